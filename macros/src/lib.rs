@@ -1,0 +1,1 @@
+//! Procedural macros for `collocate`. Use them through that crate.

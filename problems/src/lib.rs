@@ -1,0 +1,1 @@
+//! Standard test problems with their published solutions.
