@@ -1,0 +1,154 @@
+//! The Taylor expansions that the elementary functions are made of.
+//!
+//! If y' = g·x', then k·yₖ is the coefficient of tᵏ in g·(t·x'), which needs g only below order k.
+
+use super::{Jet, each_order};
+use crate::scalar::rules::Series;
+use crate::scalar::{Coefficient, Real, Scalar};
+
+impl<R: Real, T: Scalar<R, Base = R>, const P: usize> Jet<T, P> {
+    const RECIPROCALS: [Coefficient; P] = {
+        let mut table = [Coefficient::ZERO; P];
+        let mut i = 0;
+        while i < P {
+            table[i] = Coefficient::ratio(1, i as i128 + 1);
+            i += 1;
+        }
+        table
+    };
+
+    /// `sum` / k.
+    #[inline(always)]
+    fn share(sum: T, k: usize) -> T {
+        sum * R::from_coefficient(Self::RECIPROCALS[k - 1])
+    }
+
+    /// t·x'.
+    #[inline]
+    fn rates(self) -> Self {
+        Self::build(T::from(R::ZERO), |k| self.at(k) * R::from_usize(k))
+    }
+
+    /// The y with y' = g·x', where `slope_at` gives a coefficient of g from y to the same order.
+    #[inline(always)]
+    fn flow(self, value: T, slope: T, slope_at: impl Fn(&Self, usize) -> T) -> Self {
+        let rates = self.rates();
+        let (mut y, mut slopes) = (Self::constant(value), Self::constant(slope));
+        each_order::<P>(
+            #[inline(always)]
+            |k| {
+                y.coefficients[k - 1] = Self::share(Self::convolve(&slopes, &rates, k, k), k);
+                slopes.coefficients[k - 1] = slope_at(&y, k);
+            },
+        );
+        y.checked(self)
+    }
+
+    /// The power that starts with `value`, from x·y' = `exponent`·y·x'.
+    #[inline]
+    pub(super) fn raw_power(self, exponent: R, value: T) -> Self {
+        let inverse = self.value.recip();
+        let relative = Self::build(inverse, |k| self.at(k).raw_mul(inverse));
+        Self::recur(
+            value,
+            #[inline(always)]
+            |y, k| {
+                let weighted = |j: usize| {
+                    relative.at(k - j) * (exponent * R::from_usize(k - j) - R::from_usize(j))
+                };
+                let mut sum = value.raw_mul(weighted(0));
+                for j in 1..k {
+                    sum = y.at(j).raw_mul_add(weighted(j), sum);
+                }
+                Self::share(sum, k)
+            },
+        )
+    }
+
+    /// `self`, a function of `argument`, with any 0·∞ resolved.
+    #[inline]
+    fn checked(self, argument: Self) -> Self {
+        if self.is_regular() { self } else { self.singular_function(argument) }
+    }
+}
+
+impl<R: Real, T: Scalar<R>, const P: usize> Series<R> for Jet<T, P>
+where
+    Self: Scalar<R>,
+{
+    type Part = T;
+    type Lower = Self;
+
+    #[inline]
+    fn head(self) -> T {
+        self.value
+    }
+    #[inline]
+    fn with_head(self, value: T) -> Self {
+        Self { value, ..self }
+    }
+    #[inline]
+    fn lower(self) -> Self {
+        self
+    }
+    #[inline]
+    fn squared(self) -> Self {
+        let square = Self::recur(
+            self.value.powi(2),
+            #[inline(always)]
+            |_, k| self.square_at(k, 0),
+        );
+        if square.is_regular() { square } else { self.singular_product(self) }
+    }
+    #[inline]
+    fn inverse(self, value: T, divisor: Self) -> Self {
+        let rates = self.rates().raw_quotient(divisor, T::from(R::ZERO));
+        Self::build(value, |k| Self::share(rates.at(k), k)).checked(self)
+    }
+    #[inline]
+    fn exponential(self, value: T, slope: T) -> Self {
+        self.flow(value, slope, Self::at)
+    }
+    #[inline]
+    fn riccati(self, value: T, slope: T, sign: R) -> Self {
+        self.flow(value, slope, |y, k| y.square_at(k, 0) * sign)
+    }
+    #[inline]
+    fn oscillation(self, (sine, cosine): (T, T), sign: R) -> (Self, Self) {
+        let rates = self.rates();
+        let (mut s, mut c) = (Self::constant(sine), Self::constant(cosine));
+        each_order::<P>(
+            #[inline(always)]
+            |k| {
+                s.coefficients[k - 1] = Self::share(Self::convolve(&c, &rates, k, k), k);
+                c.coefficients[k - 1] = Self::share(Self::convolve(&s, &rates, k, k), k) * sign;
+            },
+        );
+        (s.checked(self), c.checked(self))
+    }
+    #[inline]
+    fn power(self, exponent: R, function: impl Fn(T) -> T) -> Self {
+        let power = self.raw_power(exponent, function(self.value));
+        if power.is_regular() { power } else { power.singular_power(self, exponent, function) }
+    }
+    #[inline]
+    fn square_root(self) -> Self {
+        let value = self.value.sqrt();
+        let inverse = R::HALF / value;
+        let root = Self::recur(
+            value,
+            #[inline(always)]
+            |y, k| {
+                if k == 1 { self.at(1) } else { self.at(k) - y.square_at(k, 1) }.raw_mul(inverse)
+            },
+        );
+        if root.is_regular() { root } else { root.singular_power(self, R::HALF, T::sqrt) }
+    }
+    #[cold]
+    fn cone(self, other: Self) -> Self {
+        match self.first_order().into_iter().chain(other.first_order()).min() {
+            Some(order) => self.lowered(order).hypot(other.lowered(order)).raised(order),
+            None => Self::from(R::ZERO),
+        }
+    }
+}

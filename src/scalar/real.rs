@@ -1,0 +1,196 @@
+//! The trait of the plain number types.
+
+use super::dual::DualParts;
+use super::jet::JetParts;
+use super::tracer::TracerParts;
+use super::{Coefficient, Scalar};
+use core::fmt::{Display, LowerExp};
+
+/// A type that a solver holds its state in: `f64`, `f32` or, with feature `extended`, `Extended`.
+///
+/// ```
+/// use collocate::scalar::Real;
+///
+/// fn mean<R: Real>(values: &[R]) -> R {
+///     values.iter().copied().sum::<R>() / R::from_usize(values.len())
+/// }
+///
+/// assert_eq!(mean(&[1.0_f32, 2.0]), 1.5);
+/// ```
+///
+/// The trait is sealed.
+#[diagnostic::on_unimplemented(
+    message = "`{Self}` is not a real number type",
+    note = "use `f64`, `f32` or, with feature `extended`, `Extended`; write `1.0` rather than `1`"
+)]
+pub trait Real: Scalar<Self> + Default + Display + LowerExp {
+    /// 0.
+    const ZERO: Self;
+    /// 1.
+    const ONE: Self;
+    /// 2.
+    const TWO: Self;
+    /// 1/2.
+    const HALF: Self;
+    /// The relative spacing of numbers just above 1.
+    const EPSILON: Self;
+    /// The smallest positive number that has the full precision.
+    const MIN_POSITIVE: Self;
+    /// The largest finite number.
+    const MAX: Self;
+    /// Positive infinity.
+    const INFINITY: Self;
+    /// Not a number.
+    const NAN: Self;
+
+    // The orphan rule forbids `R: Mul<Dual<T>>` for a generic `R`, so generic code cannot show that
+    // these types are scalars. Each real type vouches for them here.
+    #[doc(hidden)]
+    type Dual<T: Scalar<Self>, const K: usize>: Scalar<Self> + DualParts<T, K>;
+    #[doc(hidden)]
+    type Jet<T: Scalar<Self>, const P: usize>: Scalar<Self> + JetParts<T, P>;
+    /// The dual number that Jacobians use.
+    #[doc(hidden)]
+    type Tangent: Scalar<Self> + DualParts<Self, 1>;
+    /// The number that finds sparsity patterns.
+    #[doc(hidden)]
+    type Tracer: Scalar<Self> + TracerParts<Self>;
+
+    /// The nearest number to `value`.
+    fn from_f64(value: f64) -> Self;
+    /// The same number as `value`.
+    fn from_f32(value: f32) -> Self;
+    /// The nearest number to `value`.
+    fn from_usize(value: usize) -> Self;
+    /// The nearest `f64`.
+    fn to_f64(self) -> f64;
+    /// The nearest `f32`.
+    fn to_f32(self) -> f32;
+    /// Whether this is neither infinite nor NaN.
+    fn is_finite(self) -> bool;
+    /// Whether this is NaN.
+    fn is_nan(self) -> bool;
+    /// The next larger number at this precision.
+    fn next_up(self) -> Self;
+    /// The next smaller number at this precision.
+    fn next_down(self) -> Self;
+
+    /// A plain load, with no conversion at run time.
+    #[doc(hidden)]
+    fn from_coefficient(coefficient: Coefficient) -> Self;
+    /// `self * factor + term`, fused only where that is faster.
+    #[doc(hidden)]
+    fn fast_mul_add(self, factor: Self, term: Self) -> Self;
+}
+
+/// `x` to a whole power by squaring. Every scalar uses this, so that all agree on the value.
+#[inline]
+pub(super) fn whole_power<R: Real, T: Scalar<R>>(
+    x: T,
+    exponent: i32,
+    square: impl Fn(T) -> T,
+) -> T {
+    let bits = exponent.unsigned_abs();
+    let Some(top) = bits.checked_ilog2() else { return T::from(R::ONE) };
+    let mut power = x;
+    for bit in (0..top).rev() {
+        power = square(power);
+        if bits >> bit & 1 == 1 {
+            power *= x;
+        }
+    }
+    if exponent < 0 { power.recip() } else { power }
+}
+
+/// The items of `Real` that read the same for every type.
+macro_rules! common_real_items {
+    () => {
+        type Dual<T: Scalar<Self>, const K: usize> = super::Dual<T, K>;
+        type Jet<T: Scalar<Self>, const P: usize> = super::Jet<T, P>;
+        type Tracer = super::tracer::Tracer<Self>;
+
+        #[inline]
+        fn is_finite(self) -> bool {
+            self.is_finite()
+        }
+        #[inline]
+        fn is_nan(self) -> bool {
+            self.is_nan()
+        }
+    };
+}
+
+/// The items of `Scalar` that read the same for every real type.
+macro_rules! common_scalar_items {
+    () => {
+        #[inline]
+        fn value(self) -> Self {
+            self
+        }
+        #[inline]
+        fn abs(self) -> Self {
+            self.abs()
+        }
+        #[inline]
+        fn signum(self) -> Self {
+            self.signum()
+        }
+        #[inline]
+        fn max(self, other: impl Into<Self>) -> Self {
+            self.max(other.into())
+        }
+        #[inline]
+        fn min(self, other: impl Into<Self>) -> Self {
+            self.min(other.into())
+        }
+        #[inline]
+        fn recip(self) -> Self {
+            1.0 / self
+        }
+        #[inline]
+        fn powi(self, exponent: i32) -> Self {
+            super::real::whole_power::<Self, Self>(self, exponent, |x| x * x)
+        }
+    };
+}
+
+/// Makes `$R` an element of duals, jets and tracers, and those scalars over `$R`.
+macro_rules! build_on_real {
+    ($R:ty) => {
+        impl super::sealed::Sealed for $R {
+            type Base = Self;
+            const DERIVATIVE_ORDER: usize = 0;
+
+            #[inline]
+            fn parts_are_finite(self) -> bool {
+                self.is_finite()
+            }
+            #[inline]
+            fn parts_are_zero(self) -> bool {
+                self == 0.0
+            }
+            #[inline]
+            fn is_constant(self) -> bool {
+                true
+            }
+            #[inline]
+            fn is_below(self, other: Self) -> bool {
+                self < other
+            }
+            #[inline]
+            fn raw_mul(self, factor: Self) -> Self {
+                self * factor
+            }
+            #[inline]
+            fn raw_mul_add(self, factor: Self, term: Self) -> Self {
+                self.fast_mul_add(factor, term)
+            }
+        }
+
+        super::rules::scalar_by_rules!([T: Scalar<$R>, const K: usize] super::Dual<T, K>, $R);
+        super::rules::scalar_by_rules!([T: Scalar<$R>, const P: usize] super::Jet<T, P>, $R);
+        super::tracer::scalar_tracer!($R);
+    };
+}
+
+pub(super) use {build_on_real, common_real_items, common_scalar_items};

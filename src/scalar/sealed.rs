@@ -1,0 +1,68 @@
+//! Supertraits of `Scalar` that users cannot name.
+
+use core::ops::{Add, AddAssign, Div, DivAssign, Mul, MulAssign, Sub, SubAssign};
+
+/// Names `U` as an associated type. Bounds on an associated type of a supertrait reach every user
+/// of the trait, which is how `T: Scalar` alone allows `2.0 * t`.
+pub trait Same<U> {
+    type Is;
+}
+
+impl<T, U> Same<U> for T {
+    type Is = U;
+}
+
+/// The four operations with an `R` on the left. As direct supertraits of `Scalar`, these bounds
+/// would have to be proved again for each associated type that is a scalar, which cannot be done.
+pub trait RealOnLeft<R>:
+    Sized + Same<R, Is = R> + Same<R, Is: Arith<Self, Self> + Arith<R, R>>
+{
+}
+
+impl<T, R: Arith<T, T> + Arith<R, R>> RealOnLeft<R> for T {}
+
+/// The four operations.
+pub trait Arith<Rhs, Out>:
+    Add<Rhs, Output = Out> + Sub<Rhs, Output = Out> + Mul<Rhs, Output = Out> + Div<Rhs, Output = Out>
+{
+}
+
+impl<T, Rhs, Out> Arith<Rhs, Out> for T where
+    T: Add<Rhs, Output = Out>
+        + Sub<Rhs, Output = Out>
+        + Mul<Rhs, Output = Out>
+        + Div<Rhs, Output = Out>
+{
+}
+
+/// The four operations in place.
+pub trait Assign<Rhs>: AddAssign<Rhs> + SubAssign<Rhs> + MulAssign<Rhs> + DivAssign<Rhs> {}
+
+impl<T: AddAssign<Rhs> + SubAssign<Rhs> + MulAssign<Rhs> + DivAssign<Rhs>, Rhs> Assign<Rhs> for T {}
+
+/// What a dual number or a jet has to know about the numbers it is made of.
+pub trait Sealed: Copy {
+    /// The real type at the bottom.
+    type Base;
+
+    /// The highest order of derivative carried.
+    const DERIVATIVE_ORDER: usize;
+
+    /// Whether the value and all derivatives are finite.
+    fn parts_are_finite(self) -> bool;
+
+    /// Whether the value and all derivatives are zero.
+    fn parts_are_zero(self) -> bool;
+
+    /// Whether all derivatives are zero.
+    fn is_constant(self) -> bool;
+
+    /// `self < other`, with ties between jets decided by what comes next.
+    fn is_below(self, other: Self) -> bool;
+
+    /// `self * factor` with no care for 0·∞: a long sum of these is checked once, at its end.
+    fn raw_mul(self, factor: Self) -> Self;
+
+    /// `self.raw_mul(factor) + term`.
+    fn raw_mul_add(self, factor: Self, term: Self) -> Self;
+}
