@@ -1,1 +1,21 @@
 //! Procedural macros for `collocate`. Use them through that crate.
+
+mod emit;
+mod entry;
+mod generated;
+mod syntax;
+
+use proc_macro::TokenStream;
+use syn::parse::Parser;
+
+/// The work behind `collocate::tableau!`. The input is the path of that crate, then the user's tokens.
+#[proc_macro]
+pub fn tableau(input: TokenStream) -> TokenStream {
+    syntax::expand.parse(input).unwrap_or_else(syn::Error::into_compile_error).into()
+}
+
+/// Implements `Tableau` within `collocate` for members of a classical family: `family!(Gauss: 1, 2, 3)`.
+#[proc_macro]
+pub fn family(input: TokenStream) -> TokenStream {
+    generated::expand_family.parse(input).unwrap_or_else(syn::Error::into_compile_error).into()
+}

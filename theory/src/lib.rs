@@ -3,6 +3,32 @@
 #![no_std]
 #![forbid(unsafe_code)]
 
+mod algebraic;
+mod collocation;
+mod complex;
+mod dense;
+mod derive;
 mod extended;
+mod flaw;
+mod matrix;
+mod method;
+mod modal;
+mod order;
+mod polynomial;
+mod precision;
+mod scheme;
+mod structure;
+mod trees;
 
+pub use algebraic::AlgebraicOrder;
+pub use collocation::{Family, collocate};
 pub use extended::Extended;
+pub use flaw::Flaw;
+pub use method::{Coefficients, Method};
+pub use order::Condition;
+pub use precision::{EXACT, decimal_uncertainty};
+pub use scheme::{Facts, Mode, Scheme, StageKind};
+pub use trees::Tree;
+
+/// The largest number of stages: a set of stages is the bits of a `u64`.
+pub const MAX_STAGES: usize = 64;

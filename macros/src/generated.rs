@@ -1,0 +1,31 @@
+//! Tableaux that are computed from their nodes.
+
+use collocate_theory::{Coefficients, EXACT, Extended, Family};
+use proc_macro2::TokenStream;
+use quote::quote;
+use syn::parse::ParseStream;
+use syn::punctuated::Punctuated;
+use syn::{Error, Ident, LitInt, Result, Token};
+
+use crate::emit;
+
+pub fn expand_family(input: ParseStream) -> Result<TokenStream> {
+    let name: Ident = input.parse()?;
+    let family = match name.to_string().as_str() {
+        "Gauss" => Family::Gauss,
+        "RadauIIA" => Family::RadauIIA,
+        "LobattoIIIA" => Family::LobattoIIIA,
+        "LobattoIIIC" => Family::LobattoIIIC,
+        _ => return Err(Error::new(name.span(), "unknown family")),
+    };
+    input.parse::<Token![:]>()?;
+    let member = |count: LitInt| {
+        let stages: usize = count.base10_parse()?;
+        let [mut a, mut b, mut c] = [stages * stages, stages, stages].map(|len| vec![Extended::ZERO; len]);
+        family.fill(&mut a, &mut b, &mut c);
+        let given = Coefficients { a: &a, b: &b, c: &c, embedded: None, uncertainty: Some(EXACT) };
+        emit::tableau_impl(&quote!(crate), &quote!(#name<#count>), given, family.order(stages))
+            .map_err(|flaw| Error::new(count.span(), flaw))
+    };
+    Punctuated::<LitInt, Token![,]>::parse_terminated(input)?.into_iter().map(member).collect()
+}

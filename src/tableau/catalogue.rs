@@ -1,0 +1,164 @@
+//! The built-in tableaux.
+
+use collocate_macros::family;
+
+/// Radau IIA collocation with `S` stages, from 1 to 7: order 2S - 1, L-stable and stiffly accurate.
+///
+/// One stage is the backward Euler method.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
+pub struct RadauIIA<const S: usize>;
+family!(RadauIIA: 1, 2, 3, 4, 5, 6, 7);
+
+/// Gauss collocation with `S` stages, from 1 to 4: order 2S, A-stable and symplectic.
+///
+/// It does not damp stiff components. One stage is the implicit midpoint rule.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
+pub struct Gauss<const S: usize>;
+family!(Gauss: 1, 2, 3, 4);
+
+/// Lobatto IIIA collocation with `S` stages, from 2 to 4: order 2S - 2, A-stable and stiffly accurate.
+///
+/// Its first stage is explicit. Two stages are the trapezoidal rule.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
+pub struct LobattoIIIA<const S: usize>;
+family!(LobattoIIIA: 2, 3, 4);
+
+/// Lobatto IIIC with `S` stages, from 2 to 4: order 2S - 2, stage order S - 1, L-stable and stiffly accurate.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
+pub struct LobattoIIIC<const S: usize>;
+family!(LobattoIIIC: 2, 3, 4);
+
+super::expand! {
+    crate
+
+    /// The classical explicit method of order 4.
+    pub struct Rk4: order 4 {
+        0   | 0,   0,   0,   0;
+        1/2 | 1/2, 0,   0,   0;
+        1/2 | 0,   1/2, 0,   0;
+        1   | 0,   0,   1,   0;
+            | 1/6, 1/3, 1/3, 1/6;
+    }
+
+    /// The explicit pair of Dormand and Prince, of order 5 with an embedded formula of order 4.
+    pub struct DormandPrince: order 5 {
+        0    | 0,          0,           0,          0,        0,             0,        0;
+        1/5  | 1/5,        0,           0,          0,        0,             0,        0;
+        3/10 | 3/40,       9/40,        0,          0,        0,             0,        0;
+        4/5  | 44/45,      -56/15,      32/9,       0,        0,             0,        0;
+        8/9  | 19372/6561, -25360/2187, 64448/6561, -212/729, 0,             0,        0;
+        1    | 9017/3168,  -355/33,     46732/5247, 49/176,   -5103/18656,   0,        0;
+        1    | 35/384,     0,           500/1113,   125/192,  -2187/6784,    11/84,    0;
+             | 35/384,     0,           500/1113,   125/192,  -2187/6784,    11/84,    0;
+             | 5179/57600, 0,           7571/16695, 393/640,  -92097/339200, 187/2100, 1/40;
+    }
+
+    /// Kennedy and Carpenter's ESDIRK4(3)6L\[2\]SA: order 4 with an embedded formula of order 3.
+    ///
+    /// It has six stages, the first explicit, and is L-stable and stiffly accurate with stage order 2.
+    pub struct Esdirk43: order 4 {
+        const r = sqrt(2);
+        const a31 = (1 - r)/8;
+        const a41 = (5 - 7*r)/64;
+        const a43 = 7*(1 + r)/32;
+        const a51 = (-13796 - 54539*r)/125000;
+        const a53 = (506605 + 132109*r)/437500;
+        const a54 = 166*(-97 + 376*r)/109375;
+        const b1 = (1181 - 987*r)/13782;
+        const b3 = 47*(-267 + 1783*r)/273343;
+        const b4 = -16*(-22922 + 3525*r)/571953;
+        const b5 = -15625*(97 + 376*r)/90749876;
+        const e1 = -480923228411/4982971448372;
+        const e3 = 6709447293961/12833189095359;
+        const e4 = 3513175791894/6748737351361;
+        const e5 = -498863281070/6042575550617;
+        const e6 = 2077005547802/8945017530137;
+        0         | 0,   0,   0,   0,   0,   0;
+        1/2       | 1/4, 1/4, 0,   0,   0,   0;
+        (2 - r)/4 | a31, a31, 1/4, 0,   0,   0;
+        5/8       | a41, a41, a43, 1/4, 0,   0;
+        26/25     | a51, a51, a53, a54, 1/4, 0;
+        1         | b1,  b1,  b3,  b4,  b5,  1/4;
+                  | b1,  b1,  b3,  b4,  b5,  1/4;
+                  | e1,  e1,  e3,  e4,  e5,  e6;
+    }
+
+    /// The singly implicit collocation method of order 2 that Brenan and Petzold test.
+    ///
+    /// It is L-stable and stiffly accurate.
+    pub struct Sirk2: order 2 {
+        const r = sqrt(2);
+        const lambda = 1 - r/2;
+        3 - 2*r | lambda*(4 - r)/4,   lambda*(4 - 3*r)/4;
+        1       | lambda*(4 + 3*r)/4, lambda*(4 + r)/4;
+                | lambda*(4 + 3*r)/4, lambda*(4 + r)/4;
+    }
+
+    /// Cash's diagonally implicit method with five stages: order 4, with an embedded formula of order 3.
+    ///
+    /// It is stiffly accurate. The usual 12-digit coefficients are refined here to meet the order
+    /// conditions. The second stage lies 0.7 steps before the start of the step.
+    pub struct Dirk5: order 4 {
+        const g = 0.435866521508458999416019451193556843;
+        const a21 = -1.13586652150845899941601945119355684;
+        const a31 = 1.08543330650118779823374093217754895;
+        const a32 = -0.721299828009646797649760383371105791;
+        const a41 = 0.416349501578779987243997520311223292;
+        const a42 = 0.190984004179556134063729042418271008;
+        const a43 = -0.118643265460115060524985490817254533;
+        const c4 = 0.924556761806680060198760523105796609;
+        const b1 = 0.896869652970429582735780998403048760;
+        const b2 = 0.0182725272739689037995442093170886765;
+        const b3 = -0.0845900311019720380309664141232648513;
+        const b4 = -0.266418670650885447920378244790429428;
+        const e1 = 0.776691932915752422196785104063565069;
+        const e2 = 0.0297472791503203910886150380458154414;
+        const e3 = -0.0267440239156409638283555239265480083;
+        const e4 = 0.220304811849568150542955381817167498;
+        g    | g,   0,   0,   0,  0;
+        -0.7 | a21, g,   0,   0,  0;
+        0.8  | a31, a32, g,   0,  0;
+        c4   | a41, a42, a43, g,  0;
+        1    | b1,  b2,  b3,  b4, g;
+             | b1,  b2,  b3,  b4, g;
+             | e1,  e2,  e3,  e4, 0;
+    }
+
+    /// A singly implicit method of order 3 and stage order 2, L-stable and algebraically stable.
+    ///
+    /// It belongs to the family of Burrage that Brenan and Petzold test. They do not print their nodes;
+    /// these are our choice. The third stage lies 0.42 steps beyond the end of the step.
+    pub struct Sirk3: order 3 {
+        const a11 = 0.2555875266785510236881702845585482;
+        const a12 = -0.05198076196941933196312267375724641;
+        const a13 = -0.00360676470913169172504761080130177;
+        const a21 = 0.1030505094143222293115419215229769;
+        const a22 = 0.4990458346525097071381096407476042;
+        const a23 = -0.1020963440668319364496515622705811;
+        const a31 = 0.6998872104248064407863982059519812;
+        const a32 = 0.1686766179960710219138872973571627;
+        const a33 = 0.5529662031943162674217784282745181;
+        const c3 = 1.42153003161519373012206393158366201;
+        const b1 = 0.2274015133385466415533708592182856;
+        const b2 = 0.6985689361735632061591162695234369;
+        const b3 = 0.07402955048789015228751287125827755;
+        1/5 | a11, a12, a13;
+        1/2 | a21, a22, a23;
+        c3  | a31, a32, a33;
+            | b1,  b2,  b3;
+    }
+
+    /// Backward Euler with 1, 2 and 4 substeps, extrapolated to order 3, as a tableau of seven stages.
+    ///
+    /// It damps infinitely stiff components at once, but is not quite A-stable.
+    pub struct Extrap7: order 3 {
+        1   | 1,   0,   0,   0,   0,   0,   0;
+        1/2 | 0,   1/2, 0,   0,   0,   0,   0;
+        1   | 0,   1/2, 1/2, 0,   0,   0,   0;
+        1/4 | 0,   0,   0,   1/4, 0,   0,   0;
+        1/2 | 0,   0,   0,   1/4, 1/4, 0,   0;
+        3/4 | 0,   0,   0,   1/4, 1/4, 1/4, 0;
+        1   | 0,   0,   0,   1/4, 1/4, 1/4, 1/4;
+            | 1/3, -1,  -1,  2/3, 2/3, 2/3, 2/3;
+    }
+}
