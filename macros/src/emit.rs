@@ -16,7 +16,8 @@ pub fn tableau_impl(
     let stages = given.b.len();
     let scheme = scheme(root, given, Some(order))?;
     let writer = Writer { root, stages };
-    let (a, b, c) = (writer.matrix(given.a.chunks(stages)), writer.vector(given.b), writer.vector(given.c));
+    let (a, b, c) =
+        (writer.matrix(given.a.chunks(stages)), writer.vector(given.b), writer.vector(given.c));
     let embedded = option(given.embedded.map(|weights| writer.vector(weights)));
     let uncertainty = option(given.uncertainty);
     let number = quote!(#root::scalar::Coefficient);
@@ -36,10 +37,17 @@ pub fn tableau_impl(
 }
 
 /// A constant expression of type `Scheme<Coefficient, S>`.
-pub fn scheme(root: &TokenStream, given: Coefficients, order: Option<usize>) -> Result<TokenStream, Flaw> {
+pub fn scheme(
+    root: &TokenStream,
+    given: Coefficients,
+    order: Option<usize>,
+) -> Result<TokenStream, Flaw> {
     let writer = Writer { root, stages: given.b.len() };
     // Macros run unoptimised, where copying matrices of the largest size would take most of the time.
-    if writer.stages <= 8 { writer.derive::<8>(given, order) } else { writer.derive::<MAX_STAGES>(given, order) }
+    match writer.stages {
+        ..=8 => writer.derive::<8>(given, order),
+        _ => writer.derive::<MAX_STAGES>(given, order),
+    }
 }
 
 fn option(value: Option<impl ToTokens>) -> TokenStream {
@@ -55,7 +63,11 @@ struct Writer<'a> {
 }
 
 impl Writer<'_> {
-    fn derive<const N: usize>(&self, given: Coefficients, order: Option<usize>) -> Result<TokenStream, Flaw> {
+    fn derive<const N: usize>(
+        &self,
+        given: Coefficients,
+        order: Option<usize>,
+    ) -> Result<TokenStream, Flaw> {
         let method = Method::<N>::new(given)?;
         method.check(order)?;
         Ok(self.scheme(&method.scheme()?))
@@ -72,7 +84,16 @@ impl Writer<'_> {
         let fields = [
             fields!(|facts| self.facts(facts), facts),
             fields!(square, a, inverse, transform, transform_inverse, modal, dense),
-            fields!(|v| self.vector(v), nodes, weights, b, error_weights, probe_value, probe_slope, start_slope),
+            fields!(
+                |v| self.vector(v),
+                nodes,
+                weights,
+                b,
+                error_weights,
+                probe_value,
+                probe_slope,
+                start_slope
+            ),
             fields!(|x: &Extended| self.number(*x), probe_node, start_gain),
             fields!(|indices: &[u8]| self.array(indices.iter()), block_end, same_as),
             fields!(|kinds| self.variants(quote!(StageKind), kinds), kind),
@@ -107,7 +128,8 @@ impl Writer<'_> {
             return quote!(#root::scalar::Coefficient::ZERO);
         }
         // As bits, the literals set off no lint about digits or familiar constants in the user's crate.
-        let [high, low] = [value.high(), value.low()].map(|part| Literal::u64_unsuffixed(part.to_bits()));
+        let [high, low] =
+            [value.high(), value.low()].map(|part| Literal::u64_unsuffixed(part.to_bits()));
         quote!(#root::tableau::from_bits(#high, #low))
     }
 

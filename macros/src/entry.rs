@@ -20,7 +20,9 @@ impl Evaluator {
 
     pub fn define(&mut self, name: &Ident, value: Extended) -> Result<()> {
         match self.constants.insert(name.to_string(), value) {
-            Some(_) => Err(Error::new(name.span(), format!("the constant `{name}` is defined twice"))),
+            Some(_) => {
+                Err(Error::new(name.span(), format!("the constant `{name}` is defined twice")))
+            }
             None => Ok(()),
         }
     }
@@ -32,7 +34,11 @@ impl Evaluator {
             // The sign is read as part of the next term.
             sum = sum + self.product(input)?;
         }
-        if sum.high().is_finite() { Ok(sum) } else { Err(Error::new(span, "this entry is too large to represent")) }
+        if sum.high().is_finite() {
+            Ok(sum)
+        } else {
+            Err(Error::new(span, "this entry is too large to represent"))
+        }
     }
 
     fn product(&mut self, input: ParseStream) -> Result<Extended> {
@@ -46,7 +52,8 @@ impl Evaluator {
                 product = divide(product, divisor, span)?;
                 // Papers also round to fractions. The best with denominator q is off by about 1/q^2.
                 if divisor.high().abs() >= 1e6 {
-                    self.uncertainty = self.uncertainty.max(divisor.high().powi(-2).min(1e-14) * 10.0);
+                    self.uncertainty =
+                        self.uncertainty.max(divisor.high().powi(-2).min(1e-14) * 10.0);
                 }
             } else {
                 return Ok(product);
@@ -76,7 +83,8 @@ impl Evaluator {
     }
 
     fn atom(&mut self, input: ParseStream) -> Result<Extended> {
-        let expected = |span| Error::new(span, "expected a number, a constant, `sqrt(...)` or parentheses");
+        let expected =
+            |span| Error::new(span, "expected a number, a constant, `sqrt(...)` or parentheses");
         let span = input.span();
         match input.parse().map_err(|_| expected(span))? {
             TokenTree::Literal(literal) => self.number(&literal.to_string(), span),
@@ -107,7 +115,11 @@ impl Evaluator {
         }
         let whole = |input: ParseStream| {
             let value = self.entry(input)?;
-            if input.is_empty() { Ok(value) } else { Err(input.error("expected an operator; a product needs its `*`")) }
+            if input.is_empty() {
+                Ok(value)
+            } else {
+                Err(input.error("expected an operator; a product needs its `*`"))
+            }
         };
         whole.parse2(group.stream())
     }
@@ -120,7 +132,8 @@ impl Evaluator {
         let exponent: i32 = exponent.parse().map_err(|_| invalid())?;
         let (whole, fraction) = mantissa.split_once('.').unwrap_or((mantissa, ""));
         // Zeros that only pad a short number to the width of its column say nothing of its precision.
-        let fraction = if fraction.ends_with("000") { fraction.trim_end_matches('0') } else { fraction };
+        let fraction =
+            if fraction.ends_with("000") { fraction.trim_end_matches('0') } else { fraction };
         let digits = format!("{whole}{fraction}").parse().unwrap_or(u64::MAX);
         let last_place = exponent.saturating_sub(fraction.len() as i32);
         self.uncertainty = self.uncertainty.max(decimal_uncertainty(digits, last_place));
@@ -129,5 +142,9 @@ impl Evaluator {
 }
 
 fn divide(dividend: Extended, divisor: Extended, span: Span) -> Result<Extended> {
-    if divisor.high() == 0.0 { Err(Error::new(span, "division by zero")) } else { Ok(dividend / divisor) }
+    if divisor.high() == 0.0 {
+        Err(Error::new(span, "division by zero"))
+    } else {
+        Ok(dividend / divisor)
+    }
 }

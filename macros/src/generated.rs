@@ -21,7 +21,8 @@ pub fn expand_family(input: ParseStream) -> Result<TokenStream> {
     input.parse::<Token![:]>()?;
     let member = |count: LitInt| {
         let stages: usize = count.base10_parse()?;
-        let [mut a, mut b, mut c] = [stages * stages, stages, stages].map(|len| vec![Extended::ZERO; len]);
+        let [mut a, mut b, mut c] =
+            [stages * stages, stages, stages].map(|len| vec![Extended::ZERO; len]);
         family.fill(&mut a, &mut b, &mut c);
         let given = Coefficients { a: &a, b: &b, c: &c, embedded: None, uncertainty: Some(EXACT) };
         emit::tableau_impl(&quote!(crate), &quote!(#name<#count>), given, family.order(stages))

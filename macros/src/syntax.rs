@@ -31,15 +31,18 @@ fn expand_item(root: &TokenStream, input: ParseStream) -> Result<TokenStream> {
         input.parse::<order>()?;
         input.parse()
     };
-    let declared = header()
-        .map_err(|error| Error::new(error.span(), format!("declare the order, as in `struct {name}: order 4`")))?;
+    let declared = header().map_err(|error| {
+        Error::new(error.span(), format!("declare the order, as in `struct {name}: order 4`"))
+    })?;
     let body;
     braced!(body in input);
     let tokens: TokenStream = body.parse()?;
-    let table = syn::parse::Parser::parse2(|body: ParseStream| Table::parse(body, name.span()), tokens);
+    let table =
+        syn::parse::Parser::parse2(|body: ParseStream| Table::parse(body, name.span()), tokens);
     // The type exists even if its tableau is wrong, which spares the user a second error.
-    let implementation =
-        table.and_then(|table| table.implement(root, &name, &declared)).unwrap_or_else(Error::into_compile_error);
+    let implementation = table
+        .and_then(|table| table.implement(root, &name, &declared))
+        .unwrap_or_else(Error::into_compile_error);
     let conditions = attributes.iter().filter(|attribute| attribute.path().is_ident("cfg"));
     Ok(quote! {
         #(#attributes)*
@@ -62,14 +65,18 @@ impl Row {
         let span = input.span();
         let node = if input.peek(Token![|]) { None } else { Some(evaluator.entry(input)?) };
         if input.parse::<Option<Token![|]>>()?.is_none() {
-            return Err(Error::new(span, "expected `node | entries;` for a stage or `| entries;` for weights"));
+            return Err(Error::new(
+                span,
+                "expected `node | entries;` for a stage or `| entries;` for weights",
+            ));
         }
         let at_end = || input.is_empty() || input.peek(Token![;]);
         let mut entries = Vec::new();
         while !at_end() {
             entries.push(evaluator.entry(input)?);
             if !at_end() && input.parse::<Option<Token![,]>>()?.is_none() {
-                return Err(input.error("expected `,` between entries, `;` after a row, or `*` in a product"));
+                return Err(input
+                    .error("expected `,` between entries, `;` after a row, or `*` in a product"));
             }
         }
         input.parse::<Option<Token![;]>>()?;
@@ -96,28 +103,45 @@ impl Table {
             let row = Row::parse(input, &mut evaluator)?;
             match (row.node, weights.len()) {
                 (Some(_), 0) => stages.push(row),
-                (Some(_), _) => return Err(Error::new(row.span, "the stages must come before the weights")),
+                (Some(_), _) => {
+                    return Err(Error::new(row.span, "the stages must come before the weights"));
+                }
                 (None, 0 | 1) => weights.push(row),
-                (None, _) => return Err(Error::new(row.span, "a tableau has at most two rows of weights")),
+                (None, _) => {
+                    return Err(Error::new(row.span, "a tableau has at most two rows of weights"));
+                }
             }
         }
         if stages.is_empty() {
-            return Err(Error::new(name, "the tableau has no stages; write each as `node | entries;`"));
+            return Err(Error::new(
+                name,
+                "the tableau has no stages; write each as `node | entries;`",
+            ));
         }
         if weights.is_empty() {
-            return Err(Error::new(name, "the tableau has no weights; end it with a row `| b1, b2, ...;`"));
+            return Err(Error::new(
+                name,
+                "the tableau has no weights; end it with a row `| b1, b2, ...;`",
+            ));
         }
         let expected = stages.len();
         if let Some(row) = stages.iter().chain(&weights).find(|row| row.entries.len() != expected) {
             let found = row.entries.len();
             let advice = if found < expected { "; write zeros out" } else { "" };
-            let message = format!("each row needs one entry per stage, {expected} here, but this has {found}{advice}");
+            let message = format!(
+                "each row needs one entry per stage, {expected} here, but this has {found}{advice}"
+            );
             return Err(Error::new(row.span, message));
         }
         Ok(Self { stages, weights, uncertainty: evaluator.uncertainty })
     }
 
-    fn implement(&self, root: &TokenStream, name: &Ident, declared: &LitInt) -> Result<TokenStream> {
+    fn implement(
+        &self,
+        root: &TokenStream,
+        name: &Ident,
+        declared: &LitInt,
+    ) -> Result<TokenStream> {
         let a: Vec<_> = self.stages.iter().flat_map(|row| row.entries.iter().copied()).collect();
         let c: Vec<_> = self.stages.iter().filter_map(|row| row.node).collect();
         let given = Coefficients {

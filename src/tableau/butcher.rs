@@ -30,7 +30,14 @@ impl<const S: usize> Butcher<S> {
     /// The tableau with matrix `a` (row by row), weights `b` and nodes `c`.
     pub fn new<T: Into<Coefficient>>(a: [[T; S]; S], b: [T; S], c: [T; S]) -> Self {
         let convert = |entries: [T; S]| entries.map(T::into);
-        Self { a: a.map(convert), b: convert(b), c: convert(c), embedded: None, declared_order: None, uncertainty: None }
+        Self {
+            a: a.map(convert),
+            b: convert(b),
+            c: convert(c),
+            embedded: None,
+            declared_order: None,
+            uncertainty: None,
+        }
     }
 
     /// The coefficients and declared order of a tableau type.

@@ -18,24 +18,31 @@ impl<const N: usize> Method<N> {
         let inverse = self.inverse()?;
         let (weights, ones) = (inverse.apply_left(&self.b), Vector::ones(self.stages()));
         let mut special = [0.0, 1.0, -1.0].into_iter();
-        let exact = special.find(|rho| self.amplified_sums_to(&inverse, &weights, &ones, (1.0 - rho).into()));
+        let exact = special
+            .find(|rho| self.amplified_sums_to(&inverse, &weights, &ones, (1.0 - rho).into()));
         Some(exact.unwrap_or((Extended::ONE - weights.dot(&ones)).high()))
     }
 
     /// The algebraic order for `index`. `None` if A is singular or the index is not in 1..=64.
     pub fn algebraic_order(&self, index: usize) -> Option<AlgebraicOrder> {
         let inverse = self.inverse().filter(|_| (1..=MAX_STAGES).contains(&index))?;
-        let weights = |power: usize| (0..power).fold(self.b, |weights, _| inverse.apply_left(&weights));
-        let product = |from: usize, to: usize| (from..=to).fold(Extended::ONE, |product, k| product * whole(k));
+        let weights =
+            |power: usize| (0..power).fold(self.b, |weights, _| inverse.apply_left(&weights));
+        let product = |from: usize, to: usize| {
+            (from..=to).fold(Extended::ONE, |product, k| product * whole(k))
+        };
         let expected = |j: usize| match index.checked_sub(j) {
-            Some(rest @ 1..) => product(1, j) * weights(rest).dot(&Vector::<N>::ones(self.stages())),
+            Some(rest @ 1..) => {
+                product(1, j) * weights(rest).dot(&Vector::<N>::ones(self.stages()))
+            }
             _ => product(j + 2 - index, j),
         };
         // From j = index on, the residuals obey a linear recurrence of length stages + index.
         let conclusive = self.stages() + 2 * index;
         let left = weights(index);
         let mut powers = self.node_powers().enumerate().skip(1).take(conclusive);
-        let failed = powers.find(|(j, power)| !self.amplified_sums_to(&inverse, &left, power, expected(*j)));
+        let failed =
+            powers.find(|(j, power)| !self.amplified_sums_to(&inverse, &left, power, expected(*j)));
         Some(failed.map_or(AlgebraicOrder::Infinite, |(j, _)| AlgebraicOrder::Finite(j - 1)))
     }
 
@@ -50,25 +57,29 @@ impl<const N: usize> Method<N> {
         for level in (1..=index).rev() {
             if let AlgebraicOrder::Finite(k) = self.algebraic_order(level)? {
                 let local = k as i32 - level as i32 + 2;
-                order = order.min(local - loss_per_level * (index - level) as i32 - i32::from(rho == 1.0));
+                order = order
+                    .min(local - loss_per_level * (index - level) as i32 - i32::from(rho == 1.0));
             }
         }
         Some(order)
     }
 
     pub(crate) fn inverse(&self) -> Option<Matrix<N>> {
-        let regular = self.blocks().all(|stages| {
-            let mut members = (0..self.stages()).filter(|i| stages >> i & 1 == 1);
-            let members: [usize; N] = core::array::from_fn(|_| members.next().unwrap_or(0));
-            let block = Matrix::<N>::from_fn(stages.count_ones() as usize, |i, j| self.a[members[i]][members[j]]);
-            block.inverse_within(self.tolerance).is_some()
-        });
+        let regular =
+            self.blocks().all(|stages| self.block(stages).inverse_within(self.tolerance).is_some());
         self.a.inverse().filter(|_| regular)
     }
 
     /// Like `sums_to`, for weights in which inverting A has amplified the errors of the coefficients.
-    fn amplified_sums_to(&self, inverse: &Matrix<N>, weights: &Vector<N>, values: &Vector<N>, sum: Extended) -> bool {
+    fn amplified_sums_to(
+        &self,
+        inverse: &Matrix<N>,
+        weights: &Vector<N>,
+        values: &Vector<N>,
+        sum: Extended,
+    ) -> bool {
         let terms = weights.dot_size(values).max(1.0);
-        size(weights.dot(values) - sum) <= (self.tolerance * inverse.norm().max(1.0)).min(1e-4) * terms
+        size(weights.dot(values) - sum)
+            <= (self.tolerance * inverse.norm().max(1.0)).min(1e-4) * terms
     }
 }

@@ -34,7 +34,8 @@ impl Family {
                 row[0] = b[0];
                 for (j, entry) in row[1..].iter_mut().enumerate() {
                     let basis = lagrange(&c[1..], j);
-                    *entry = node * running_mean(&basis).at(centred(node)) - b[0] * basis.at(-Extended::ONE);
+                    *entry = node * running_mean(&basis).at(centred(node))
+                        - b[0] * basis.at(-Extended::ONE);
                 }
             }
         }

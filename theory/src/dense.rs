@@ -50,13 +50,15 @@ impl<const N: usize> Conditions<N> {
     /// The solution that fits the further equations best.
     fn least_squares(&self, equations: impl Iterator<Item = (Vector<N>, Vector<N>)>) -> Matrix<N> {
         let stages = self.bends.len;
-        let (mut normal, mut right) = (Matrix::zero(stages).shifted(RIDGE.into()), Matrix::zero(stages));
+        let (mut normal, mut right) =
+            (Matrix::zero(stages).shifted(RIDGE.into()), Matrix::zero(stages));
         for (row, target) in equations {
             let direction = self.free.apply(&row);
             normal.add_outer(&direction, &direction);
             right.add_outer(&direction, &target.plus(-Extended::ONE, &self.bends.apply_left(&row)));
         }
-        let correction = normal.inverse().map(|inverse| self.free.product(&inverse.product(&right)));
+        let correction =
+            normal.inverse().map(|inverse| self.free.product(&inverse.product(&right)));
         correction.map_or(self.bends, |correction| self.bends.plus(1.0, &correction))
     }
 }
@@ -87,13 +89,17 @@ impl<const N: usize> Method<N> {
             let scale = Extended::ONE / tree.symmetry() as f64;
             (row.scaled(scale), target.scaled(scale))
         });
-        Extension { order, weights: self.centred_weights(&conditions.least_squares(next_order.chain(stiff))) }
+        Extension {
+            order,
+            weights: self.centred_weights(&conditions.least_squares(next_order.chain(stiff))),
+        }
     }
 
     fn highest_uniform_order(&self) -> (usize, Conditions<N>) {
         let stages = self.stages();
         let tolerance = (100.0 * self.tolerance).clamp(1e-20, 1e-4);
-        let mut met = Conditions { bends: Matrix::zero(stages), free: Matrix::identity(stages), tolerance };
+        let mut met =
+            Conditions { bends: Matrix::zero(stages), free: Matrix::identity(stages), tolerance };
         let limit = self.order().min(stages).min(MAX_ORDER);
         for order in 1..=limit {
             let mut tried = met;
@@ -113,7 +119,11 @@ impl<const N: usize> Method<N> {
     fn tree_equation(&self, tree: &Tree) -> (Vector<N>, Vector<N>) {
         let value = Extended::ONE / tree.density() as f64;
         let degree = tree.order().min(self.stages());
-        let target = Vector::from_fn(self.stages(), |k| if k + 2 <= degree { value } else { Extended::ZERO });
+        let target =
+            Vector::from_fn(
+                self.stages(),
+                |k| if k + 2 <= degree { value } else { Extended::ZERO },
+            );
         (self.stage_weights(tree).0, target)
     }
 
@@ -130,7 +140,8 @@ impl<const N: usize> Method<N> {
         // (θ - 1) θ^k in powers of 2θ - 1.
         let mut basis = Polynomial::constant(Extended::ONE).times_linear(-half, half);
         for k in 0..stages - 1 {
-            weights.add_outer(&Vector::from_fn(stages, |power| basis.terms[power]), &bends.column(k));
+            weights
+                .add_outer(&Vector::from_fn(stages, |power| basis.terms[power]), &bends.column(k));
             basis = basis.times_linear(half, half);
         }
         weights

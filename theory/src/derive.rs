@@ -29,7 +29,8 @@ impl<const N: usize> Method<N> {
             };
             scheme.same_as[i] = (0..i).find(same).map_or(i as u8, |j| scheme.same_as[j]);
         }
-        scheme.facts.single_block = usize::from(scheme.block_end[0]) == stages && scheme.kind[0] == StageKind::Implicit;
+        scheme.facts.single_block =
+            usize::from(scheme.block_end[0]) == stages && scheme.kind[0] == StageKind::Implicit;
         method.fill_weights(&mut scheme);
         if scheme.facts.single_block && scheme.facts.collocation {
             method.fill_probe(&mut scheme);
@@ -54,7 +55,8 @@ impl<const N: usize> Method<N> {
             triangular_coupling: false,
             nodes_in_step: self.c.iter().all(|&c| (c - 0.5).abs().high() <= 0.5 + self.tolerance),
             rho: self.rho().map(|rho| rho as f32),
-            dae_order: [1, 2, 3].map(|index| self.dae_order(index).map_or(0, |order| order.min(127) as i8)),
+            dae_order: [1, 2, 3]
+                .map(|index| self.dae_order(index).map_or(0, |order| order.min(127) as i8)),
         };
         Scheme {
             facts,
@@ -120,8 +122,11 @@ impl<const N: usize> Method<N> {
 
     fn fill_weights(&self, scheme: &mut Scheme<Extended, N>) {
         let (stages, facts, minus) = (self.stages(), scheme.facts, -Extended::ONE);
-        let basis =
-            if facts.single_block { Matrix { len: stages, rows: scheme.inverse } } else { Matrix::identity(stages) };
+        let basis = if facts.single_block {
+            Matrix { len: stages, rows: scheme.inverse }
+        } else {
+            Matrix::identity(stages)
+        };
         let weights = if facts.single_block && facts.stiffly_accurate {
             Vector::unit(stages, stages - 1)
         } else {
@@ -150,7 +155,8 @@ impl<const N: usize> Method<N> {
             scheme.start_slope[j] = mean.at(-Extended::ONE);
         }
         scheme.probe_node = theta;
-        scheme.start_gain = self.c.iter().fold(Extended::ONE, |gain, &c| gain * (theta - c) / c).abs();
+        scheme.start_gain =
+            self.c.iter().fold(Extended::ONE, |gain, &c| gain * (theta - c) / c).abs();
     }
 }
 
@@ -168,5 +174,8 @@ fn probe_node(nodes: &[Extended]) -> f64 {
         };
         Some((0..60).fold((left, right), halve).1)
     });
-    peaks.filter(|&theta| 0.0 < theta && theta < 1.0).max_by(|&p, &q| height(p).total_cmp(&height(q))).unwrap_or(0.5)
+    peaks
+        .filter(|&theta| 0.0 < theta && theta < 1.0)
+        .max_by(|&p, &q| height(p).total_cmp(&height(q)))
+        .unwrap_or(0.5)
 }

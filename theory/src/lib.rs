@@ -17,6 +17,7 @@ mod order;
 mod polynomial;
 mod precision;
 mod scheme;
+mod stability;
 mod structure;
 mod trees;
 
@@ -28,6 +29,7 @@ pub use method::{Coefficients, Method};
 pub use order::Condition;
 pub use precision::{EXACT, decimal_uncertainty};
 pub use scheme::{Facts, Mode, Scheme, StageKind};
+pub use stability::StabilityFunction;
 pub use trees::Tree;
 
 /// The largest number of stages: a set of stages is the bits of a `u64`.

@@ -182,7 +182,8 @@ impl<const N: usize> Matrix<N> {
     pub fn inverse(&self) -> Option<Self> {
         let (mut work, mut inverse) = (*self, Self::identity(self.len));
         for k in 0..self.len {
-            let pivot = (k..self.len).max_by(|&i, &j| size(work[i][k]).total_cmp(&size(work[j][k])))?;
+            let pivot =
+                (k..self.len).max_by(|&i, &j| size(work[i][k]).total_cmp(&size(work[j][k])))?;
             if size(work[pivot][k]) == 0.0 {
                 return None;
             }
@@ -210,7 +211,8 @@ impl<const N: usize> Matrix<N> {
         for k in 0..self.len.saturating_sub(nullity) {
             let free = (0..self.len).filter(|&j| pivot_row[j].is_none());
             let candidates = free.flat_map(|j| (k..self.len).map(move |i| (i, j)));
-            let best = candidates.max_by(|p, q| size(work[p.0][p.1]).total_cmp(&size(work[q.0][q.1])));
+            let best =
+                candidates.max_by(|p, q| size(work[p.0][p.1]).total_cmp(&size(work[q.0][q.1])));
             let Some((i, j)) = best.filter(|&(i, j)| size(work[i][j]) > 0.0) else { break };
             work.rows.swap(k, i);
             let row = work.row(k).scaled(Extended::ONE / work[k][j]);
@@ -219,7 +221,9 @@ impl<const N: usize> Matrix<N> {
             pivot_row[j] = Some(k);
         }
         let free = (0..self.len).filter(|&j| pivot_row[j].is_none()).nth(which).unwrap_or(0);
-        Vector::from_fn(self.len, |j| pivot_row[j].map_or(whole(usize::from(j == free)), |k| -work[k][free]))
+        Vector::from_fn(self.len, |j| {
+            pivot_row[j].map_or(whole(usize::from(j == free)), |k| -work[k][free])
+        })
     }
 }
 

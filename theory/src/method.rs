@@ -2,7 +2,7 @@
 
 use crate::flaw::Flaw;
 use crate::matrix::{Matrix, Vector, larger, size};
-use crate::precision::{SLACK, apparent_uncertainty};
+use crate::precision::{EXACT, MAX_TOLERANCE, SLACK, apparent_uncertainty};
 use crate::{Extended, MAX_STAGES};
 
 /// The coefficients of a Runge-Kutta method, as given.
@@ -36,18 +36,19 @@ impl<const N: usize> Method<N> {
     pub fn new(given: Coefficients<'_>) -> Result<Self, Flaw> {
         let Coefficients { a, b, c, embedded, uncertainty } = given;
         let stages = b.len();
-        if stages == 0 || stages > N.min(MAX_STAGES) {
-            return Err(Flaw::StageCount { stages, limit: N.min(MAX_STAGES) });
-        }
-        if a.len() != stages * stages || c.len() != stages || embedded.is_some_and(|e| e.len() != stages) {
+        Flaw::check_stage_count(stages, N.min(MAX_STAGES))?;
+        if a.len() != stages * stages
+            || c.len() != stages
+            || embedded.is_some_and(|e| e.len() != stages)
+        {
             return Err(Flaw::Shape);
         }
         let entries = || [a, b, c, embedded.unwrap_or_default()].into_iter().flatten();
         if !entries().all(|x| x.high().is_finite() && x.low().is_finite()) {
             return Err(Flaw::NotFinite);
         }
-        let uncertainty =
-            uncertainty.unwrap_or_else(|| entries().map(|&x| apparent_uncertainty(x)).fold(0.0, larger));
+        let uncertainty = uncertainty
+            .unwrap_or_else(|| entries().map(|&x| apparent_uncertainty(x)).fold(0.0, larger));
         // Round-off in place of a zero would hide the structure of A.
         let clean = |x| if size(x) <= uncertainty.min(1e-15) { Extended::ZERO } else { x };
         let vector = |entries: &[Extended]| Vector::from_fn(stages, |i| clean(entries[i]));
@@ -78,6 +79,11 @@ impl<const N: usize> Method<N> {
         self.tolerance
     }
 
+    /// The same method, judged with another tolerance.
+    pub fn with_tolerance(self, tolerance: f64) -> Self {
+        Self { tolerance: tolerance.max(SLACK * EXACT).min(MAX_TOLERANCE), ..self }
+    }
+
     /// The method that advances with the embedded weights.
     pub fn embedded(&self) -> Option<Self> {
         self.embedded.map(|b| Self { b, embedded: None, ..*self })
@@ -94,10 +100,16 @@ impl<const N: usize> Method<N> {
             return Err(Flaw::Order { declared: required, failed });
         }
         match self.embedded {
-            Some(weights) if !self.sums_to(&weights, &Vector::ones(self.stages()), Extended::ONE) => {
-                Err(Flaw::EmbeddedSum { sum: weights.dot(&Vector::<N>::ones(self.stages())).high() })
+            Some(weights)
+                if !self.sums_to(&weights, &Vector::ones(self.stages()), Extended::ONE) =>
+            {
+                Err(Flaw::EmbeddedSum {
+                    sum: weights.dot(&Vector::<N>::ones(self.stages())).high(),
+                })
             }
-            Some(weights) if weights.distance(&self.b) <= self.tolerance => Err(Flaw::EmbeddedEqual),
+            Some(weights) if weights.distance(&self.b) <= self.tolerance => {
+                Err(Flaw::EmbeddedEqual)
+            }
             _ => Ok(()),
         }
     }
@@ -107,12 +119,19 @@ impl<const N: usize> Method<N> {
         terms.is_finite() && size(residual) <= self.tolerance * terms.max(1.0)
     }
 
-    pub(crate) fn sums_to(&self, weights: &Vector<N>, values: &Vector<N>, expected: Extended) -> bool {
+    pub(crate) fn sums_to(
+        &self,
+        weights: &Vector<N>,
+        values: &Vector<N>,
+        expected: Extended,
+    ) -> bool {
         self.negligible(weights.dot(values) - expected, weights.dot_size(values))
     }
 
     /// The nodes to the powers 0, 1, 2 and so on.
     pub(crate) fn node_powers(&self) -> impl Iterator<Item = Vector<N>> {
-        core::iter::successors(Some(Vector::ones(self.stages())), |power| Some(power.times(&self.c)))
+        core::iter::successors(Some(Vector::ones(self.stages())), |power| {
+            Some(power.times(&self.c))
+        })
     }
 }

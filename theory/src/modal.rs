@@ -30,9 +30,13 @@ impl<const N: usize> ModalForm<N> {
         [tolerance, 1e-28].into_iter().find_map(|merging| {
             let eigenvalues = eigenvalues(matrix, merging);
             let allowed = (10.0 * merging).clamp(1e-20, 1e-9) * matrix.norm();
-            let form = |transform, coupled| Self::verified(matrix, transform, eigenvalues, coupled, allowed);
+            let form = |transform, coupled| {
+                Self::verified(matrix, transform, eigenvalues, coupled, allowed)
+            };
             form(eigenvectors(matrix, &eigenvalues), false)
-                .filter(|form| form.transform.norm() * form.transform_inverse.norm() <= CONDITION_LIMIT)
+                .filter(|form| {
+                    form.transform.norm() * form.transform_inverse.norm() <= CONDITION_LIMIT
+                })
                 .or_else(|| form(schur_vectors(matrix, &eigenvalues), true))
         })
     }
@@ -50,12 +54,22 @@ impl<const N: usize> ModalForm<N> {
         let computed = transform_inverse.product(&image);
         let modal = Matrix::from_fn(matrix.len, |i, j| match eigenvalues[i] {
             Complex { re, .. } if j == i => re,
-            Complex { im, .. } if (im.high() > 0.0 && j == i + 1) || (im.high() < 0.0 && j + 1 == i) => -im,
+            Complex { im, .. }
+                if (im.high() > 0.0 && j == i + 1) || (im.high() < 0.0 && j + 1 == i) =>
+            {
+                -im
+            }
             _ if coupled && j < i => computed[i][j],
             _ => Extended::ZERO,
         });
         let error = image.plus(-1.0, &transform.product(&modal)).norm();
-        (error <= allowed).then_some(Self { transform, transform_inverse, modal, eigenvalues, coupled })
+        (error <= allowed).then_some(Self {
+            transform,
+            transform_inverse,
+            modal,
+            eigenvalues,
+            coupled,
+        })
     }
 }
 
@@ -68,7 +82,8 @@ fn eigenvalues<const N: usize>(matrix: &Matrix<N>, tolerance: f64) -> [Complex; 
         let (first, rest) = (roots[start], &mut roots[start..n]);
         rest.sort_unstable_by(|&p, &q| (p - first).size().total_cmp(&(q - first).size()));
         let cluster = (2..=rest.len()).rev().find_map(|count| {
-            let mean = rest[..count].iter().fold(Complex::ZERO, |sum, &z| sum + z) / Complex::new(count as f64, 0.0);
+            let mean = rest[..count].iter().fold(Complex::ZERO, |sum, &z| sum + z)
+                / Complex::new(count as f64, 0.0);
             let root = polynomial.multiple_root(mean, count, tolerance)?;
             let reach = (rest[count - 1] - first).size() + 1e-12 * matrix.norm();
             let apart = rest.get(count).is_none_or(|&next| (next - root).size() > reach);
@@ -82,9 +97,11 @@ fn eigenvalues<const N: usize>(matrix: &Matrix<N>, tolerance: f64) -> [Complex; 
     let roots = &mut roots[..n];
     roots.sort_unstable_by(|p, q| q.re.high().total_cmp(&p.re.high()));
     let real = roots.iter().filter(|z| size(z.im) <= noise).map(|z| Complex::real(z.re));
-    let pairs = roots.iter().filter(|z| z.im.high() > noise).flat_map(|&z| [z, Complex { im: -z.im, ..z }]);
+    let pairs =
+        roots.iter().filter(|z| z.im.high() > noise).flat_map(|&z| [z, Complex { im: -z.im, ..z }]);
     let mut ordered = real.chain(pairs);
-    let mut values: [Complex; N] = core::array::from_fn(|_| ordered.next().unwrap_or(Complex::ZERO));
+    let mut values: [Complex; N] =
+        core::array::from_fn(|_| ordered.next().unwrap_or(Complex::ZERO));
     if values[n - 1].im.high() > 0.0 {
         // Round-off has left a root without its conjugate. The form will fail its check.
         values[n - 1].im = Extended::ZERO;
@@ -95,11 +112,19 @@ fn eigenvalues<const N: usize>(matrix: &Matrix<N>, tolerance: f64) -> [Complex; 
 /// A real matrix whose null space is the invariant subspace of `value` and its conjugate.
 fn annihilator<const N: usize>(matrix: &Matrix<N>, value: Complex) -> (Matrix<N>, usize) {
     let shifted = matrix.shifted(-value.re);
-    if value.im.high() == 0.0 { (shifted, 1) } else { (shifted.product(&shifted).shifted(value.im * value.im), 2) }
+    if value.im.high() == 0.0 {
+        (shifted, 1)
+    } else {
+        (shifted.product(&shifted).shifted(value.im * value.im), 2)
+    }
 }
 
 /// Scales `x` and finds its partner, so that `matrix` acts on the two as [[α, -β], [β, α]].
-fn rotation_basis<const N: usize>(matrix: &Matrix<N>, x: &Vector<N>, value: Complex) -> [Vector<N>; 2] {
+fn rotation_basis<const N: usize>(
+    matrix: &Matrix<N>,
+    x: &Vector<N>,
+    value: Complex,
+) -> [Vector<N>; 2] {
     let y = matrix.apply(x).plus(-value.re, x).scaled(Extended::ONE / value.im);
     let scale = (Extended::from(2.0) / (x.dot(x) + y.dot(&y))).sqrt();
     [x.scaled(scale), y.scaled(scale)]
@@ -108,7 +133,8 @@ fn rotation_basis<const N: usize>(matrix: &Matrix<N>, x: &Vector<N>, value: Comp
 fn eigenvectors<const N: usize>(matrix: &Matrix<N>, values: &[Complex; N]) -> Matrix<N> {
     let mut vectors = Matrix::zero(matrix.len);
     for (k, &value) in values[..matrix.len].iter().enumerate().filter(|(_, z)| z.im.high() >= 0.0) {
-        let copies = |end: usize| values[..end].iter().filter(|&&z| (z - value).size() == 0.0).count();
+        let copies =
+            |end: usize| values[..end].iter().filter(|&&z| (z - value).size() == 0.0).count();
         let (singular, width) = annihilator(matrix, value);
         let x = singular.null_vector(width * copies(matrix.len), width * copies(k));
         if width == 1 {

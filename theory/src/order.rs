@@ -59,7 +59,11 @@ impl<const N: usize> Method<N> {
         }
         let order = b.min(proven.max(Tree::MAX_ORDER)) + 1;
         let power = Vector::<N>::from_fn(self.stages(), |i| self.c[i].powi(order as i32 - 1));
-        Condition { order, tree: None, residual: (self.b.dot(&power) - Extended::ONE / whole(order)).high() }
+        Condition {
+            order,
+            tree: None,
+            residual: (self.b.dot(&power) - Extended::ONE / whole(order)).high(),
+        }
     }
 
     /// The tree's elementary weight less 1/γ.
@@ -103,7 +107,8 @@ impl<const N: usize> Method<N> {
                 return (product.times(&self.c), sizes.times(&self.c));
             }
             let (inner, inner_sizes) = self.stage_weights(&child);
-            let grown = Vector::from_fn(self.stages(), |i| sizes[i] * self.a.row(i).dot_size(&inner_sizes));
+            let grown =
+                Vector::from_fn(self.stages(), |i| sizes[i] * self.a.row(i).dot_size(&inner_sizes));
             (product.times(&self.a.apply(&inner)), grown)
         })
     }

@@ -31,7 +31,8 @@ impl Polynomial {
         let mut power = Matrix::zero(n);
         for k in 1..=n {
             power = matrix.product(&power.shifted(polynomial.terms[n - k + 1]));
-            polynomial.terms[n - k] = (0..n).fold(Extended::ZERO, |sum, i| sum - power[i][i]) / whole(k);
+            polynomial.terms[n - k] =
+                (0..n).fold(Extended::ZERO, |sum, i| sum - power[i][i]) / whole(k);
         }
         polynomial
     }
@@ -49,6 +50,24 @@ impl Polynomial {
     /// `self + factor * other`.
     pub fn plus(&self, factor: Extended, other: &Self) -> Self {
         Self::from_fn(self.degree.max(other.degree), |k| self.terms[k] + factor * other.terms[k])
+    }
+
+    /// The product, up to the power `degree`.
+    pub fn product(&self, other: &Self, degree: usize) -> Self {
+        Self::from_fn(degree, |k| (0..=k).map(|j| self.terms[j] * other.terms[k - j]).sum())
+    }
+
+    /// x^degree times the value at 1/x.
+    pub fn reversed(&self, degree: usize) -> Self {
+        Self::from_fn(degree, |k| self.terms[degree - k])
+    }
+
+    /// Without leading zeros.
+    pub fn trimmed(self) -> Self {
+        Self {
+            degree: self.coefficients().iter().rposition(|term| term.high() != 0.0).unwrap_or(0),
+            ..self
+        }
     }
 
     pub fn derivative(&self) -> Self {
@@ -106,10 +125,16 @@ impl Polynomial {
     }
 
     /// The root of the given multiplicity near `guess`, if the polynomial has one within `tolerance`.
-    pub fn multiple_root(&self, guess: Complex, multiplicity: usize, tolerance: f64) -> Option<Complex> {
+    pub fn multiple_root(
+        &self,
+        guess: Complex,
+        multiplicity: usize,
+        tolerance: f64,
+    ) -> Option<Complex> {
         // Measured against the other roots, a root at zero is found like any other.
         let radius = guess.size().max(0.01 * self.root_scale());
-        let vanishes = |p: &Self, z, tolerance| p.at_complex(z).size() <= tolerance * p.size_at(radius);
+        let vanishes =
+            |p: &Self, z, tolerance| p.at_complex(z).size() <= tolerance * p.size_at(radius);
         if !vanishes(self, guess, libm::sqrt(tolerance)) {
             return None;
         }

@@ -11,6 +11,9 @@ const COMPUTED: f64 = 2e-15;
 /// Published coefficients miss their conditions by up to some tens of units in the last place.
 pub(crate) const SLACK: f64 = 50.0;
 
+/// Beyond this, conditions that fail would pass.
+pub(crate) const MAX_TOLERANCE: f64 = 1e-3;
+
 /// The uncertainty of the decimal number `digits * 10^exponent`.
 ///
 /// Short numbers such as 0.24 and binary fractions such as 0.171875 are exact. Any other is taken

@@ -30,7 +30,8 @@ impl<const N: usize> Method<N> {
         let stages = self.stages();
         let mut needs = [0_u64; N];
         for (i, set) in needs[..stages].iter_mut().enumerate() {
-            *set = (0..stages).filter(|&j| j == i || self.a[i][j].high() != 0.0).map(|j| 1 << j).sum();
+            *set =
+                (0..stages).filter(|&j| j == i || self.a[i][j].high() != 0.0).map(|j| 1 << j).sum();
         }
         for k in 0..stages {
             let through = needs[k];
@@ -39,12 +40,21 @@ impl<const N: usize> Method<N> {
         let solution = self.solution_stage().map_or(0, |i| 1 << i);
         let mut done = 0;
         core::iter::from_fn(move || {
-            let block = |i: usize| (0..stages).filter(|&j| needs[j] == needs[i]).map(|j| 1 << j).sum::<u64>();
+            let block = |i: usize| {
+                (0..stages).filter(|&j| needs[j] == needs[i]).map(|j| 1 << j).sum::<u64>()
+            };
             let ready = (0..stages).filter(|&i| needs[i] & !done == block(i)).map(block);
             let next = ready.min_by_key(|block| block & solution != 0)?;
             done |= next;
             Some(next)
         })
+    }
+
+    /// The rows and columns of A in a bit set of stages.
+    pub(crate) fn block(&self, stages: u64) -> Matrix<N> {
+        let mut members = (0..self.stages()).filter(|i| stages >> i & 1 == 1);
+        let members: [usize; N] = core::array::from_fn(|_| members.next().unwrap_or(0));
+        Matrix::from_fn(stages.count_ones() as usize, |i, j| self.a[members[i]][members[j]])
     }
 
     /// The same method with A block lower triangular.

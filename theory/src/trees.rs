@@ -37,7 +37,8 @@ impl Tree {
 
     /// The number σ of the tree's symmetries.
     pub fn symmetry(&self) -> u64 {
-        let repeats = |k, child| self.children().take(k + 1).filter(|&other| other == child).count() as u64;
+        let repeats =
+            |k, child| self.children().take(k + 1).filter(|&other| other == child).count() as u64;
         self.children().enumerate().map(|(k, child)| child.symmetry() * repeats(k, child)).product()
     }
 
