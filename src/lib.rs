@@ -11,3 +11,5 @@ extern crate std;
 pub mod linalg;
 pub mod scalar;
 pub mod tableau;
+#[cfg(feature = "proptest")]
+pub mod testing;

@@ -32,7 +32,12 @@ impl Evaluator {
         let mut sum = self.product(input)?;
         while input.peek(Token![+]) || input.peek(Token![-]) {
             // The sign is read as part of the next term.
-            sum = sum + self.product(input)?;
+            let term = self.product(input)?;
+            sum += term;
+            // What is left of two equal terms is round-off, and must not pass for a divisor.
+            if sum.high().abs() < 1e-30 * term.high().abs() {
+                sum = Extended::ZERO;
+            }
         }
         if sum.high().is_finite() {
             Ok(sum)

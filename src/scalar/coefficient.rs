@@ -66,6 +66,12 @@ impl Coefficient {
     }
 }
 
+impl From<f64> for Coefficient {
+    fn from(value: f64) -> Self {
+        Self::new(value)
+    }
+}
+
 impl From<Extended> for Coefficient {
     fn from(value: Extended) -> Self {
         Self::from_parts(value.high(), value.low())

@@ -1,0 +1,17 @@
+//! Strategies and helpers for property tests of your own methods. Needs the feature `proptest`.
+//!
+//! ```
+//! use collocate::tableau::Analysis;
+//! use collocate::testing::collocation_tableaux;
+//! use proptest::prelude::*;
+//!
+//! proptest!(|(tableau in collocation_tableaux::<3>())| {
+//!     prop_assert!(Analysis::of(tableau)?.order() >= 3);
+//! });
+//! ```
+
+mod order;
+mod tableaux;
+
+pub use order::observed_order;
+pub use tableaux::{collocation_tableaux, diagonally_implicit_tableaux, explicit_tableaux, nodes, tableaux};
