@@ -1,18 +1,18 @@
 //! The operators of a number that carries something beside its value, from a few methods.
 
-use super::sealed::Sealed;
-
 /// The arithmetic of a dual number, a jet or a tracer.
-pub trait Carrier: Sealed {
-    fn from_real(value: Self::Base) -> Self;
-    fn to_real(self) -> Self::Base;
+pub trait Carrier: Copy {
+    type Real;
+
+    fn from_real(value: Self::Real) -> Self;
+    fn to_real(self) -> Self::Real;
     fn negated(self) -> Self;
     fn plus(self, other: Self) -> Self;
     fn times(self, other: Self) -> Self;
     fn over(self, other: Self) -> Self;
-    fn plus_real(self, term: Self::Base) -> Self;
-    fn times_real(self, factor: Self::Base) -> Self;
-    fn over_real(self, divisor: Self::Base) -> Self;
+    fn plus_real(self, term: Self::Real) -> Self;
+    fn times_real(self, factor: Self::Real) -> Self;
+    fn over_real(self, divisor: Self::Real) -> Self;
 }
 
 /// One binary operator.

@@ -152,6 +152,8 @@ impl<R: Real, T: Scalar<R, Base = R>, const K: usize> Sealed for Dual<T, K> {
 }
 
 impl<R: Real, T: Scalar<R, Base = R>, const K: usize> Carrier for Dual<T, K> {
+    type Real = R;
+
     #[inline]
     fn from_real(value: R) -> Self {
         Self::constant(T::from(value))

@@ -75,14 +75,6 @@ macro_rules! float {
                 self as f32
             }
             #[inline]
-            fn next_up(self) -> Self {
-                self.next_up()
-            }
-            #[inline]
-            fn next_down(self) -> Self {
-                self.next_down()
-            }
-            #[inline]
             fn from_coefficient(coefficient: Coefficient) -> Self {
                 coefficient.$load()
             }

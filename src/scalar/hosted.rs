@@ -105,6 +105,8 @@ macro_rules! hosted {
         }
 
         impl Carrier for Hosted<$R> {
+            type Real = $R;
+
             #[inline]
             fn from_real(value: $R) -> Self {
                 Self(value.into())

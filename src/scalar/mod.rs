@@ -20,9 +20,13 @@
 //!
 //! A derivative that is truly infinite, like that of √x at 0, is not finite here either.
 
+#[cfg(feature = "num-dual")]
+mod adapter;
 mod carrier;
 mod coefficient;
 mod dual;
+#[cfg(feature = "extended")]
+mod extended;
 mod float;
 #[cfg(feature = "num-dual")]
 mod hosted;
@@ -33,7 +37,13 @@ mod sealed;
 mod tracer;
 mod traits;
 
+#[cfg(feature = "num-dual")]
+pub use adapter::AsDualNum;
 pub use coefficient::Coefficient;
+/// Needs feature `extended`.
+///
+#[cfg(feature = "extended")]
+pub use collocate_theory::Extended;
 pub use dual::Dual;
 pub use jet::Jet;
 pub use real::Real;

@@ -117,6 +117,14 @@ macro_rules! common_real_items {
         fn is_nan(self) -> bool {
             self.is_nan()
         }
+        #[inline]
+        fn next_up(self) -> Self {
+            self.next_up()
+        }
+        #[inline]
+        fn next_down(self) -> Self {
+            self.next_down()
+        }
     };
 }
 

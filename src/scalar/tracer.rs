@@ -106,6 +106,8 @@ impl<R: Real> Sealed for Tracer<R> {
 }
 
 impl<R: Real> Carrier for Tracer<R> {
+    type Real = R;
+
     #[inline]
     fn from_real(value: R) -> Self {
         Self { value, inputs: InputSet::EMPTY }
@@ -177,3 +179,28 @@ macro_rules! scalar_tracer {
 }
 
 pub(super) use {scalar_tracer, traced_functions};
+
+#[cfg(test)]
+mod tests {
+    use super::{InputSet, Tracer, TracerParts};
+    use crate::scalar::Scalar;
+
+    #[test]
+    fn dependencies_do_not_depend_on_values() {
+        let input = |value: f64, number| Tracer::from_parts(value, InputSet::single(number));
+        let (x, y, z) = (input(0.0, 3), input(2.0, 64), input(-1.0, 255));
+        let cases: [(Tracer<f64>, f64, &[usize]); 7] = [
+            (0.0 * y, 0.0, &[64]),
+            (x * y - 1.0, -1.0, &[3, 64]),
+            (y.max(z), 2.0, &[64, 255]),
+            (x.clamp(z, y), 0.0, &[3, 64, 255]),
+            (x.hypot(z).abs() / y.powi(2), 0.25, &[3, 64, 255]),
+            (if z < x { x.exp() } else { y }, 1.0, &[3]),
+            (input(5.0, InputSet::CAPACITY) + Tracer::from(1.0), 6.0, &[]),
+        ];
+        for (found, value, inputs) in cases {
+            assert_eq!(found.value(), value);
+            assert!(found.into_parts().1.iter().eq(inputs.iter().copied()), "{found:?}");
+        }
+    }
+}

@@ -56,6 +56,8 @@ impl<R: Real, T: Scalar<R, Base = R>, const P: usize> Sealed for Jet<T, P> {
 }
 
 impl<R: Real, T: Scalar<R, Base = R>, const P: usize> Carrier for Jet<T, P> {
+    type Real = R;
+
     #[inline]
     fn from_real(value: R) -> Self {
         Self::constant(T::from(value))

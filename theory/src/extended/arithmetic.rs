@@ -1,6 +1,6 @@
 //! The four operations, roots and whole powers.
 //!
-//! Sums and products are twofloat's. Its quotient of two double-doubles is not used: in 0.8.4 it
+//! Sums, products and roots are twofloat's. Its quotient of two double-doubles is not used: in 0.8.4 it
 //! rounds a residual that has to be exact, which leaves 16 digits.
 
 use super::Extended;
@@ -24,9 +24,32 @@ impl Extended {
 
     /// The square root; NaN below zero.
     pub fn sqrt(self) -> Self {
-        let root = libm::sqrt(self.high);
-        let residual = self.pair() - TwoFloat::new_mul(root, root);
-        Self::settle(residual / (2.0 * root) + root, root)
+        Self::settle(self.pair().sqrt(), libm::sqrt(self.high))
+    }
+
+    /// The cube root.
+    pub fn cbrt(self) -> Self {
+        Self::settle(self.pair().cbrt(), libm::cbrt(self.high))
+    }
+
+    /// √(x² + y²), without overflow on the way.
+    pub fn hypot(self, other: Self) -> Self {
+        let plain = libm::hypot(self.high, other.high);
+        if plain == 0.0 || !plain.is_finite() {
+            return Self::exact(plain);
+        }
+        let doublings = libm::ilogb(plain);
+        let (x, y) = (self.scaled(-doublings), other.scaled(-doublings));
+        (x * x + y * y).sqrt().scaled(doublings)
+    }
+
+    /// `self` · 2^`doublings`.
+    pub(super) fn scaled(self, doublings: i32) -> Self {
+        let high = libm::scalbn(self.high, doublings);
+        Self::from_parts(
+            high,
+            if high.is_finite() { libm::scalbn(self.low, doublings) } else { 0.0 },
+        )
     }
 
     /// A whole power, by repeated squaring. The relative error grows in proportion to `exponent`.

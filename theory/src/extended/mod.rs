@@ -2,7 +2,11 @@
 
 mod arithmetic;
 mod decimal;
+mod exponential;
+mod rounding;
+mod series;
 mod text;
+mod trigonometry;
 
 use core::cmp::Ordering;
 
@@ -10,6 +14,7 @@ use core::cmp::Ordering;
 ///
 /// It has the range of `f64`, and its infinities, NaN and overflow behave as they do there. Below
 /// about 1e-292 the low part underflows, and the precision falls gradually to that of `f64`.
+/// The elementary functions are good to 30 digits, except where they say otherwise.
 ///
 /// ```
 /// # use collocate_theory::Extended;

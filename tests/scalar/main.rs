@@ -1,0 +1,10 @@
+//! The number layer: reals, dual numbers and jets.
+
+#[cfg(feature = "num-dual")]
+mod against_num_dual;
+mod closed_forms;
+mod coefficient;
+mod extended;
+mod function;
+mod literals;
+mod singular;
