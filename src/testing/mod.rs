@@ -14,4 +14,6 @@ mod order;
 mod tableaux;
 
 pub use order::observed_order;
-pub use tableaux::{collocation_tableaux, diagonally_implicit_tableaux, explicit_tableaux, nodes, tableaux};
+pub use tableaux::{
+    collocation_tableaux, diagonally_implicit_tableaux, explicit_tableaux, nodes, tableaux,
+};

@@ -42,10 +42,14 @@ pub fn diagonally_implicit_tableaux<const S: usize>() -> impl Strategy<Value = B
 }
 
 /// `shape` sees how an entry's column compares with its row, and a random value for it.
-fn shaped<const S: usize>(shape: impl Fn(Ordering, f64) -> f64) -> impl Strategy<Value = Butcher<S>> {
-    (uniform(uniform(-1.0..1.0)), uniform(0.1..1.0)).prop_map(move |(a, b): ([[f64; S]; S], [f64; S])| {
-        let a: [[f64; S]; S] = from_fn(|i| from_fn(|j| shape(j.cmp(&i), a[i][j] / S as f64)));
-        let total: f64 = b.iter().sum();
-        Butcher::new(a, b.map(|weight| weight / total), a.map(|row| row.iter().sum()))
-    })
+fn shaped<const S: usize>(
+    shape: impl Fn(Ordering, f64) -> f64,
+) -> impl Strategy<Value = Butcher<S>> {
+    (uniform(uniform(-1.0..1.0)), uniform(0.1..1.0)).prop_map(
+        move |(a, b): ([[f64; S]; S], [f64; S])| {
+            let a: [[f64; S]; S] = from_fn(|i| from_fn(|j| shape(j.cmp(&i), a[i][j] / S as f64)));
+            let total: f64 = b.iter().sum();
+            Butcher::new(a, b.map(|weight| weight / total), a.map(|row| row.iter().sum()))
+        },
+    )
 }

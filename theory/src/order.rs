@@ -2,6 +2,7 @@
 
 use core::fmt;
 
+use crate::collocation::centred;
 use crate::matrix::{Vector, size, whole};
 use crate::{Extended, Method, Tree};
 
@@ -90,7 +91,22 @@ impl<const N: usize> Method<N> {
             let expected = |j: usize| (self.b[j] - weights[j] * self.c[j]) / *k;
             (0..stages).all(|j| self.sums_to(&weights, &self.a.column(j), expected(j)))
         });
-        [b.count(), c.count(), d.count()]
+        [b.count().min(self.quadrature_bound()), c.count(), d.count()]
+    }
+
+    /// The degree of the first Legendre polynomial that the weights plainly fail to integrate.
+    ///
+    /// With many stages the error on a power of c is too small to tell from rounding. This one is not.
+    fn quadrature_bound(&self) -> usize {
+        let x = Vector::<N>::from_fn(self.stages(), |i| centred(self.c[i]));
+        let (mut below, mut current) = (Vector::ones(self.stages()), x);
+        let fails = |&k: &usize| {
+            let (error, terms) = (size(self.b.dot(&current)), self.b.dot_size(&current).max(1.0));
+            let raised = current.times(&x).scaled(whole(2 * k + 1) / whole(k + 1));
+            (below, current) = (current, raised.plus(-whole(k) / whole(k + 1), &below));
+            error > libm::sqrt(self.tolerance) * terms
+        };
+        (1..2 * self.stages()).find(fails).unwrap_or(usize::MAX)
     }
 
     /// Whether the stages are the values of a collocation polynomial.

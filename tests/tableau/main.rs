@@ -1,0 +1,13 @@
+//! Tableaux: their theory, the macro, and the steps that they take.
+
+#[macro_use]
+mod common;
+
+mod invariants;
+mod order;
+mod precision;
+mod renamed;
+mod scheme;
+mod stability;
+mod syntax;
+mod trees;
