@@ -1,6 +1,7 @@
 //! Checked coefficients and their scheme, written out as literals.
 
 use std::fmt::Debug;
+use std::thread;
 
 use collocate_theory::{Coefficients, Extended, Facts, Flaw, MAX_STAGES, Method, Scheme};
 use proc_macro2::{Literal, TokenStream};
@@ -43,11 +44,27 @@ pub fn scheme(
     order: Option<usize>,
 ) -> Result<TokenStream, Flaw> {
     let writer = Writer { root, stages: given.b.len() };
-    // Macros run unoptimised, where copying matrices of the largest size would take most of the time.
-    match writer.stages {
-        ..=8 => writer.derive::<8>(given, order),
-        _ => writer.derive::<MAX_STAGES>(given, order),
+    // Macros run unoptimised, where copies of the largest matrices take much time and megabytes of stack.
+    if writer.stages <= 8 {
+        return derive::<8>(given, order).map(|scheme| writer.scheme(&scheme));
     }
+    let large = || derive::<MAX_STAGES>(given, order);
+    let result = thread::scope(|scope| {
+        match thread::Builder::new().stack_size(64 << 20).spawn_scoped(scope, large) {
+            Ok(worker) => worker.join().unwrap_or_else(|panic| std::panic::resume_unwind(panic)),
+            Err(_) => large(),
+        }
+    });
+    result.map(|scheme| writer.scheme(&scheme))
+}
+
+fn derive<const N: usize>(
+    given: Coefficients,
+    order: Option<usize>,
+) -> Result<Box<Scheme<Extended, N>>, Flaw> {
+    let method = Method::<N>::new(given)?;
+    method.check(order)?;
+    method.scheme().map(Box::new)
 }
 
 fn option(value: Option<impl ToTokens>) -> TokenStream {
@@ -63,16 +80,6 @@ struct Writer<'a> {
 }
 
 impl Writer<'_> {
-    fn derive<const N: usize>(
-        &self,
-        given: Coefficients,
-        order: Option<usize>,
-    ) -> Result<TokenStream, Flaw> {
-        let method = Method::<N>::new(given)?;
-        method.check(order)?;
-        Ok(self.scheme(&method.scheme()?))
-    }
-
     fn scheme<const N: usize>(&self, scheme: &Scheme<Extended, N>) -> TokenStream {
         let root = self.root;
         macro_rules! fields {

@@ -50,7 +50,7 @@ impl Evaluator {
         let mut product = self.signed(input)?;
         loop {
             if input.parse::<Option<Token![*]>>()?.is_some() {
-                product = product * self.signed(input)?;
+                product *= self.signed(input)?;
             } else if input.parse::<Option<Token![/]>>()?.is_some() {
                 let span = input.span();
                 let divisor = self.signed(input)?;

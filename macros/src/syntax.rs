@@ -1,6 +1,6 @@
 //! The layout of `tableau!`: items, constants and rows.
 
-use collocate_theory::{Coefficients, Extended, Flaw};
+use collocate_theory::{Coefficients, EXACT, Extended, Flaw};
 use proc_macro2::{Span, TokenStream, TokenTree};
 use quote::quote;
 use syn::parse::ParseStream;
@@ -159,7 +159,18 @@ impl Table {
                 Flaw::EmbeddedSum { .. } | Flaw::EmbeddedEqual => self.weights[1].span,
                 _ => name.span(),
             };
-            Error::new(span, flaw)
+            let miss = match flaw {
+                Flaw::RowSum { excess, .. } => excess.abs(),
+                Flaw::Order { failed, .. } => failed.residual().abs(),
+                _ => 0.0,
+            };
+            let like_rounding = self.uncertainty == EXACT && (1e-7..2e-4).contains(&miss);
+            let advice = if like_rounding {
+                "; a rounded entry needs six or more significant digits"
+            } else {
+                ""
+            };
+            Error::new(span, format!("{flaw}{advice}"))
         })
     }
 }

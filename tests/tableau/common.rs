@@ -110,6 +110,6 @@ tableau! {
 /// The nodes of the L-stable collocation method whose matrix has one triple eigenvalue.
 pub fn sirk_nodes() -> [f64; 3] {
     // The zeros of the Laguerre polynomial of degree 3.
-    let zeros = [0.415_774_556_783_479_1, 2.294_280_360_279_041_8, 6.289_945_082_937_479];
+    let zeros = [0.415_774_556_783_479_1, 2.294_280_360_279_042, 6.289_945_082_937_479];
     zeros.map(|zero| zero / zeros[1])
 }

@@ -4,6 +4,7 @@ use collocate::tableau::{
 use collocate::testing::{
     collocation_tableaux, diagonally_implicit_tableaux, explicit_tableaux, tableaux,
 };
+use collocate_theory::{Extended, Family};
 use proptest::prelude::*;
 
 use crate::common::{Orders, cases, floats};
@@ -110,4 +111,19 @@ fn malformed_coefficients_are_refused() {
     assert_eq!(flaw(&[vec![0.0], vec![1.0, 0.0, 0.0]], &[0.5, 0.5], &[0.0, 1.0]), Flaw::Shape);
     assert_eq!(flaw(&[vec![f64::NAN]], &[1.0], &[1.0]), Flaw::NotFinite);
     assert_eq!(Analysis::of(Butcher::collocation([0.5, 0.5])).unwrap_err(), Flaw::NotFinite);
+}
+
+#[test]
+fn many_stages_do_not_blur_order_or_stability() {
+    for (family, order, l_stable) in [(Family::RadauIIA, 31, true), (Family::Gauss, 32, false)] {
+        let (mut a, mut b, mut c) =
+            ([[Extended::ZERO; 16]; 16], [Extended::ZERO; 16], [Extended::ZERO; 16]);
+        family.fill(a.as_flattened_mut(), &mut b, &mut c);
+        let round = |entries: [Extended; 16]| entries.map(Extended::high);
+        let analysis = Analysis::of(Butcher::new(a.map(round), round(b), round(c))).unwrap();
+        assert_eq!(
+            (analysis.order(), analysis.is_a_stable(), analysis.is_l_stable()),
+            (order, true, l_stable)
+        );
+    }
 }

@@ -81,7 +81,8 @@ impl<const N: usize> Method<N> {
 
     /// The same method, judged with another tolerance.
     pub fn with_tolerance(self, tolerance: f64) -> Self {
-        Self { tolerance: tolerance.max(SLACK * EXACT).min(MAX_TOLERANCE), ..self }
+        let above_round_off = tolerance.max(SLACK * EXACT);
+        Self { tolerance: above_round_off.min(MAX_TOLERANCE), ..self }
     }
 
     /// The method that advances with the embedded weights.

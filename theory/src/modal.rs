@@ -181,7 +181,7 @@ fn schur_vectors<const N: usize>(matrix: &Matrix<N>, values: &[Complex; N]) -> M
 fn reflection_onto<const N: usize>(direction: &Vector<N>, n: usize) -> Matrix<N> {
     let last = direction.len() - 1;
     let mut normal = Vector::from_fn(n, |i| direction.entries[i]);
-    normal[last] = normal[last] + direction.length() * direction[last].high().signum();
+    normal[last] += direction.length() * direction[last].high().signum();
     let mut reflection = Matrix::identity(n);
     reflection.add_outer(&normal.scaled(Extended::from(-2.0) / normal.dot(&normal)), &normal);
     reflection

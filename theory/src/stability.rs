@@ -109,8 +109,12 @@ impl<const N: usize> Method<N> {
             sizes = Vector::from_fn(stages, |i| self.a.row(i).dot_size(&sizes).into());
         }
         let absolute = Polynomial::from_fn(denominator.degree, |k| denominator.terms[k].abs());
-        let (product, terms) =
+        let (product, mut terms) =
             (denominator.product(&series, stages), absolute.product(&series_sizes, stages));
+        for (term, &scale) in terms.terms.iter_mut().zip(absolute.coefficients()) {
+            // With many stages these sums overstate the error, and would erase real coefficients.
+            *term = term.min(scale / libm::sqrt(self.tolerance));
+        }
         let vanishes = |k: usize| size(product.terms[k]) <= self.tolerance * size(terms.terms[k]);
         let numerator = Polynomial::from_fn(stages, |k| {
             if vanishes(k) { Extended::ZERO } else { product.terms[k] }

@@ -38,4 +38,12 @@ collocate::tableau! {
     struct Zero: order 0 { 1 | 1; | 1; }
 }
 
+collocate::tableau! {
+    struct FourDigits: order 2 {
+        0.2929 | 0.2929, 0;
+        1      | 0.7071, 0.2929;
+               | 0.7071, 0.2929;
+    }
+}
+
 fn main() {}
