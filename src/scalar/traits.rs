@@ -80,7 +80,7 @@ pub trait Scalar<R = f64>:
         if self.partial_cmp(&self).is_none() { self + clamped } else { clamped }
     }
 
-    /// `self * factor + term`, rounded once. Slow where the processor has no such instruction.
+    /// `self * factor + term`, rounded once in `f64` and `f32`: slow without the instruction.
     fn mul_add(self, factor: impl Into<Self>, term: impl Into<Self>) -> Self;
     /// 1/x.
     fn recip(self) -> Self;

@@ -1,4 +1,6 @@
 //! Sums, products and quotients of jets.
+//!
+//! Inlining is forced: a call passes whole jets through memory, which costs as much as a product.
 
 use super::Jet;
 use crate::scalar::carrier::{Carrier, own_operators};
@@ -7,7 +9,7 @@ use crate::scalar::{Real, Scalar};
 
 impl<R: Real, T: Scalar<R, Base = R>, const P: usize> Jet<T, P> {
     /// The quotient that starts with `value`.
-    #[inline]
+    #[inline(always)]
     pub(super) fn raw_quotient(self, divisor: Self, value: T) -> Self {
         let inverse = divisor.value.recip();
         Self::recur(
@@ -22,26 +24,26 @@ impl<R: Real, T: Scalar<R, Base = R>, const P: usize> Sealed for Jet<T, P> {
     type Base = R;
     const DERIVATIVE_ORDER: usize = T::DERIVATIVE_ORDER + P;
 
-    #[inline]
+    #[inline(always)]
     fn parts_are_finite(self) -> bool {
         self.coefficients
             .iter()
             .fold(self.value.parts_are_finite(), |all, c| all & c.parts_are_finite())
     }
-    #[inline]
+    #[inline(always)]
     fn parts_are_zero(self) -> bool {
         self.value.parts_are_zero() && self.is_constant()
     }
-    #[inline]
+    #[inline(always)]
     fn is_constant(self) -> bool {
         self.value.is_constant() && self.coefficients.iter().all(|c| c.parts_are_zero())
     }
-    #[inline]
+    #[inline(always)]
     fn is_below(self, other: Self) -> bool {
         let k = (0..=P).find(|&k| self.at(k) != other.at(k)).unwrap_or(0);
         self.at(k).is_below(other.at(k))
     }
-    #[inline]
+    #[inline(always)]
     fn raw_mul(self, factor: Self) -> Self {
         Self::recur(
             self.value.raw_mul(factor.value),
@@ -49,7 +51,7 @@ impl<R: Real, T: Scalar<R, Base = R>, const P: usize> Sealed for Jet<T, P> {
             |_, k| Self::convolve(&self, &factor, k, k + 1),
         )
     }
-    #[inline]
+    #[inline(always)]
     fn raw_mul_add(self, factor: Self, term: Self) -> Self {
         self.raw_mul(factor).plus(term)
     }
@@ -58,41 +60,40 @@ impl<R: Real, T: Scalar<R, Base = R>, const P: usize> Sealed for Jet<T, P> {
 impl<R: Real, T: Scalar<R, Base = R>, const P: usize> Carrier for Jet<T, P> {
     type Real = R;
 
-    #[inline]
+    #[inline(always)]
     fn from_real(value: R) -> Self {
         Self::constant(T::from(value))
     }
-    #[inline]
+    #[inline(always)]
     fn to_real(self) -> R {
         self.value.value()
     }
-    #[inline]
+    #[inline(always)]
     fn negated(self) -> Self {
         Self::build(-self.value, |k| -self.at(k))
     }
-    #[inline]
+    #[inline(always)]
     fn plus(self, other: Self) -> Self {
         Self::build(self.value + other.value, |k| self.at(k) + other.at(k))
     }
-    #[inline]
+    #[inline(always)]
     fn times(self, other: Self) -> Self {
         if P == 0 {
             return Self::constant(self.value * other.value);
         }
-        let product = self.raw_mul(other);
-        if product.is_regular() { product } else { self.singular_product(other) }
+        self.raw_mul(other).or_mended([self, other], |_, a, b| a.singular_product(b))
     }
-    #[inline]
+    #[inline(always)]
     fn over(self, other: Self) -> Self {
         // The value is a true quotient, so that it is the same as for plain numbers.
         let quotient = self.raw_quotient(other, self.value / other.value);
-        if quotient.is_regular() { quotient } else { self.singular_quotient(other) }
+        quotient.or_mended([self, other], |_, a, b| a.singular_quotient(b))
     }
-    #[inline]
+    #[inline(always)]
     fn plus_real(self, term: R) -> Self {
         Self { value: self.value + term, ..self }
     }
-    #[inline]
+    #[inline(always)]
     fn times_real(self, factor: R) -> Self {
         let value = self.value * factor;
         if factor == R::ZERO {
@@ -101,7 +102,7 @@ impl<R: Real, T: Scalar<R, Base = R>, const P: usize> Carrier for Jet<T, P> {
             Self::build(value, |k| self.at(k) * factor)
         }
     }
-    #[inline]
+    #[inline(always)]
     fn over_real(self, divisor: R) -> Self {
         Self { value: self.value / divisor, ..self.times_real(divisor.recip()) }
     }

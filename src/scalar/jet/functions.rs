@@ -68,7 +68,7 @@ impl<R: Real, T: Scalar<R, Base = R>, const P: usize> Jet<T, P> {
     /// `self`, a function of `argument`, with any 0·∞ resolved.
     #[inline]
     fn checked(self, argument: Self) -> Self {
-        if self.is_regular() { self } else { self.singular_function(argument) }
+        self.or_mended([argument; 2], |y, x, _| y.singular_function(x))
     }
 }
 
@@ -98,7 +98,7 @@ where
             #[inline(always)]
             |_, k| self.square_at(k, 0),
         );
-        if square.is_regular() { square } else { self.singular_product(self) }
+        square.or_mended([self; 2], |_, x, _| x.singular_product(x))
     }
     #[inline]
     fn inverse(self, value: T, divisor: Self) -> Self {
@@ -129,7 +129,7 @@ where
     #[inline]
     fn power(self, exponent: R, function: impl Fn(T) -> T) -> Self {
         let power = self.raw_power(exponent, function(self.value));
-        if power.is_regular() { power } else { power.singular_power(self, exponent, function) }
+        power.or_mended([self; 2], |y, x, _| y.singular_power(x, exponent, &function))
     }
     #[inline]
     fn square_root(self) -> Self {
@@ -142,7 +142,7 @@ where
                 if k == 1 { self.at(1) } else { self.at(k) - y.square_at(k, 1) }.raw_mul(inverse)
             },
         );
-        if root.is_regular() { root } else { root.singular_power(self, R::HALF, T::sqrt) }
+        root.or_mended([self; 2], |y, x, _| y.singular_power(x, R::HALF, T::sqrt))
     }
     #[cold]
     fn cone(self, other: Self) -> Self {

@@ -135,8 +135,19 @@ impl<R: Real, T: Scalar<R, Base = R>, const P: usize> Jet<T, P> {
         if k.is_multiple_of(2) { middle.raw_mul_add(middle, half + half) } else { half + half }
     }
 
-    #[inline]
-    fn is_regular(&self) -> bool {
-        P == 0 || self.at(P).parts_are_finite()
+    /// `self` if it is finite, otherwise what `mend` makes of it and of the operands.
+    #[inline(always)]
+    fn or_mended(self, [a, b]: [Self; 2], mend: impl Fn(Self, Self, Self) -> Self) -> Self {
+        // The slow call takes addresses. Giving it copies lets the originals stay in registers.
+        if P == 0 || self.at(P).parts_are_finite() {
+            self
+        } else {
+            mend(self.copied(), a.copied(), b.copied()).copied()
+        }
+    }
+
+    #[inline(always)]
+    fn copied(self) -> Self {
+        Self::recur(self.value, |_, k| self.at(k))
     }
 }

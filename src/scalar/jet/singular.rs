@@ -25,6 +25,7 @@ impl<R: Real, T: Scalar<R, Base = R>, const P: usize> Jet<T, P> {
     }
 
     #[cold]
+    #[inline(never)]
     pub(super) fn singular_product(self, other: Self) -> Self {
         // A zero value outweighs an infinite coefficient only if it is smooth: t·√t, but not √t·√t.
         let vanishes =
@@ -36,6 +37,7 @@ impl<R: Real, T: Scalar<R, Base = R>, const P: usize> Jet<T, P> {
     }
 
     #[cold]
+    #[inline(never)]
     pub(super) fn singular_quotient(self, other: Self) -> Self {
         let inverse = Self::from_real(R::ONE).raw_quotient(other, other.value.recip());
         Self {
@@ -46,6 +48,7 @@ impl<R: Real, T: Scalar<R, Base = R>, const P: usize> Jet<T, P> {
 
     /// Mends `self`, a function of `argument`: it cannot move before its argument does.
     #[cold]
+    #[inline(never)]
     pub(super) fn singular_function(self, argument: Self) -> Self {
         let saturated = !argument.to_real().is_finite() && self.to_real().is_finite();
         let still =
@@ -55,6 +58,7 @@ impl<R: Real, T: Scalar<R, Base = R>, const P: usize> Jet<T, P> {
 
     /// Mends `self`, a power of `base`. At zero, (tᵐ·u)ᵖ = tᵐᵖ·uᵖ for t > 0.
     #[cold]
+    #[inline(never)]
     pub(super) fn singular_power(self, base: Self, exponent: R, function: impl Fn(T) -> T) -> Self {
         if base.value != R::ZERO || exponent <= R::ZERO || exponent.is_nan() {
             return self.singular_function(base);
