@@ -8,8 +8,31 @@ extern crate alloc;
 #[cfg(feature = "std")]
 extern crate std;
 
+pub mod control;
+mod error;
+pub mod iteration;
 pub mod linalg;
+pub mod method;
+pub mod problem;
 pub mod scalar;
+pub mod solver;
 pub mod tableau;
 #[cfg(feature = "proptest")]
 pub mod testing;
+
+pub use error::{Cause, Error, Failure, Setting};
+pub use prelude::*;
+pub use problem::Stats;
+pub use solver::Builder;
+
+/// Everything that a typical program names.
+pub mod prelude {
+    pub use crate::control::{Embedded, Fixed, Pair, Richardson, StepControl};
+    pub use crate::iteration::{Iteration, ModifiedNewton, Newton, Simple, SimplifiedNewton};
+    pub use crate::method::Radau;
+    pub use crate::problem::{Implicit, Ode, SemiExplicit};
+    pub use crate::scalar::Scalar;
+    pub use crate::solver::{Solver, Stop};
+    pub use crate::tableau;
+    pub use crate::tableau::{Gauss, RadauIIA, Tableau};
+}

@@ -1,1 +1,9 @@
-//! Storage and factorisations.
+//! Storage and factorisations. Nothing here knows of time.
+
+pub(crate) mod dense;
+pub(crate) mod entry;
+pub(crate) mod layout;
+pub(crate) mod lu;
+mod null_space;
+pub(crate) mod presence;
+pub(crate) mod size;

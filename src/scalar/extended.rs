@@ -44,6 +44,7 @@ impl Real for Extended {
     const NAN: Self = Self::from_parts(f64::NAN, 0.0);
 
     type Tangent = super::Dual<Self, 1>;
+    type Four = super::lanes::Four<Self>;
 
     common_real_items!();
 

@@ -21,7 +21,7 @@ macro_rules! library_functions {
 }
 
 macro_rules! float {
-    ($R:ident, $load:ident) => {
+    ($R:ident, $load:ident, $four:ty) => {
         build_on_real!($R);
 
         impl Scalar<$R> for $R {
@@ -51,6 +51,8 @@ macro_rules! float {
             type Tangent = super::hosted::Hosted<Self>;
             #[cfg(not(feature = "num-dual"))]
             type Tangent = super::Dual<Self, 1>;
+
+            type Four = $four;
 
             common_real_items!();
 
@@ -86,5 +88,5 @@ macro_rules! float {
     };
 }
 
-float!(f64, to_f64);
-float!(f32, to_f32);
+float!(f64, to_f64, super::lanes::FourDoubles);
+float!(f32, to_f32, super::lanes::Four<f32>);

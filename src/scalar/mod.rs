@@ -31,7 +31,9 @@ mod float;
 #[cfg(feature = "num-dual")]
 mod hosted;
 mod jet;
+mod lanes;
 mod real;
+pub(crate) mod rough;
 mod rules;
 mod sealed;
 mod tracer;
@@ -53,5 +55,6 @@ pub use traits::Scalar;
 pub(crate) use {
     dual::DualParts,
     jet::JetParts,
+    lanes::Lanes,
     tracer::{InputSet, TracerParts},
 };

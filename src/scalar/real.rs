@@ -52,6 +52,9 @@ pub trait Real: Scalar<Self> + Default + Display + LowerExp {
     /// The dual number that Jacobians use.
     #[doc(hidden)]
     type Tangent: Scalar<Self> + DualParts<Self, 1>;
+    /// Four of this type, in a vector register where there is one.
+    #[doc(hidden)]
+    type Four: super::Lanes<Self>;
     /// The number that finds sparsity patterns.
     #[doc(hidden)]
     type Tracer: Scalar<Self> + TracerParts<Self>;

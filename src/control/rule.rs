@@ -1,0 +1,89 @@
+//! The rule that turns an error estimate into the next step size.
+
+use super::{Attempts, Norm, Trial, Verdict};
+use crate::error::{Cause, Failure, Setting};
+use crate::method::Profile;
+use crate::scalar::{Real, rough};
+
+/// h ← h · safety · error^(-1/(order + 1)), within limits.
+#[derive(Clone, Copy, Debug)]
+pub struct Rule {
+    pub safety: f32,
+    pub shrink: f32,
+    pub grow: f32,
+    pub norm: Norm,
+}
+
+impl Rule {
+    pub fn check(&self, method: &Profile) -> Result<(), Cause> {
+        let ordered = 0.0 < self.shrink && self.shrink < 1.0 && 1.0 < self.grow;
+        if !(ordered && 0.0 < self.safety && self.safety <= 1.0) {
+            return Err(Cause::Invalid(Setting::Controller));
+        }
+        if !method.one_step {
+            return Err(Cause::Unsuitable("a multistep method needs `Fixed` steps"));
+        }
+        Ok(())
+    }
+
+    /// log₂ of the ratio that would bring an error of the given order to the tolerance.
+    #[inline(always)]
+    pub fn exponent<R: Real>(error: R, order: u32) -> f32 {
+        rough::log2(error.to_f32()) * (-1.0 / (order + 1) as f32)
+    }
+
+    #[inline(always)]
+    pub fn ratio(&self, exponent: f32) -> f32 {
+        let ratio = self.safety * rough::exp2(exponent);
+        if ratio > self.grow {
+            self.grow
+        } else if ratio > self.shrink {
+            ratio
+        } else {
+            self.shrink
+        }
+    }
+}
+
+/// The verdict on an outcome, with the ratio as the method amends it.
+#[inline(always)]
+pub fn conclude<R>(
+    attempts: &mut impl Attempts<R>,
+    outcome: Result<Trial, Failure>,
+    ratio: f32,
+) -> Verdict {
+    let ratio = attempts.advise(outcome.map(drop), ratio);
+    match outcome {
+        Ok(trial) => Verdict::Accept { trial, ratio },
+        Err(failure) => Verdict::Reject { failure, ratio },
+    }
+}
+
+/// The setters of a control whose [`Rule`] is the given field.
+macro_rules! rule_setters {
+    ($($field:ident).+) => {
+        /// Aims each step at this share, in (0, 1], of the size that would just meet the tolerance.
+        #[must_use]
+        #[inline]
+        pub const fn safety(mut self, safety: f64) -> Self {
+            self.$($field).+.safety = safety as f32;
+            self
+        }
+
+        /// Keeps the ratio of one step size to the last from `shrink` to `grow`.
+        #[must_use]
+        #[inline]
+        pub const fn limits(mut self, shrink: f64, grow: f64) -> Self {
+            (self.$($field).+.shrink, self.$($field).+.grow) = (shrink as f32, grow as f32);
+            self
+        }
+
+        /// Chooses how the errors of the components are combined. The default is their maximum.
+        #[must_use]
+        pub const fn norm(mut self, norm: $crate::control::Norm) -> Self {
+            self.$($field).+.norm = norm;
+            self
+        }
+    };
+}
+pub(super) use rule_setters;

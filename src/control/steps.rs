@@ -1,0 +1,124 @@
+//! The slots that hold the last accepted step and the trials of the next.
+
+use core::array;
+
+use crate::method::stepper::{Interval, Step};
+use crate::problem::system::Sealed;
+use crate::scalar::Real;
+
+/// Room for `K` steps, from 2 to 32.
+#[derive(Clone, Copy, Debug)]
+pub enum Slots<const K: usize> {}
+
+/// Implemented by [`Slots`] alone.
+pub trait Capacity: Sealed + Clone {
+    #[doc(hidden)]
+    type Of<T: Clone>: AsRef<[T]> + AsMut<[T]> + Clone;
+
+    #[doc(hidden)]
+    fn fill<T: Clone>(make: impl FnMut() -> T) -> Self::Of<T>;
+}
+
+impl<const K: usize> Sealed for Slots<K> {}
+
+impl<const K: usize> Capacity for Slots<K> {
+    type Of<T: Clone> = [T; K];
+
+    #[inline(always)]
+    fn fill<T: Clone>(mut make: impl FnMut() -> T) -> [T; K] {
+        const { assert!(2 <= K && K <= 32, "a step control needs from 2 to 32 `Slots`") };
+        array::from_fn(|_| make())
+    }
+}
+
+/// A trial: a step over part of an interval, after the trial that covers the part before.
+#[derive(Clone)]
+pub struct Slot<R, S> {
+    pub step: S,
+    /// The share of the interval that it reaches.
+    pub until: R,
+    pub after: Option<u8>,
+}
+
+pub struct Steps<R: Real, S: Clone, C: Capacity> {
+    slots: C::Of<Slot<R, S>>,
+    /// The last trial of the accepted step.
+    accepted: Option<u8>,
+    /// The interval of the accepted step.
+    interval: Interval<R>,
+}
+
+impl<R: Real, S: Clone, C: Capacity> Clone for Steps<R, S, C> {
+    fn clone(&self) -> Self {
+        Self { slots: self.slots.clone(), accepted: self.accepted, interval: self.interval }
+    }
+}
+
+impl<R: Real, S: Step<R>, C: Capacity> Steps<R, S, C> {
+    #[inline(always)]
+    pub fn new(mut blank: impl FnMut() -> S) -> Self {
+        let slots = C::fill(|| Slot { step: blank(), until: R::ONE, after: None });
+        Self { slots, accepted: None, interval: Interval::default() }
+    }
+
+    #[inline(always)]
+    pub fn slots(&self) -> &[Slot<R, S>] {
+        self.slots.as_ref()
+    }
+
+    #[inline(always)]
+    pub fn slots_mut(&mut self) -> &mut [Slot<R, S>] {
+        self.slots.as_mut()
+    }
+
+    #[inline(always)]
+    pub fn accepted(&self) -> Option<u8> {
+        self.accepted
+    }
+
+    #[inline(always)]
+    pub fn accept(&mut self, last: u8, interval: &Interval<R>) {
+        (self.accepted, self.interval) = (Some(last), *interval);
+    }
+
+    pub fn clear(&mut self) {
+        self.accepted = None;
+    }
+
+    /// A slot and those that it comes after, the latest first.
+    #[inline(always)]
+    pub fn chain(&self, last: Option<u8>) -> impl Iterator<Item = (u8, &Slot<R, S>)> {
+        let link = |index: Option<u8>| Some((index?, self.slots().get(usize::from(index?))?));
+        core::iter::successors(link(last), move |(_, slot)| link(slot.after))
+    }
+
+    /// The step of the chain ending in `last` that covers a share of the whole interval, and the
+    /// share of that step.
+    #[inline]
+    pub fn locate(&self, last: u8, share: R) -> (&S, R) {
+        let mut slot = &self.slots()[usize::from(last)];
+        loop {
+            let before = slot.after.map(|index| &self.slots()[usize::from(index)]);
+            match before {
+                Some(before) if share <= before.until => slot = before,
+                _ => {
+                    let from = before.map_or(R::ZERO, |before| before.until);
+                    return (&slot.step, (share - from) / (slot.until - from));
+                }
+            }
+        }
+    }
+
+    /// The interval of the accepted step.
+    pub fn interval(&self) -> Option<&Interval<R>> {
+        self.accepted.map(|_| &self.interval)
+    }
+
+    /// The dense output of the accepted step at a time within it.
+    pub fn evaluate(&self, time: R, out: &mut [R]) {
+        if let Some(last) = self.accepted {
+            let (step, share) = self.locate(last, self.interval.share_at(time));
+            out.iter_mut().enumerate().for_each(|(i, value)| *value = step.value(share, i));
+        }
+    }
+}

@@ -1,0 +1,273 @@
+//! The one error type: where the solve stopped, why, and what to try.
+
+use core::fmt;
+
+/// A solver could not be built, or could not go on.
+///
+/// After a failed solve the solver still holds its last accepted state, at [`Error::time`].
+/// The `Display` text ends with a remedy.
+///
+/// ```
+/// use collocate::{Cause, Setting, prelude::*};
+/// # struct Decay;
+/// # impl Ode<1> for Decay {
+/// #     fn rhs<T: Scalar>(&self, _t: T, &[x]: &[T; 1]) -> [T; 1] { [-x] }
+/// # }
+/// let error = Solver::ode(Decay, 0.0, [1.0]).rtol(-1.0).build().unwrap_err();
+/// assert_eq!(error.cause(), Cause::Invalid(Setting::Rtol));
+/// assert!(error.to_string().contains("`rtol`"));
+/// ```
+#[derive(Clone, Copy, Debug, PartialEq)]
+#[cfg_attr(feature = "defmt", derive(defmt::Format))]
+pub struct Error {
+    time: Number,
+    step: Number,
+    cause: Cause,
+}
+
+impl Error {
+    pub(crate) fn new(time: Number, step: Number, cause: Cause) -> Self {
+        Self { time, step, cause }
+    }
+
+    /// The time of the last accepted state.
+    pub fn time(&self) -> f64 {
+        self.time.to_f64()
+    }
+
+    /// The size of the step on trial, or 0 if there was none.
+    pub fn step_size(&self) -> f64 {
+        self.step.to_f64()
+    }
+
+    /// Why the solver stopped.
+    pub fn cause(&self) -> Cause {
+        self.cause
+    }
+}
+
+/// A figure in a report, kept in the solver's own precision so that an `f32` solve does no `f64`
+/// arithmetic.
+#[derive(Clone, Copy, PartialEq)]
+#[cfg_attr(feature = "defmt", derive(defmt::Format))]
+pub(crate) enum Number {
+    Single(f32),
+    Double(f64),
+}
+
+impl Number {
+    fn to_f64(self) -> f64 {
+        match self {
+            Self::Single(value) => value.into(),
+            Self::Double(value) => value,
+        }
+    }
+}
+
+impl fmt::Debug for Number {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match self {
+            Self::Single(value) => value.fmt(f),
+            Self::Double(value) => value.fmt(f),
+        }
+    }
+}
+
+/// Why a solver stopped.
+#[derive(Clone, Copy, Debug, PartialEq)]
+#[cfg_attr(feature = "defmt", derive(defmt::Format))]
+#[non_exhaustive]
+pub enum Cause {
+    /// A setting or an argument has a value that cannot be used.
+    Invalid(Setting),
+    /// The chosen problem, method, iteration and control cannot work together, for this reason.
+    Unsuitable(&'static str),
+    /// A fixed iteration count is too low for the error estimate to be trusted.
+    TooFewIterations {
+        /// The smallest count that is enough.
+        needed: u32,
+    },
+    /// The tolerances ask for more digits than the number type has.
+    ToleranceUnreachable {
+        /// The position in the state.
+        component: usize,
+    },
+    /// The call used up its `max_steps`.
+    StepLimit,
+    /// Shorter steps did not cure this failure.
+    StepTooSmall(Failure),
+    /// A step failed, and its size is fixed.
+    FixedStepFailed(Failure),
+    /// The model gives NaN or an infinity at the starting point.
+    UndefinedAtStart {
+        /// The position of the equation.
+        component: usize,
+    },
+    /// No values of the algebraic variables were found that satisfy the constraints.
+    Inconsistent,
+    /// The constraints do not determine the algebraic variables.
+    NotIndexOne,
+    /// The time asked for is not within the last step.
+    OutsideStep,
+    /// The memory for a problem of run-time size could not be had.
+    OutOfMemory {
+        /// How much was asked for in all.
+        bytes: usize,
+    },
+}
+
+/// Why one attempt at a step failed. An adaptive control answers with a shorter step.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[cfg_attr(feature = "defmt", derive(defmt::Format))]
+#[non_exhaustive]
+pub enum Failure {
+    /// The model, or the arithmetic, gave NaN or an infinity.
+    NotFinite,
+    /// The matrix of the iteration is singular.
+    Singular,
+    /// The iteration did not converge.
+    Diverged,
+    /// The error estimate is above the tolerance.
+    Inaccurate,
+    /// The control holds more trial steps than it has declared slots for.
+    OutOfSlots,
+}
+
+/// A setting or an argument that was refused.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[cfg_attr(feature = "defmt", derive(defmt::Format))]
+#[non_exhaustive]
+pub enum Setting {
+    /// The relative tolerance.
+    Rtol,
+    /// The absolute tolerance.
+    Atol,
+    /// The size of the first step.
+    FirstStep,
+    /// The largest step size.
+    MaxStepSize,
+    /// The smallest step size.
+    MinStepSize,
+    /// The step size of a fixed-step run.
+    FixedStep,
+    /// The limit on the number of steps.
+    MaxSteps,
+    /// The indices of the variables.
+    Index,
+    /// The initial time, or a time to go to.
+    Time,
+    /// The initial values, or a new state.
+    State,
+    /// The mass matrix.
+    MassMatrix,
+    /// The fixed number of iterations.
+    Iterations,
+    /// The safety factor or the limits of a step control.
+    Controller,
+    /// The length of a slice that is to receive values.
+    OutputLength,
+}
+
+impl Setting {
+    fn requirement(self) -> &'static str {
+        match self {
+            Self::Rtol => "`rtol` must be at least 0 and less than 1",
+            Self::Atol => {
+                "`atol` must be one number or one per component, finite and not negative, \
+                 and positive for a component that is zero"
+            }
+            Self::FirstStep => "`first_step` must be finite and positive",
+            Self::MaxStepSize => "`max_step_size` must be positive",
+            Self::MinStepSize => "`min_step_size` must be finite, from 0 to `max_step_size`",
+            Self::FixedStep => "the step size of `Fixed::step` must be finite and positive",
+            Self::MaxSteps => "`max_steps` must be at least 1",
+            Self::Index => "`index` must give 1, 2 or 3 for every component, and 1 for an ODE",
+            Self::Time => "a time, and its distance from the current time, must be finite",
+            Self::State => "the state must have one finite value for every component",
+            Self::MassMatrix => "the mass matrix must be finite and of the size of the state",
+            Self::Iterations => "`exactly` needs at least 1 iteration",
+            Self::Controller => {
+                "`safety` must lie in (0, 1], and `limits` must satisfy 0 < shrink < 1 < grow"
+            }
+            Self::OutputLength => "the output slice must have the length of the state",
+        }
+    }
+}
+
+impl fmt::Display for Failure {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.write_str(match self {
+            Self::NotFinite => "the model gave NaN or an infinity",
+            Self::Singular => "the iteration matrix is singular",
+            Self::Diverged => "the iteration does not converge",
+            Self::Inaccurate => "the error estimate stays above the tolerance",
+            Self::OutOfSlots => "the step control needs more `Slots` than it declares",
+        })
+    }
+}
+
+impl fmt::Display for Cause {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match *self {
+            Self::Invalid(setting) => f.write_str(setting.requirement()),
+            Self::Unsuitable(reason) => f.write_str(reason),
+            Self::TooFewIterations { needed } => write!(
+                f,
+                "the error estimate of this method needs at least {needed} iterations; \
+                 raise the count of `exactly`, or opt in with `allow_too_few`"
+            ),
+            Self::ToleranceUnreachable { component } => write!(
+                f,
+                "the tolerance of component {component} is below the precision of the number \
+                 type; raise `rtol` or `atol`, or use a wider type"
+            ),
+            Self::StepLimit => f.write_str(
+                "the step limit is reached; raise `max_steps`, loosen `rtol` or take longer steps",
+            ),
+            Self::StepTooSmall(failure) => write!(
+                f,
+                "the step size cannot shrink further, and {failure}; check whether the solution \
+                 blows up, jumps or leaves the model's domain here, and declare the `index` of a \
+                 higher-index DAE"
+            ),
+            Self::FixedStepFailed(failure) => write!(
+                f,
+                "a fixed step failed because {failure}; shorten the step, or choose another \
+                 iteration or an adaptive control"
+            ),
+            Self::UndefinedAtStart { component } => write!(
+                f,
+                "equation {component} is not finite at the starting point; check the initial \
+                 values against the model's domain"
+            ),
+            Self::Inconsistent => f.write_str(
+                "the initial values are inconsistent, and no nearby values satisfy the \
+                 constraints; give a better guess, or check that a solution exists",
+            ),
+            Self::NotIndexOne => f.write_str(
+                "the constraints do not determine the algebraic variables here, so the problem \
+                 is not of index 1; give a better guess, or declare each variable's `index`",
+            ),
+            Self::OutsideStep => f.write_str(
+                "the time asked for is outside the last step; step past it with `step_toward`, \
+                 then interpolate",
+            ),
+            Self::OutOfMemory { bytes } => write!(
+                f,
+                "{bytes} bytes of memory could not be had; use a sparse Jacobian or a smaller model"
+            ),
+        }
+    }
+}
+
+impl fmt::Display for Error {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(f, "stopped at t = {:?}", self.time)?;
+        if self.step_size() != 0.0 {
+            write!(f, " with h = {:.2e}", self.step_size())?;
+        }
+        write!(f, ": {}", self.cause)
+    }
+}
+
+impl core::error::Error for Error {}

@@ -1,0 +1,126 @@
+//! The loop that all four iterations share, and its test of convergence.
+//!
+//! With contraction rate θ, the error left after a correction d is about d θ / (1 - θ).
+//! Hairer and Wanner, *Solving Ordinary Differential Equations II*, section IV.8.
+
+use super::matrix::{Class, Matrix};
+use super::{Goal, StepEquations};
+use crate::error::Failure;
+use crate::scalar::Real;
+
+/// Corrections that stop shrinking within this many times round-off have done what they can.
+const STALL_UNITS: f32 = 200.0;
+/// The error, in tolerances, that a fixed step accepts when round-off is out of reach.
+const GOOD_ENOUGH: f32 = 0.03;
+
+enum Progress {
+    Converged,
+    Converging,
+    /// Too slow for the corrections that are left, or diverging.
+    Poor,
+}
+
+/// Makes `count` corrections, or as many as the goal needs.
+#[inline(always)]
+pub fn iterate<R: Real, K: Matrix>(
+    equations: &mut impl StepEquations<R>,
+    count: Option<u32>,
+) -> Result<(), Failure> {
+    let simple = K::CLASS == Class::Simple;
+    let renewed = K::CLASS == Class::Newton;
+    let limit = count.unwrap_or(match (equations.goal().last_chance, simple) {
+        (false, false) => 12,
+        (false, true) => 100,
+        (true, false) => 100,
+        (true, true) => 1000,
+    });
+    let mut history = History { sizes: [None; 2], simple };
+    // Whether the matrix is of this attempt, and whether it is of the latest iterates.
+    let (mut fresh, mut current, mut renew) = (true, simple || renewed, count.is_some());
+    for done in 0..limit {
+        equations.residual();
+        if renewed || renew {
+            equations.linearise()?;
+            renew = false;
+        } else if done == 0 {
+            fresh = equations.linearise_lazily()?;
+        }
+        let size = equations.solve()?;
+        let goal = equations.goal();
+        let progress = match count {
+            Some(_) => Progress::Converging,
+            None => history.judge(size, &goal, limit - done - 1, fresh, current),
+        };
+        match progress {
+            // Discard the correction, and try a matrix from this iterate.
+            Progress::Poor if !(simple || renewed) && (!fresh || goal.last_chance) => {
+                (fresh, current, renew) = (true, true, true);
+                history.sizes = [None; 2];
+                continue;
+            }
+            Progress::Poor if !goal.last_chance => return Err(Failure::Diverged),
+            _ => equations.update(R::ONE),
+        }
+        if matches!(progress, Progress::Converged) {
+            return Ok(());
+        }
+    }
+    if count.is_some() { Ok(()) } else { Err(Failure::Diverged) }
+}
+
+/// The sizes of the last two corrections, the latest first.
+struct History<R> {
+    sizes: [Option<R>; 2],
+    simple: bool,
+}
+
+impl<R: Real> History<R> {
+    #[inline(always)]
+    fn judge(
+        &mut self,
+        size: R,
+        goal: &Goal<R>,
+        left: u32,
+        fresh: bool,
+        current: bool,
+    ) -> Progress {
+        let [last, before] = self.sizes;
+        self.sizes = [Some(size), last];
+        // One small correction proves little: too stiff a matrix makes every correction small.
+        if size == R::ZERO || (fresh && size <= goal.round_off) {
+            return Progress::Converged;
+        }
+        let rate = match (last, before) {
+            (None, _) => return Progress::Converging,
+            // Fixed-point corrections pass from one variable to another, and shrink only in pairs.
+            (Some(_), None) if self.simple => return Progress::Converging,
+            (Some(last), Some(before)) if self.simple => {
+                (size / before).sqrt().max(size / last / R::TWO)
+            }
+            (Some(last), _) => size / last,
+        };
+        let leaves_at_most = |error: R| rate * size <= error * (R::ONE - rate);
+        if leaves_at_most(goal.target) {
+            return Progress::Converged;
+        }
+        if rate < R::from_f32(0.25) && !goal.last_chance {
+            return Progress::Converging;
+        }
+
+        let good_enough = R::from_f32(GOOD_ENOUGH);
+        let noise = (goal.round_off * R::from_f32(STALL_UNITS)).min(R::HALF);
+        let stalled = rate > R::from_f32(if self.simple { 0.9 } else { 0.25 });
+        let settled = if goal.last_chance && current { noise.max(good_enough) } else { noise };
+        if (stalled && fresh && size <= settled)
+            || (goal.last_chance && left == 0 && leaves_at_most(good_enough))
+        {
+            return Progress::Converged;
+        }
+        let hopeful = match goal.last_chance {
+            true => !stalled,
+            false if self.simple && left > 95 => true,
+            false => rate < R::ONE && rate.powi(left as i32 + 1) * size <= goal.target.max(noise),
+        };
+        if hopeful { Progress::Converging } else { Progress::Poor }
+    }
+}

@@ -1,0 +1,55 @@
+//! What a method offers to an iteration.
+
+use crate::error::Failure;
+use crate::problem::space::Space;
+use crate::problem::system::{Sealed, Shape};
+use crate::scalar::{Lanes, Real};
+
+/// The implicit equations of one step, with their current iterate. The trait is sealed.
+///
+/// One correction is [`residual`](Self::residual), then [`solve`](Self::solve), then
+/// [`update`](Self::update); the first `solve` needs a linearisation before it.
+pub trait StepEquations<R>: Sealed {
+    /// When to stop.
+    fn goal(&self) -> Goal<R>;
+
+    /// Evaluates the equations at the iterate.
+    fn residual(&mut self);
+
+    /// Builds and factorises the iteration's matrix at the iterate. The residual must be current.
+    fn linearise(&mut self) -> Result<(), Failure>;
+
+    /// As [`linearise`](Self::linearise), but the method may keep a Jacobian or factors from
+    /// earlier steps while they serve. Returns whether the Jacobian belongs to this attempt.
+    fn linearise_lazily(&mut self) -> Result<bool, Failure> {
+        self.linearise().map(|()| true)
+    }
+
+    /// Turns the residual into a correction, and returns its size in units of the tolerance.
+    /// Fails if that is not finite.
+    fn solve(&mut self) -> Result<R, Failure>;
+
+    /// Adds `share` times the correction to the iterate.
+    fn update(&mut self, share: R);
+}
+
+/// When an iteration may stop. Sizes are in units of the tolerance.
+#[derive(Clone, Copy, Debug)]
+#[non_exhaustive]
+pub struct Goal<R> {
+    /// The error that may be left in the iterate.
+    pub target: R,
+    /// The size of round-off, below which corrections mean nothing.
+    pub round_off: R,
+    /// Whether a failure ends the solve, because no shorter step will be tried.
+    pub last_chance: bool,
+}
+
+impl<R: Real> Goal<R> {
+    /// A fixed step is iterated down to round-off, so that the result is the method's own.
+    #[inline(always)]
+    pub(crate) fn new<D: Shape<R>>(space: &Space<R, D>, wanted: R, round_off: R) -> Self {
+        let wanted = if space.fixed_steps { R::ZERO } else { wanted };
+        Self { target: wanted.larger(round_off), round_off, last_chance: space.fixed_steps }
+    }
+}

@@ -1,0 +1,170 @@
+//! The layout that stores every entry, column by column.
+
+use core::ops::Range;
+
+use super::entry::Entry;
+use super::layout::{Layout, Position, StageMatrix};
+use super::lu::{self, Pivot};
+use super::null_space::null_projector;
+use super::size::{Heap, Size};
+use crate::error::Failure;
+use crate::scalar::Real;
+
+#[derive(Clone, Copy)]
+pub struct Dense<Z>(pub Z);
+
+#[derive(Clone)]
+pub struct DenseFactors<Z: Size, E: Copy> {
+    entries: Z::Square<E>,
+    pivots: Z::Vector<Pivot>,
+    exchanged: bool,
+}
+
+#[derive(Clone)]
+pub struct DenseStageFactors<Z: Size, R: Copy, const W: usize> {
+    entries: Z::Square<[[R; W]; W]>,
+    pivots: Z::Vector<[Pivot; W]>,
+    rhs: Z::Vector<[R; W]>,
+    stages: Range<usize>,
+}
+
+impl<R: Real, Z: Size> Layout<R> for Dense<Z> {
+    type Size = Z;
+    type Values = Z::Square<R>;
+    type Factors<E: Entry<R>> = DenseFactors<Z, E>;
+    type StageFactors<const W: usize> = DenseStageFactors<Z, R, W>;
+
+    #[inline(always)]
+    fn size(&self) -> Z {
+        self.0
+    }
+
+    #[inline(always)]
+    fn values(&self, heap: &mut Heap) -> Self::Values {
+        self.0.square(R::ZERO, heap)
+    }
+
+    #[inline(always)]
+    fn for_each_position(&self, mut visit: impl FnMut(Position)) {
+        for column in 0..self.0.len() {
+            Layout::<R>::for_each_in_colour(self, column, &mut visit);
+        }
+    }
+
+    #[inline(always)]
+    fn colours(&self) -> usize {
+        self.0.len()
+    }
+
+    #[inline(always)]
+    fn colour_of(&self, column: usize) -> usize {
+        column
+    }
+
+    #[inline(always)]
+    fn for_each_in_colour(&self, column: usize, mut visit: impl FnMut(Position)) {
+        let n = self.0.len();
+        for row in 0..n {
+            visit(Position { slot: column * n + row, row, column });
+        }
+    }
+
+    #[inline(always)]
+    fn setup_cost(&self) -> usize {
+        1 + self.0.len() / 3
+    }
+
+    #[inline(always)]
+    fn factors<E: Entry<R>>(&self, heap: &mut Heap) -> Self::Factors<E> {
+        DenseFactors {
+            entries: self.0.square(E::zero(), heap),
+            pivots: self.0.vector(Pivot::default(), heap),
+            exchanged: false,
+        }
+    }
+
+    #[inline(always)]
+    fn factor<E: Entry<R>>(
+        &self,
+        factors: &mut Self::Factors<E>,
+        entry: impl Fn(Position) -> E,
+    ) -> Result<(), Failure> {
+        let entries = &mut *factors.entries;
+        Layout::<R>::for_each_position(self, |at| entries[at.slot] = entry(at));
+        factors.exchanged = lu::factor(entries, self.0.len(), &mut factors.pivots)?;
+        Ok(())
+    }
+
+    #[inline(always)]
+    fn solve<E: Entry<R>>(&self, factors: &mut Self::Factors<E>, rhs: &mut [E]) {
+        let pivots = if factors.exchanged { &*factors.pivots } else { &[] };
+        lu::solve(&factors.entries, self.0.len(), pivots, rhs);
+    }
+
+    fn stage_factors<const W: usize>(
+        &self,
+        _: Option<usize>,
+        heap: &mut Heap,
+    ) -> Self::StageFactors<W> {
+        DenseStageFactors {
+            entries: self.0.square([[R::ZERO; W]; W], heap),
+            pivots: self.0.vector([Pivot::default(); W], heap),
+            rhs: self.0.vector([R::ZERO; W], heap),
+            stages: 0..0,
+        }
+    }
+
+    fn factor_stages<const W: usize>(
+        &self,
+        factors: &mut Self::StageFactors<W>,
+        matrix: &StageMatrix<'_, R, impl Fn(usize, Position) -> R, W>,
+    ) -> Result<(), Failure> {
+        let (n, stages) = (self.0.len(), matrix.stages.clone());
+        let total = n * stages.len();
+        let entries = factors.entries.as_flattened_mut().as_flattened_mut();
+        for (block_column, j) in stages.clone().enumerate() {
+            for (block_row, i) in stages.clone().enumerate() {
+                Layout::<R>::for_each_position(self, |at| {
+                    let (row, column) = (block_row * n + at.row, block_column * n + at.column);
+                    entries[column * total + row] = matrix.entry(i, j, at);
+                });
+            }
+        }
+        factors.stages = stages;
+        lu::factor(entries, total, factors.pivots.as_flattened_mut()).map(drop)
+    }
+
+    fn solve_stages<const W: usize>(
+        &self,
+        factors: &mut Self::StageFactors<W>,
+        rhs: &mut [[R; W]],
+    ) {
+        let (n, stages) = (self.0.len(), factors.stages.clone());
+        let total = n * stages.len();
+        let flat = factors.rhs.as_flattened_mut();
+        let places = || stages.clone().flat_map(|stage| (0..n).map(move |row| (row, stage)));
+        for (value, (row, stage)) in flat.iter_mut().zip(places()) {
+            *value = rhs[row][stage];
+        }
+        let pivots = &factors.pivots.as_flattened()[..total];
+        lu::solve(factors.entries.as_flattened().as_flattened(), total, pivots, flat);
+        for (value, (row, stage)) in flat.iter().zip(places()) {
+            rhs[row][stage] = *value;
+        }
+    }
+
+    fn null_projector(&self, matrix: &mut [R], scratch: &mut [R]) -> usize {
+        null_projector(matrix, self.0.len(), scratch)
+    }
+
+    #[inline]
+    fn projected_entry(&self, left: &[R], projector: &[R], at: Position) -> R {
+        let n = self.0.len();
+        let column = &projector[at.column * n..][..n];
+        // Only the columns of free variables are nonzero.
+        if column[at.column] == R::ZERO {
+            return R::ZERO;
+        }
+        (0..=at.column).map(|k| left[k * n + at.row] * column[k]).sum()
+    }
+}

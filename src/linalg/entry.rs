@@ -1,0 +1,120 @@
+//! What a matrix can hold: reals, complex numbers, or several of those factorised in lockstep.
+
+use crate::scalar::{Lanes, Real};
+
+/// One entry of [`Lanes::COUNT`] matrices of the same shape.
+pub trait Entry<R: Real>: Copy {
+    /// One real per matrix.
+    type Lanes: Lanes<R>;
+
+    fn zero() -> Self;
+    fn product(self, other: Self) -> Self;
+    /// `self - a b`.
+    fn eliminate(self, a: Self, b: Self) -> Self;
+    fn reciprocal(self) -> Self;
+    /// Within a factor √2 of the modulus.
+    fn magnitude(self) -> Self::Lanes;
+    /// Overwrites the entry of one matrix.
+    fn copy_lane(&mut self, from: &Self, lane: usize);
+
+    #[inline(always)]
+    fn is_zero(self) -> bool {
+        Self::Lanes::splat(R::ZERO).all_at_least(self.magnitude())
+    }
+}
+
+impl<R: Real> Entry<R> for R {
+    type Lanes = R;
+
+    #[inline(always)]
+    fn zero() -> R {
+        R::ZERO
+    }
+    #[inline(always)]
+    fn product(self, other: R) -> R {
+        self * other
+    }
+    #[inline(always)]
+    fn eliminate(self, a: R, b: R) -> R {
+        self.minus_product(a, b)
+    }
+    #[inline(always)]
+    fn reciprocal(self) -> R {
+        R::ONE / self
+    }
+    #[inline(always)]
+    fn magnitude(self) -> R {
+        self.abs()
+    }
+    #[inline(always)]
+    fn copy_lane(&mut self, from: &R, _: usize) {
+        *self = *from;
+    }
+}
+
+/// A complex number in each lane.
+#[derive(Clone, Copy)]
+pub struct Complex<V> {
+    pub re: V,
+    pub im: V,
+}
+
+impl<R: Real, V: Lanes<R>> Entry<R> for Complex<V> {
+    type Lanes = V;
+
+    #[inline(always)]
+    fn zero() -> Self {
+        Self { re: V::splat(R::ZERO), im: V::splat(R::ZERO) }
+    }
+    #[inline(always)]
+    fn product(self, other: Self) -> Self {
+        Self {
+            re: self.re.times(other.re).minus_product(self.im, other.im),
+            im: self.re.times(other.im).plus_product(self.im, other.re),
+        }
+    }
+    #[inline(always)]
+    fn eliminate(self, a: Self, b: Self) -> Self {
+        Self {
+            re: self.re.minus_product(a.re, b.re).plus_product(a.im, b.im),
+            im: self.im.minus_product(a.re, b.im).minus_product(a.im, b.re),
+        }
+    }
+    #[inline(always)]
+    fn reciprocal(self) -> Self {
+        let square = self.re.times(self.re).plus_product(self.im, self.im);
+        let in_range =
+            square.all_at_least(V::splat(R::MIN_POSITIVE)) && V::splat(R::MAX).all_at_least(square);
+        if !in_range {
+            return scaled_reciprocal(self);
+        }
+        let inverse = V::splat(R::ONE).over(square);
+        Self { re: self.re.times(inverse), im: self.im.negated().times(inverse) }
+    }
+    #[inline(always)]
+    fn magnitude(self) -> V {
+        self.re.absolute().plus(self.im.absolute())
+    }
+    #[inline]
+    fn copy_lane(&mut self, from: &Self, lane: usize) {
+        self.re.set_lane(lane, from.re.lane(lane));
+        self.im.set_lane(lane, from.im.lane(lane));
+    }
+}
+
+/// The reciprocal of a number whose square overflows or underflows.
+#[cold]
+fn scaled_reciprocal<R: Real, V: Lanes<R>>(z: Complex<V>) -> Complex<V> {
+    let scale = z.magnitude();
+    let (re, im) = (z.re.over(scale), z.im.over(scale));
+    let divisor = re.times(re).plus_product(im, im).times(scale);
+    Complex { re: re.over(divisor), im: im.negated().over(divisor) }
+}
+
+/// Exchanges two entries of one of the matrices.
+#[inline]
+pub fn swap_lane<R: Real, E: Entry<R>>(entries: &mut [E], i: usize, j: usize, lane: usize) {
+    let (first, second) = (entries[i], entries[j]);
+    entries[i].copy_lane(&second, lane);
+    entries[j].copy_lane(&first, lane);
+}

@@ -1,0 +1,100 @@
+//! The storage seam: which entries of a square matrix are kept, and how it is factorised.
+
+use core::ops::Range;
+
+use super::entry::Entry;
+use super::size::{Buffer, Heap, Size};
+use crate::error::Failure;
+use crate::scalar::Real;
+
+/// A stored position of a matrix. `slot` indexes [`Layout::Values`].
+#[derive(Clone, Copy)]
+pub struct Position {
+    pub slot: usize,
+    pub row: usize,
+    pub column: usize,
+}
+
+/// The positions shared by a problem's Jacobian, its mass matrix and the matrices made of them.
+/// The diagonal is always among them.
+pub trait Layout<R: Real>: Clone {
+    type Size: Size;
+    /// One real per stored position.
+    type Values: Buffer<R>;
+    type Factors<E: Entry<R>>: Clone;
+    /// The factors of a [`StageMatrix`] of up to `W` stages.
+    type StageFactors<const W: usize>: Clone;
+
+    fn size(&self) -> Self::Size;
+    /// A zero matrix.
+    fn values(&self, heap: &mut Heap) -> Self::Values;
+    fn for_each_position(&self, visit: impl FnMut(Position));
+
+    /// Columns of one colour share no row, so one dual evaluation yields them all.
+    fn colours(&self) -> usize;
+    fn colour_of(&self, column: usize) -> usize;
+    fn for_each_in_colour(&self, colour: usize, visit: impl FnMut(Position));
+
+    /// Roughly how many solves one Jacobian and one factorisation cost.
+    fn setup_cost(&self) -> usize;
+
+    fn factors<E: Entry<R>>(&self, heap: &mut Heap) -> Self::Factors<E>;
+    /// Factorises the matrix of the given entries. Never allocates.
+    fn factor<E: Entry<R>>(
+        &self,
+        factors: &mut Self::Factors<E>,
+        entry: impl Fn(Position) -> E,
+    ) -> Result<(), Failure>;
+    /// Overwrites `rhs` with the solution. The factors are mutable only for their scratch space.
+    fn solve<E: Entry<R>>(&self, factors: &mut Self::Factors<E>, rhs: &mut [E]);
+
+    /// `differential` is the number of leading rows with a unit mass, if the others have none.
+    fn stage_factors<const W: usize>(
+        &self,
+        differential: Option<usize>,
+        heap: &mut Heap,
+    ) -> Self::StageFactors<W>;
+    fn factor_stages<const W: usize>(
+        &self,
+        factors: &mut Self::StageFactors<W>,
+        matrix: &StageMatrix<'_, R, impl Fn(usize, Position) -> R, W>,
+    ) -> Result<(), Failure>;
+    /// Overwrites `rhs[component][stage]` with the solution, for the stages last factorised.
+    fn solve_stages<const W: usize>(&self, factors: &mut Self::StageFactors<W>, rhs: &mut [[R; W]]);
+
+    /// Overwrites `matrix` with a projector onto its null space, and returns that space's
+    /// dimension. `scratch` has one place per column.
+    fn null_projector(&self, matrix: &mut [R], scratch: &mut [R]) -> usize;
+    /// An entry of `left · projector`, for a projector from [`Layout::null_projector`].
+    fn projected_entry(&self, left: &[R], projector: &[R], at: Position) -> R;
+
+    /// `out += factor · matrix · x`.
+    #[inline]
+    fn add_product(&self, factor: R, matrix: &[R], x: &[R], out: &mut [R]) {
+        self.for_each_position(|at| out[at.row] += factor * matrix[at.slot] * x[at.column]);
+    }
+}
+
+/// The Newton matrix of coupled stages that each have their own Jacobian J and mass matrix E.
+///
+/// Block (i, j) is `mass_weights[j][i] E_i - jacobian_weights[j][i] J_j`. For a nonsingular
+/// Butcher matrix A the weights are (hA)⁻¹ and I; for a singular one, I/h and A.
+pub struct StageMatrix<'a, R, M, const W: usize> {
+    pub stages: Range<usize>,
+    pub mass_weights: [[R; W]; W],
+    pub jacobian_weights: [[R; W]; W],
+    pub jacobians: [&'a [R]; W],
+    /// The entry of a stage's mass matrix.
+    pub mass: M,
+    /// Whether the Jacobians differ from those last factorised, rather than the weights alone.
+    pub new_jacobians: bool,
+}
+
+impl<R: Real, M: Fn(usize, Position) -> R, const W: usize> StageMatrix<'_, R, M, W> {
+    /// The entry of block (`i`, `j`).
+    #[inline]
+    pub fn entry(&self, i: usize, j: usize, at: Position) -> R {
+        self.mass_weights[j][i] * (self.mass)(i, at)
+            - self.jacobian_weights[j][i] * self.jacobians[j][at.slot]
+    }
+}

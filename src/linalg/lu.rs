@@ -1,0 +1,142 @@
+//! Dense LU factorisation with threshold pivoting, on column-major slices.
+//!
+//! The routines are inlined into callers that know the size, where their loops unroll.
+
+use super::entry::{Entry, swap_lane};
+use crate::error::Failure;
+use crate::scalar::{Lanes, Real};
+
+/// A pivot must reach this share of the largest entry below it, in every lane.
+pub const PIVOT_THRESHOLD: f32 = 0.1;
+
+/// From this size on, testing for a zero costs less than the column update it saves.
+const SKIP_ZEROS_FROM: usize = 5;
+
+/// The row that each lane exchanged with the pivot row. Two bytes hold any dense matrix's rows.
+#[derive(Clone, Copy, Default)]
+pub struct Pivot([u16; 4]);
+
+impl Pivot {
+    #[inline(always)]
+    fn exchange<R: Real, E: Entry<R>>(self, column: &mut [E], k: usize) {
+        if E::Lanes::COUNT == 1 || self.0 == [self.0[0]; 4] {
+            column.swap(k, self.0[0].into());
+        } else {
+            self.exchange_lanes(column, k);
+        }
+    }
+
+    #[cold]
+    fn exchange_lanes<R: Real, E: Entry<R>>(self, column: &mut [E], k: usize) {
+        for (lane, row) in self.0.into_iter().enumerate() {
+            swap_lane(column, k, row.into(), lane);
+        }
+    }
+}
+
+/// Overwrites the `n` by `n` matrix with its factors, the diagonal holding reciprocal pivots.
+/// Returns whether any rows were exchanged.
+#[inline(always)]
+pub fn factor<R: Real, E: Entry<R>>(
+    matrix: &mut [E],
+    n: usize,
+    pivots: &mut [Pivot],
+) -> Result<bool, Failure> {
+    let (matrix, pivots) = (&mut matrix[..n * n], &mut pivots[..n]);
+    let mut exchanged = false;
+    for k in 0..n {
+        pivots[k] = Pivot([k as u16; 4]);
+        let column = &matrix[k * n..][..n];
+        if !column[k].magnitude().all_at_least(least_pivot(&column[k + 1..])) {
+            pivots[k] = exchange_rows(matrix, n, k)?;
+            exchanged = true;
+        }
+        let (done, rest) = matrix.split_at_mut((k + 1) * n);
+        let multipliers = &mut done[k * n..][..n];
+        let inverse = multipliers[k].reciprocal();
+        multipliers[k] = inverse;
+        for entry in &mut multipliers[k + 1..] {
+            *entry = entry.product(inverse);
+        }
+        for j in 0..n - k - 1 {
+            let column = &mut rest[j * n..][..n];
+            let upper = column[k];
+            if n < SKIP_ZEROS_FROM || !upper.is_zero() {
+                for i in k + 1..n {
+                    column[i] = column[i].eliminate(multipliers[i], upper);
+                }
+            }
+        }
+    }
+    Ok(exchanged)
+}
+
+/// The smallest magnitude that may serve as the pivot of these entries.
+#[inline(always)]
+fn least_pivot<R: Real, E: Entry<R>>(entries: &[E]) -> E::Lanes {
+    let mut largest = E::Lanes::splat(R::MIN_POSITIVE / R::from_f32(PIVOT_THRESHOLD));
+    for entry in entries {
+        largest = largest.larger(entry.magnitude());
+    }
+    largest.times(E::Lanes::splat(R::from_f32(PIVOT_THRESHOLD)))
+}
+
+/// Brings a sound pivot to row `k`: the same row in every lane if there is one, and otherwise
+/// each lane's own largest entry.
+#[inline(never)]
+fn exchange_rows<R: Real, E: Entry<R>>(
+    matrix: &mut [E],
+    n: usize,
+    k: usize,
+) -> Result<Pivot, Failure> {
+    let column = &matrix[k * n..][..n];
+    let least = least_pivot(&column[k..]);
+    let largest_in = |lane: usize| {
+        let mut best = (k, R::ZERO);
+        for (row, entry) in column.iter().enumerate().skip(k) {
+            let size = entry.magnitude().lane(lane);
+            if size > best.1 {
+                best = (row, size);
+            }
+        }
+        best.0
+    };
+    let common = largest_in(0);
+    let mut pivot = Pivot([common as u16; 4]);
+    if !column[common].magnitude().all_at_least(least) {
+        for lane in 0..E::Lanes::COUNT {
+            let row = largest_in(lane);
+            if !column[row].magnitude().lane(lane).all_at_least(least.lane(lane)) {
+                return Err(Failure::Singular);
+            }
+            pivot.0[lane] = row as u16;
+        }
+    }
+    for j in 0..n {
+        pivot.exchange(&mut matrix[j * n..][..n], k);
+    }
+    Ok(pivot)
+}
+
+/// Overwrites `rhs` with the solution. `pivots` may be empty if no rows were exchanged.
+#[inline(always)]
+pub fn solve<R: Real, E: Entry<R>>(factors: &[E], n: usize, pivots: &[Pivot], rhs: &mut [E]) {
+    let (factors, rhs) = (&factors[..n * n], &mut rhs[..n]);
+    for (k, pivot) in pivots.iter().enumerate() {
+        pivot.exchange(rhs, k);
+    }
+    for k in 0..n {
+        let (column, known) = (&factors[k * n..][..n], rhs[k]);
+        for i in k + 1..n {
+            rhs[i] = rhs[i].eliminate(column[i], known);
+        }
+    }
+    for k in (0..n).rev() {
+        let column = &factors[k * n..][..n];
+        let known = rhs[k].product(column[k]);
+        rhs[k] = known;
+        for i in 0..k {
+            rhs[i] = rhs[i].eliminate(column[i], known);
+        }
+    }
+}

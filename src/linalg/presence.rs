@@ -1,0 +1,71 @@
+//! Storage that only some solvers carry, chosen by type so that the others pay nothing.
+
+/// Whether a part exists.
+pub trait Presence: Clone + 'static {
+    type Of<T: Clone>: Clone;
+
+    fn make<T: Clone>(make: impl FnOnce() -> T) -> Self::Of<T>;
+    fn get<T: Clone>(part: &Self::Of<T>) -> Option<&T>;
+    fn get_mut<T: Clone>(part: &mut Self::Of<T>) -> Option<&mut T>;
+}
+
+#[derive(Clone)]
+pub enum Present {}
+#[derive(Clone)]
+pub enum Absent {}
+
+impl Presence for Present {
+    type Of<T: Clone> = T;
+
+    #[inline(always)]
+    fn make<T: Clone>(make: impl FnOnce() -> T) -> T {
+        make()
+    }
+    #[inline(always)]
+    fn get<T: Clone>(part: &T) -> Option<&T> {
+        Some(part)
+    }
+    #[inline(always)]
+    fn get_mut<T: Clone>(part: &mut T) -> Option<&mut T> {
+        Some(part)
+    }
+}
+
+impl Presence for Absent {
+    type Of<T: Clone> = ();
+
+    #[inline(always)]
+    fn make<T: Clone>(_: impl FnOnce() -> T) {}
+    #[inline(always)]
+    fn get<T: Clone>((): &()) -> Option<&T> {
+        None
+    }
+    #[inline(always)]
+    fn get_mut<T: Clone>((): &mut ()) -> Option<&mut T> {
+        None
+    }
+}
+
+/// An `Option` whose variant is fixed by `P`.
+pub struct Maybe<P: Presence, T: Clone>(P::Of<T>);
+
+impl<P: Presence, T: Clone> Maybe<P, T> {
+    #[inline(always)]
+    pub fn new(make: impl FnOnce() -> T) -> Self {
+        Self(P::make(make))
+    }
+    #[inline(always)]
+    pub fn get(&self) -> Option<&T> {
+        P::get(&self.0)
+    }
+    #[inline(always)]
+    pub fn get_mut(&mut self) -> Option<&mut T> {
+        P::get_mut(&mut self.0)
+    }
+}
+
+impl<P: Presence, T: Clone> Clone for Maybe<P, T> {
+    fn clone(&self) -> Self {
+        Self(self.0.clone())
+    }
+}

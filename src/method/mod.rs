@@ -1,0 +1,79 @@
+//! The methods: each states its step equations and its dense output.
+
+pub(crate) mod paired;
+pub(crate) mod polynomial;
+mod radau;
+mod runge_kutta;
+pub(crate) mod stages;
+pub(crate) mod stepper;
+
+pub use radau::Radau;
+pub use runge_kutta::RungeKutta;
+pub use stepper::Profile;
+
+use crate::error::Cause;
+use crate::iteration::matrix::Matrix;
+use crate::iteration::{Iteration, Options};
+use crate::linalg::size::Heap;
+use crate::problem::space::Space;
+use crate::problem::system::{Sealed, Shape};
+use crate::scalar::Real;
+use stepper::Stepper;
+
+/// An integration method. The trait is sealed: write a [`Tableau`](crate::Tableau) to add one.
+pub trait Method: Sealed + Clone {
+    /// The iteration used unless another is chosen.
+    type Iteration: Iteration + Default;
+    /// Whether the method is known to estimate its own error, which decides its default control.
+    #[doc(hidden)]
+    type Estimate;
+    #[doc(hidden)]
+    type Stepper<R: Real, D: Shape<R>, K: Matrix>: Stepper<R, D>;
+
+    /// The method's working state, or the reason why it cannot solve this problem this way.
+    #[doc(hidden)]
+    fn stepper<R: Real, D: Shape<R>, K: Matrix>(
+        &self,
+        space: &Space<R, D>,
+        options: Options,
+        heap: &mut Heap,
+    ) -> Result<Self::Stepper<R, D, K>, Cause>;
+}
+
+/// The values of [`Method::Estimate`].
+pub(crate) mod estimate {
+    pub enum Always {}
+    pub enum Never {}
+    /// Only the coefficients can tell.
+    pub enum Perhaps {}
+}
+
+/// What [`Builder::method`](crate::Builder::method) accepts: a [`Method`], or any
+/// [`Tableau`](crate::Tableau). `Kind` is inferred.
+#[diagnostic::on_unimplemented(
+    message = "`{Self}` is not a method",
+    note = "use a tableau such as `RadauIIA::<3>` or `Gauss::<2>`, `Hermite::<P>`, a stable `Block::<S, M>`, or one from `tableau!`"
+)]
+pub trait IntoMethod<Kind> {
+    /// The method that results.
+    type Method: Method;
+
+    #[doc(hidden)]
+    fn into_method(self) -> Self::Method;
+}
+
+/// The `Kind` of a value that is a method already.
+pub(crate) mod kind {
+    pub enum Itself {}
+    pub enum ConstTableau<const S: usize> {}
+    pub enum RunTimeTableau {}
+}
+
+#[diagnostic::do_not_recommend]
+impl<M: Method> IntoMethod<kind::Itself> for M {
+    type Method = M;
+
+    fn into_method(self) -> M {
+        self
+    }
+}

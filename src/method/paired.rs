@@ -1,0 +1,121 @@
+//! Two methods side by side, whose difference estimates the error.
+
+use super::stepper::{Interval, Profile, Start, Step, Stepper};
+use super::{Method, estimate};
+use crate::error::{Cause, Failure};
+use crate::iteration::matrix::Matrix;
+use crate::iteration::{Iteration, Options};
+use crate::linalg::size::Heap;
+use crate::problem::space::Space;
+use crate::problem::system::{Sealed, Shape, System};
+use crate::problem::{Norm, Problem};
+use crate::scalar::{Lanes, Real};
+
+/// The dense output is held to this many tolerances, where an estimate compares two of them.
+pub const DENSE_SLACK: f32 = 10.0;
+/// Where they are compared: clear of the zeros that symmetry gives an interpolant's error.
+pub const DENSE_PROBES: [f32; 2] = [0.19, 0.64];
+
+/// What [`Pair`](crate::Pair) makes of the chosen method and its companion.
+#[derive(Clone, Copy, Debug)]
+pub struct Paired<M, C> {
+    pub(crate) method: M,
+    pub(crate) companion: C,
+    pub(crate) compare_dense: bool,
+}
+
+impl<M, C> Sealed for Paired<M, C> {}
+
+impl<M: Method, C: Method> Method for Paired<M, C> {
+    type Iteration = M::Iteration;
+    type Estimate = estimate::Always;
+    type Stepper<R: Real, D: Shape<R>, K: Matrix> =
+        PairedStepper<R, D, M::Stepper<R, D, K>, C::Stepper<R, D, K>>;
+
+    fn stepper<R: Real, D: Shape<R>, K: Matrix>(
+        &self,
+        space: &Space<R, D>,
+        options: Options,
+        heap: &mut Heap,
+    ) -> Result<Self::Stepper<R, D, K>, Cause> {
+        let main = self.method.stepper(space, options, heap)?;
+        let companion = self.companion.stepper(space, options, heap)?;
+        if !(main.profile().fixed_order && companion.profile().fixed_order)
+            || main.profile().order == companion.profile().order
+        {
+            return Err(Cause::Unsuitable(
+                "the two formulas of a `Pair` must each keep one order, and these must differ",
+            ));
+        }
+        let other = companion.blank_step(space, heap);
+        Ok(PairedStepper { main, companion, other, compare_dense: self.compare_dense })
+    }
+}
+
+#[derive(Clone)]
+pub struct PairedStepper<R: Real, D: Shape<R>, M, C: Stepper<R, D>> {
+    main: M,
+    companion: C,
+    other: C::Step,
+    compare_dense: bool,
+}
+
+impl<R: Real, D: Shape<R>, M: Stepper<R, D>, C: Stepper<R, D>> Stepper<R, D>
+    for PairedStepper<R, D, M, C>
+{
+    type Step = M::Step;
+
+    fn profile(&self) -> Profile {
+        let (main, companion) = (self.main.profile(), self.companion.profile());
+        let lower = if main.order < companion.order { main } else { companion };
+        Profile {
+            embedded_order: Some(lower.order),
+            one_step: main.one_step && companion.one_step,
+            iterations_needed: lower.iterations_needed,
+            ..main
+        }
+    }
+
+    fn blank_step(&self, space: &Space<R, D>, heap: &mut Heap) -> M::Step {
+        self.main.blank_step(space, heap)
+    }
+
+    fn restart(&mut self, space: &Space<R, D>, state: &[R]) {
+        self.main.restart(space, state);
+        self.companion.restart(space, state);
+    }
+
+    fn attempt<P: System<Real = R, Shape = D>>(
+        &mut self,
+        problem: &mut Problem<P>,
+        iteration: &impl Iteration,
+        start: Start<'_, R, M::Step>,
+        interval: &Interval<R>,
+        step: &mut M::Step,
+    ) -> Result<(), Failure> {
+        let same = Start { state: start.state, slope: start.slope, previous: None };
+        self.main.attempt(problem, iteration, start, interval, step)?;
+        self.companion.attempt(problem, iteration, same, interval, &mut self.other)
+    }
+
+    fn embedded_error<P: System<Real = R, Shape = D>>(
+        &mut self,
+        problem: &mut Problem<P>,
+        step: &M::Step,
+        norm: Norm,
+    ) -> Result<R, Failure> {
+        let tolerance = &mut problem.space.tolerance;
+        let magnitude = |i| step.value(R::ZERO, i).abs().larger(step.end()[i].abs());
+        tolerance.weigh(step.interval().size, magnitude);
+        let apart =
+            |share| tolerance.measure(norm, |i| step.value(share, i) - self.other.value(share, i));
+        let probes = DENSE_PROBES.into_iter().filter(|_| self.compare_dense);
+        let inside = probes.map(|share| apart(R::from_f32(share)) / R::from_f32(DENSE_SLACK));
+        Ok(inside.fold(apart(R::ONE), R::max))
+    }
+
+    fn advise(&mut self, outcome: Result<(), Failure>, ratio: f32) -> f32 {
+        self.companion.advise(outcome, ratio);
+        self.main.advise(outcome, ratio)
+    }
+}

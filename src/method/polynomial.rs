@@ -1,0 +1,70 @@
+//! The result of a Runge-Kutta step, with its dense output.
+
+use super::stepper::{Interval, Step};
+use crate::linalg::size::{Heap, Size};
+use crate::scalar::Real;
+
+/// u(θ) = x₀ + θ q(2θ - 1), plus the linear term that makes u(1) the end.
+///
+/// Powers of 2θ - 1 are far better conditioned on the step than powers of θ.
+#[derive(Clone)]
+pub struct Polynomial<R: Real, Z: Size, const W: usize> {
+    pub interval: Interval<R>,
+    pub start: Z::Vector<R>,
+    pub end: Z::Vector<R>,
+    pub end_slope: Z::Vector<R>,
+    pub knows_end_slope: bool,
+    /// The first `terms` coefficients of q, for each component.
+    pub coefficients: Z::Vector<[R; W]>,
+    pub terms: usize,
+}
+
+impl<R: Real, Z: Size, const W: usize> Polynomial<R, Z, W> {
+    #[inline(always)]
+    pub fn new(size: Z, heap: &mut Heap) -> Self {
+        Self {
+            interval: Interval::default(),
+            start: size.vector(R::ZERO, heap),
+            end: size.vector(R::ZERO, heap),
+            end_slope: size.vector(R::ZERO, heap),
+            knows_end_slope: false,
+            coefficients: size.vector([R::ZERO; W], heap),
+            terms: 0,
+        }
+    }
+}
+
+impl<R: Real, Z: Size, const W: usize> Step<R> for Polynomial<R, Z, W> {
+    #[inline(always)]
+    fn interval(&self) -> &Interval<R> {
+        &self.interval
+    }
+
+    #[inline(always)]
+    fn end(&self) -> &[R] {
+        &self.end
+    }
+
+    fn end_mut(&mut self) -> &mut [R] {
+        &mut self.end
+    }
+
+    #[inline(always)]
+    fn end_slope(&self) -> Option<&[R]> {
+        self.knows_end_slope.then_some(&*self.end_slope)
+    }
+
+    #[inline]
+    fn value(&self, share: R, i: usize) -> R {
+        if share == R::ONE {
+            return self.end[i];
+        }
+        let centred = share + share - R::ONE;
+        let (mut here, mut at_end) = (R::ZERO, R::ZERO);
+        for &coefficient in self.coefficients[i].iter().take(self.terms).rev() {
+            here = here.fast_mul_add(centred, coefficient);
+            at_end += coefficient;
+        }
+        self.start[i] + share * (self.end[i] - self.start[i] + (here - at_end))
+    }
+}

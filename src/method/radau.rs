@@ -1,0 +1,189 @@
+//! The default method: Radau IIA with 3, 5 or 7 stages, chosen as it goes.
+
+use super::polynomial::Polynomial;
+use super::runge_kutta::{RungeKutta, check_suitable};
+use super::stages::Stages;
+use super::stages::formula::Formula;
+use super::stages::lockstep::{Lockstep, WIDTH};
+use super::stepper::{Interval, Profile, Start, Stepper};
+use super::{Method, estimate};
+use crate::error::{Cause, Failure};
+use crate::iteration::matrix::Matrix;
+use crate::iteration::{Iteration, ModifiedNewton, Options};
+use crate::linalg::size::Heap;
+use crate::problem::space::Space;
+use crate::problem::system::{Sealed, Shape, System};
+use crate::problem::{Norm, Problem};
+use crate::scalar::{Coefficient, Real};
+use crate::tableau::{RadauIIA, Scheme, Tableau};
+
+/// Radau IIA with automatic order, the default method: 3, 5 or 7 stages, of order 5, 9 or 13.
+///
+/// It is L-stable and stiffly accurate, and solves every form of problem up to index 3. Its error
+/// estimate covers the dense output as well as the ends of the steps. The stage count starts from
+/// the tolerance and follows the convergence of the iteration; with fixed steps it stays put.
+#[derive(Clone, Copy, Debug, Default)]
+pub struct Radau;
+
+impl Sealed for Radau {}
+
+impl Method for Radau {
+    type Iteration = ModifiedNewton;
+    type Estimate = estimate::Always;
+    type Stepper<R: Real, D: Shape<R>, K: Matrix> = RadauStepper<R, D, K>;
+
+    #[inline(always)]
+    fn stepper<R: Real, D: Shape<R>, K: Matrix>(
+        &self,
+        space: &Space<R, D>,
+        options: Options,
+        heap: &mut Heap,
+    ) -> Result<RadauStepper<R, D, K>, Cause> {
+        let facts = scheme::<7>().facts;
+        check_suitable::<R, D, K>(&facts, space, options)?;
+        let decoupled = |heap: &mut Heap| Lockstep::blank(space, heap);
+        let stages = Stages::new(Formula::blank(facts), decoupled, space, heap);
+        let highest = stages.profile(space, options);
+        Ok(RadauStepper { stages, count: 0, most: 7, settled: 0, highest })
+    }
+}
+
+const fn scheme<const S: usize>() -> &'static Scheme<Coefficient, S>
+where
+    RadauIIA<S>: Tableau<S>,
+{
+    const { <RadauIIA<S>>::SCHEME.expect("the catalogue's schemes are derived at compile time") }
+}
+
+/// Evaluates `$body` with `$plan` standing for the tableau of `$count` stages.
+macro_rules! with_plan {
+    ($count:expr, |$plan:ident| $body:expr) => {
+        match $count {
+            3 => {
+                type $plan = RungeKutta<RadauIIA<3>, 3>;
+                $body
+            }
+            5 => {
+                type $plan = RungeKutta<RadauIIA<5>, 5>;
+                $body
+            }
+            _ => {
+                type $plan = RungeKutta<RadauIIA<7>, 7>;
+                $body
+            }
+        }
+    };
+}
+
+#[derive(Clone)]
+pub struct RadauStepper<R: Real, D: Shape<R>, K: Matrix> {
+    stages: Stages<R, D, K, Lockstep<R, D>, WIDTH>,
+    /// The stage count in use, and the largest that pays at this tolerance.
+    count: u32,
+    most: u32,
+    /// Accepted steps since the count last changed or an iteration failed.
+    settled: u32,
+    highest: Profile,
+}
+
+impl<R: Real, D: Shape<R>, K: Matrix> RadauStepper<R, D, K> {
+    fn load<const S: usize>(&mut self)
+    where
+        RadauIIA<S>: Tableau<S>,
+    {
+        self.stages.formula.load(scheme::<S>());
+        if let Some(shared) = self.stages.solver.shared.get_mut() {
+            shared.systems.load(scheme::<S>());
+        }
+    }
+
+    #[inline(never)]
+    fn set_count(&mut self, count: u32) {
+        self.settled = 0;
+        if count != self.count {
+            self.count = count;
+            self.stages.solver.forget_factors();
+            match count {
+                3 => self.load::<3>(),
+                5 => self.load::<5>(),
+                _ => self.load::<7>(),
+            }
+        }
+    }
+}
+
+impl<R: Real, D: Shape<R>, K: Matrix> Stepper<R, D> for RadauStepper<R, D, K> {
+    type Step = Polynomial<R, D::Size, WIDTH>;
+
+    #[inline(always)]
+    fn profile(&self) -> Profile {
+        let lost = 7 - self.count.max(3);
+        let orders_per_stage = if self.highest.order == 13 { 2 } else { 1 };
+        Profile {
+            order: self.highest.order - orders_per_stage * lost,
+            dense_order: 7 - lost,
+            embedded_order: Some(7 - lost),
+            fixed_order: false,
+            ..self.highest
+        }
+    }
+
+    #[inline(always)]
+    fn blank_step(&self, space: &Space<R, D>, heap: &mut Heap) -> Self::Step {
+        Polynomial::new(space.size, heap)
+    }
+
+    fn restart(&mut self, space: &Space<R, D>, state: &[R]) {
+        self.stages.restart();
+        let tightness = space.tolerance.relative_accuracy(state).to_f32();
+        self.most = match tightness {
+            ..TIGHT => 7,
+            ..LOOSE => 5,
+            _ => 3,
+        };
+        self.set_count(self.most);
+    }
+
+    #[inline(always)]
+    fn attempt<P: System<Real = R, Shape = D>>(
+        &mut self,
+        problem: &mut Problem<P>,
+        iteration: &impl Iteration,
+        start: Start<'_, R, Self::Step>,
+        interval: &Interval<R>,
+        step: &mut Self::Step,
+    ) -> Result<(), Failure> {
+        with_plan!(self.count, |L| self
+            .stages
+            .attempt::<L, P>(problem, iteration, start, interval, step))
+    }
+
+    #[inline(always)]
+    fn embedded_error<P: System<Real = R, Shape = D>>(
+        &mut self,
+        problem: &mut Problem<P>,
+        step: &Self::Step,
+        norm: Norm,
+    ) -> Result<R, Failure> {
+        with_plan!(self.count, |L| self.stages.embedded_error::<L, P>(problem, step, norm))
+    }
+
+    #[inline(always)]
+    fn advise(&mut self, outcome: Result<(), Failure>, ratio: f32) -> f32 {
+        match outcome {
+            Ok(()) => {
+                self.settled += 1;
+                if self.count < self.most && self.settled >= 5 && self.stages.effort.rate < 0.01 {
+                    self.set_count(self.count + 2);
+                }
+            }
+            Err(Failure::Inaccurate) => {}
+            Err(_) if self.settled < 3 => self.set_count((self.count - 2).max(3)),
+            Err(_) => self.settled = 0,
+        }
+        self.stages.advise(outcome, ratio)
+    }
+}
+
+const LOOSE: f32 = 3e-3;
+const TIGHT: f32 = 3e-6;

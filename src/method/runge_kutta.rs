@@ -1,0 +1,208 @@
+//! Any Butcher tableau as a method.
+
+use core::marker::PhantomData;
+
+use super::polynomial::Polynomial;
+use super::stages::formula::{Formula, estimates_by_defect};
+use super::stages::serial::Serial;
+use super::stages::{Plan, Stages};
+use super::stepper::{Interval, Profile, Start, Stepper};
+use super::{IntoMethod, Method, estimate, kind};
+use crate::error::{Cause, Failure};
+use crate::iteration::matrix::{Class, Matrix};
+use crate::iteration::{Iteration, ModifiedNewton, Options};
+use crate::linalg::size::Heap;
+use crate::problem::space::Space;
+use crate::problem::system::{Form, FormKind, Sealed, Shape, System};
+use crate::problem::{Norm, Problem};
+use crate::scalar::{Coefficient, Real};
+use crate::tableau::{Butcher, Facts, Scheme, Tableau};
+
+/// The method that [`Builder::method`](crate::Builder::method) makes of a tableau `T` with `S`
+/// stages. It only needs naming in a solver's type.
+///
+/// Explicit stages solve nothing, diagonally implicit ones go one by one, and coupled ones are
+/// decoupled in the eigenvectors of A.
+#[derive(Clone, Copy, Debug)]
+pub struct RungeKutta<T, const S: usize>(T);
+
+/// A tableau known at compile time or at run time.
+pub trait Source<const S: usize>: Copy {
+    const SCHEME: Option<&'static Scheme<Coefficient, S>>;
+
+    fn butcher(self) -> Butcher<S>;
+}
+
+impl<T: Tableau<S>, const S: usize> Source<S> for T {
+    const SCHEME: Option<&'static Scheme<Coefficient, S>> = T::SCHEME;
+
+    fn butcher(self) -> Butcher<S> {
+        Butcher::of(self)
+    }
+}
+
+impl<const S: usize> Source<S> for Butcher<S> {
+    const SCHEME: Option<&'static Scheme<Coefficient, S>> = None;
+
+    fn butcher(self) -> Self {
+        self
+    }
+}
+
+#[diagnostic::do_not_recommend]
+impl<T: Tableau<S>, const S: usize> IntoMethod<kind::ConstTableau<S>> for T {
+    type Method = RungeKutta<T, S>;
+
+    fn into_method(self) -> Self::Method {
+        RungeKutta(self)
+    }
+}
+
+impl<const S: usize> IntoMethod<kind::RunTimeTableau> for Butcher<S> {
+    type Method = RungeKutta<Self, S>;
+
+    fn into_method(self) -> Self::Method {
+        RungeKutta(self)
+    }
+}
+
+impl<T, const S: usize> Sealed for RungeKutta<T, S> {}
+
+impl<T: Source<S>, const S: usize> Plan for RungeKutta<T, S> {
+    const STAGES: usize = S;
+    const ONE_BLOCK: bool = matches!(T::SCHEME, Some(scheme) if scheme.facts.single_block);
+    const STIFFLY_ACCURATE: bool =
+        matches!(T::SCHEME, Some(scheme) if scheme.facts.stiffly_accurate);
+    const BY_DEFECT: bool = matches!(T::SCHEME, Some(scheme) if estimates_by_defect(&scheme.facts));
+    const MAY_BE_DEFECTIVE: bool =
+        !matches!(T::SCHEME, Some(scheme) if !scheme.facts.triangular_coupling);
+}
+
+impl<T: Source<S>, const S: usize> Method for RungeKutta<T, S> {
+    type Iteration = ModifiedNewton;
+    type Estimate = estimate::Perhaps;
+    type Stepper<R: Real, D: Shape<R>, K: Matrix> = TableauStepper<R, D, K, Self, S>;
+
+    #[inline(always)]
+    fn stepper<R: Real, D: Shape<R>, K: Matrix>(
+        &self,
+        space: &Space<R, D>,
+        options: Options,
+        heap: &mut Heap,
+    ) -> Result<Self::Stepper<R, D, K>, Cause> {
+        let derived;
+        let scheme = if const { T::SCHEME.is_none() } {
+            derived = self.0.butcher().scheme().map_err(Cause::Unsuitable)?;
+            &derived
+        } else {
+            T::SCHEME.ok_or(Cause::Unsuitable(""))?
+        };
+        check_suitable::<R, D, K>(&scheme.facts, space, options)?;
+        Ok(TableauStepper::new(scheme, space, options, heap))
+    }
+}
+
+/// Refuses a tableau that cannot solve this problem, or not with this iteration.
+pub(super) fn check_suitable<R: Real, D: Shape<R>, K: Matrix>(
+    facts: &Facts,
+    space: &Space<R, D>,
+    options: Options,
+) -> Result<(), Cause> {
+    if const { D::Form::IS_ODE } {
+        return Ok(());
+    }
+    let index = space.tolerance.highest_index;
+    let from_weights = D::Form::IS_IMPLICIT || index > 1;
+    let reason = if K::CLASS == Class::Simple
+        && (D::Form::KIND != FormKind::SemiExplicit || index > 1)
+    {
+        "simple iteration solves only ODEs and semi-explicit DAEs of index 1; use a Newton iteration"
+    } else if from_weights && facts.rho.is_none() {
+        "an implicit or higher-index problem needs a tableau whose matrix A is not singular, \
+         such as `RadauIIA`"
+    } else if facts.singular_block
+        || facts.explicit_stages > usize::from(facts.first_stage_explicit)
+    {
+        "a DAE needs a tableau whose stages are implicit, the first aside, such as `RadauIIA`"
+    } else if index > 1 && facts.rho.is_some_and(|rho| rho.abs() >= 1.0) {
+        "at index 2 or more a tableau needs |rho| < 1, or its algebraic variables do not converge; \
+         use one such as `RadauIIA`"
+    } else if from_weights && facts.dae_order[usize::from(index) - 1] < 1 {
+        "the predicted order of this tableau at this index is not positive; use one of higher \
+         stage order, such as `RadauIIA::<3>`"
+    } else if options.one_system && !facts.single_block && !facts.stiffly_accurate {
+        "`one_system` needs a tableau that is fully implicit or stiffly accurate"
+    } else {
+        return Ok(());
+    };
+    Err(Cause::Unsuitable(reason))
+}
+
+#[derive(Clone)]
+pub struct TableauStepper<R: Real, D: Shape<R>, K: Matrix, L, const S: usize> {
+    stages: Stages<R, D, K, Serial<R, D, S>, S>,
+    profile: Profile,
+    plan: PhantomData<fn() -> L>,
+}
+
+impl<R: Real, D: Shape<R>, K: Matrix, L, const S: usize> TableauStepper<R, D, K, L, S> {
+    #[inline(always)]
+    pub(super) fn new(
+        scheme: &Scheme<Coefficient, S>,
+        space: &Space<R, D>,
+        options: Options,
+        heap: &mut Heap,
+    ) -> Self {
+        let decoupled = |heap: &mut Heap| Serial::new(scheme, space, heap);
+        let mut stages = Stages::new(Formula::blank(scheme.facts), decoupled, space, heap);
+        stages.formula.load(scheme);
+        Self { profile: stages.profile(space, options), stages, plan: PhantomData }
+    }
+}
+
+impl<R: Real, D: Shape<R>, K: Matrix, L: Plan + Clone, const S: usize> Stepper<R, D>
+    for TableauStepper<R, D, K, L, S>
+{
+    type Step = Polynomial<R, D::Size, S>;
+
+    #[inline(always)]
+    fn profile(&self) -> Profile {
+        self.profile
+    }
+
+    #[inline(always)]
+    fn blank_step(&self, space: &Space<R, D>, heap: &mut Heap) -> Self::Step {
+        Polynomial::new(space.size, heap)
+    }
+
+    fn restart(&mut self, _: &Space<R, D>, _: &[R]) {
+        self.stages.restart();
+    }
+
+    #[inline(always)]
+    fn attempt<P: System<Real = R, Shape = D>>(
+        &mut self,
+        problem: &mut Problem<P>,
+        iteration: &impl Iteration,
+        start: Start<'_, R, Self::Step>,
+        interval: &Interval<R>,
+        step: &mut Self::Step,
+    ) -> Result<(), Failure> {
+        self.stages.attempt::<L, P>(problem, iteration, start, interval, step)
+    }
+
+    #[inline(always)]
+    fn embedded_error<P: System<Real = R, Shape = D>>(
+        &mut self,
+        problem: &mut Problem<P>,
+        step: &Self::Step,
+        norm: Norm,
+    ) -> Result<R, Failure> {
+        self.stages.embedded_error::<L, P>(problem, step, norm)
+    }
+
+    #[inline(always)]
+    fn advise(&mut self, outcome: Result<(), Failure>, ratio: f32) -> f32 {
+        self.stages.advise(outcome, ratio)
+    }
+}

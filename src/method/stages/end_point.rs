@@ -1,0 +1,165 @@
+//! The algebraic variables at the end of an index-1 step, taken from the constraints.
+//!
+//! Kulikov and Thomsen solve for them after the stages (split) or together with them (one system).
+//! Either way a tableau that is not stiffly accurate keeps its order.
+
+use core::marker::PhantomData;
+
+use super::Plan;
+use super::equations::{StageEquations, iteration_share};
+use super::linear::Decoupled;
+use super::rows::dot;
+use crate::error::Failure;
+use crate::iteration::matrix::{Class, Matrix};
+use crate::iteration::{Goal, Iteration, StepEquations};
+use crate::method::polynomial::Polynomial;
+use crate::problem::evaluator::Point;
+use crate::problem::system::{Sealed, Shape, System};
+use crate::problem::{Norm, Problem};
+use crate::scalar::{Lanes, Real};
+
+/// Moves the end of `step` onto the constraints, keeping its differential part.
+pub fn project<R, D, P, K, const W: usize>(
+    problem: &mut Problem<P>,
+    iteration: &impl Iteration,
+    step: &mut Polynomial<R, D::Size, W>,
+    extrapolate: bool,
+) -> Result<(), Failure>
+where
+    R: Real,
+    D: Shape<R>,
+    P: System<Real = R, Shape = D>,
+    K: Matrix,
+{
+    for i in (0..step.end.len()).filter(|&i| !extrapolate && problem.space.is_algebraic(i)) {
+        step.end[i] = step.start[i];
+    }
+    let (interval, space) = (&step.interval, &mut problem.space);
+    let round_off =
+        space.tolerance.weigh(interval.size, |i| step.start[i].abs().larger(step.end[i].abs()));
+    let goal = Goal::new(space, iteration_share(round_off), round_off);
+    let end = EndPoint::<R, K> { time: interval.last, state: &mut step.end, matrix: PhantomData };
+    iteration.solve(&mut Split { problem, end, goal })
+}
+
+/// The operations on the end point that both arrangements share.
+pub struct EndPoint<'a, R, K> {
+    pub time: R,
+    pub state: &'a mut [R],
+    pub matrix: PhantomData<K>,
+}
+
+impl<R: Real, K: Matrix> EndPoint<'_, R, K> {
+    fn point(&self) -> Point<'_, R> {
+        Point { time: self.time, state: self.state, slope: &[] }
+    }
+
+    fn residual<P: System<Real = R>>(&self, problem: &mut Problem<P>) {
+        if let Some(constraints) = problem.constraints.get_mut() {
+            problem.model.rhs(&mut problem.space, self.point(), &mut constraints.defect);
+        }
+    }
+
+    fn linearise<P: System<Real = R>>(&self, problem: &mut Problem<P>) -> Result<(), Failure> {
+        match problem.constraints.get_mut().filter(|_| K::CLASS != Class::Simple) {
+            Some(constraints) => {
+                constraints.linearise(&mut problem.model, &mut problem.space, self.point())
+            }
+            None => Ok(()),
+        }
+    }
+
+    /// Finds the correction of the end, given how the stages' correction moves it.
+    fn solve<P: System<Real = R>>(
+        problem: &mut Problem<P>,
+        moved: impl Fn(usize) -> R,
+    ) -> Result<R, Failure> {
+        let space = &problem.space;
+        let Some(constraints) = problem.constraints.get_mut() else { return Ok(R::ZERO) };
+        constraints.change.iter_mut().enumerate().for_each(|(i, change)| *change = moved(i));
+        if K::CLASS == Class::Simple {
+            for i in (0..constraints.change.len()).filter(|&i| space.is_algebraic(i)) {
+                constraints.change[i] = -constraints.defect[i];
+            }
+        } else {
+            let jacobian = &constraints.point.jacobian;
+            space.add_product(R::ONE, jacobian, &constraints.change, &mut constraints.defect);
+            constraints.solve(space);
+            constraints.change.iter_mut().enumerate().for_each(|(i, change)| *change += moved(i));
+        }
+        let size = space.tolerance.measure(Norm::Max, |i| constraints.change[i]);
+        if size.is_finite() { Ok(size) } else { Err(Failure::NotFinite) }
+    }
+
+    fn update<P: System<Real = R>>(&mut self, problem: &Problem<P>, share: R) {
+        if let Some(constraints) = problem.constraints.get() {
+            self.state.iter_mut().zip(&*constraints.change).for_each(|(x, &dx)| *x += share * dx);
+        }
+    }
+}
+
+struct Split<'a, P: System, K> {
+    problem: &'a mut Problem<P>,
+    end: EndPoint<'a, P::Real, K>,
+    goal: Goal<P::Real>,
+}
+
+impl<P: System, K> Sealed for Split<'_, P, K> {}
+
+impl<R: Real, P: System<Real = R>, K: Matrix> StepEquations<R> for Split<'_, P, K> {
+    fn goal(&self) -> Goal<R> {
+        self.goal
+    }
+    fn residual(&mut self) {
+        self.end.residual(self.problem);
+    }
+    fn linearise(&mut self) -> Result<(), Failure> {
+        self.end.linearise(self.problem)
+    }
+    fn solve(&mut self) -> Result<R, Failure> {
+        self.problem.space.stats.iterations += 1;
+        EndPoint::<R, K>::solve(self.problem, |_| R::ZERO)
+    }
+    fn update(&mut self, share: R) {
+        self.end.update(self.problem, share);
+    }
+}
+
+pub struct OneSystem<'a, R, K, E> {
+    pub stages: E,
+    pub end: EndPoint<'a, R, K>,
+}
+
+impl<R, K, E> Sealed for OneSystem<'_, R, K, E> {}
+
+impl<R, P, K, F, L, const W: usize> StepEquations<R>
+    for OneSystem<'_, R, K, StageEquations<'_, R, P, K, F, L, W>>
+where
+    R: Real,
+    P: System<Real = R>,
+    K: Matrix,
+    F: Decoupled<R, P::Shape, W>,
+    L: Plan,
+{
+    fn goal(&self) -> Goal<R> {
+        self.stages.goal()
+    }
+    fn residual(&mut self) {
+        self.stages.residual();
+        self.end.residual(self.stages.problem);
+    }
+    fn linearise(&mut self) -> Result<(), Failure> {
+        self.stages.linearise()?;
+        self.end.linearise(self.stages.problem)
+    }
+    fn solve(&mut self) -> Result<R, Failure> {
+        let of_stages = self.stages.solve()?;
+        let StageEquations { stages, problem, .. } = &mut self.stages;
+        let moved = |i: usize| dot(&stages.formula.weights, &stages.correction[i], 0..L::STAGES);
+        Ok(of_stages.larger(EndPoint::<R, K>::solve(problem, moved)?))
+    }
+    fn update(&mut self, share: R) {
+        self.stages.update(share);
+        self.end.update(self.stages.problem, share);
+    }
+}

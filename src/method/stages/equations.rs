@@ -1,0 +1,416 @@
+//! The equations of one block of stages, as an iteration sees them.
+
+use core::marker::PhantomData;
+use core::ops::Range;
+
+use super::linear::{Block, Decoupled};
+use super::predictor::Guess;
+use super::rows::{combine, combine_group, groups};
+use super::{Plan, Stages};
+use crate::error::Failure;
+use crate::iteration::matrix::{Class, Matrix};
+use crate::iteration::{Goal, StepEquations};
+use crate::linalg::size::Size;
+use crate::method::stepper::Interval;
+use crate::problem::Problem;
+use crate::problem::evaluator::Point;
+use crate::problem::system::{Form, FormKind, Sealed, Shape, System};
+use crate::scalar::{Lanes, Real};
+use crate::tableau::StageKind;
+
+pub struct StageEquations<'a, R, P, K, F, L, const W: usize>
+where
+    R: Real,
+    P: System<Real = R>,
+    K: Matrix,
+    F: Decoupled<R, P::Shape, W>,
+{
+    pub stages: &'a mut Stages<R, P::Shape, K, F, W>,
+    pub problem: &'a mut Problem<P>,
+    pub interval: &'a Interval<R>,
+    start: &'a [R],
+    times: [R; W],
+    first: usize,
+    inverse_h: R,
+    guess: Guess,
+    goal: Goal<R>,
+    corrections: u32,
+    /// The sizes of the first correction and of the latest.
+    sizes: [R; 2],
+    plan: PhantomData<L>,
+}
+
+/// The share of the tolerance that an iteration may leave, given the weighted size of round-off.
+///
+/// A step's end is far more accurate than the interior that the tolerance applies to, the more so
+/// the tighter that is, and the iteration should not spoil it.
+#[inline(always)]
+pub fn iteration_share<R: Real>(round_off: R) -> R {
+    let relative_tolerance = R::EPSILON / (round_off + R::EPSILON * R::from_f32(1e3));
+    relative_tolerance.sqrt()
+}
+
+impl<'a, R, D, P, K, F, L, const W: usize> StageEquations<'a, R, P, K, F, L, W>
+where
+    R: Real,
+    D: Shape<R>,
+    P: System<Real = R, Shape = D>,
+    K: Matrix,
+    F: Decoupled<R, D, W>,
+    L: Plan,
+{
+    /// The equations of the block that begins at stage `first`.
+    #[inline(always)]
+    pub fn new(
+        stages: &'a mut Stages<R, D, K, F, W>,
+        problem: &'a mut Problem<P>,
+        start: &'a [R],
+        interval: &'a Interval<R>,
+        first: usize,
+        guess: Guess,
+    ) -> Self {
+        let start = &start[..problem.space.size.len()];
+        let mut times = [R::ZERO; W];
+        for (time, &node) in times.iter_mut().zip(&stages.formula.nodes).take(L::STAGES) {
+            let inside = stages.formula.facts.nodes_in_step || (R::ZERO..=R::ONE).contains(&node);
+            *time =
+                if inside { interval.time_at(node) } else { interval.start + node * interval.size };
+        }
+        let round_off = problem.space.tolerance.weigh(interval.size, |i| start[i].abs());
+        let goal = Goal::new(&problem.space, iteration_share(round_off), round_off);
+        Self {
+            stages,
+            problem,
+            interval,
+            start,
+            times,
+            first,
+            inverse_h: R::ONE / interval.size,
+            guess,
+            goal,
+            corrections: 0,
+            sizes: [R::ZERO; 2],
+            plan: PhantomData,
+        }
+    }
+
+    #[inline(always)]
+    fn range(&self) -> Range<usize> {
+        match L::ONE_BLOCK {
+            true => 0..L::STAGES,
+            false => self.first..usize::from(self.stages.formula.block_end[self.first]).min(W),
+        }
+    }
+
+    #[inline(always)]
+    fn block(&self) -> Block<R> {
+        let singular = !L::ONE_BLOCK && self.stages.formula.kind[self.first] == StageKind::Singular;
+        Block { stages: self.range(), h: self.interval.size, inverse_h: self.inverse_h, singular }
+    }
+
+    /// One group of lanes of component `i`'s slopes.
+    #[inline(always)]
+    fn slopes<V: Lanes<R>>(&self, i: usize, at: usize) -> V {
+        let Stages { formula, increments, slopes, .. } = &*self.stages;
+        let scaled: V = combine_group(&formula.inverse, &increments[i], self.range(), at);
+        match L::ONE_BLOCK {
+            true => scaled.times(V::splat(self.inverse_h)),
+            false => V::load(&slopes[i][at..]).plus_product(scaled, V::splat(self.inverse_h)),
+        }
+    }
+
+    /// Sets the rows of the correction to -M P, or for an implicit problem to P.
+    #[inline(always)]
+    fn set_slope_terms(&mut self) {
+        for i in 0..self.start.len() {
+            for at in groups::<R, F::Lanes>(self.range()) {
+                let term = match D::Form::KIND {
+                    FormKind::Implicit => self.slopes(i, at),
+                    FormKind::MassMatrix => F::Lanes::splat(R::ZERO),
+                    _ if self.problem.space.is_algebraic(i) => F::Lanes::splat(R::ZERO),
+                    _ => self.slopes::<F::Lanes>(i, at).negated(),
+                };
+                term.store(&mut self.stages.correction[i][at..]);
+            }
+        }
+        if D::Form::KIND == FormKind::MassMatrix {
+            self.subtract_mass_terms();
+        }
+    }
+
+    /// The nonzeros of M come column by column, so each variable's slopes are formed once.
+    #[inline(always)]
+    fn subtract_mass_terms(&mut self) {
+        let (range, inverse_h) = (self.range(), F::Lanes::splat(self.inverse_h));
+        let Stages { formula, increments, slopes, correction, .. } = &mut *self.stages;
+        let (mut formed, mut row) = (usize::MAX, [R::ZERO; W]);
+        self.problem.space.for_each_mass(|i, k, mass| {
+            for at in groups::<R, F::Lanes>(range.clone()) {
+                if formed != k {
+                    let scaled: F::Lanes =
+                        combine_group(&formula.inverse, &increments[k], range.clone(), at);
+                    let known = if L::ONE_BLOCK { &[R::ZERO; W] } else { &slopes[k] };
+                    F::Lanes::load(&known[at..])
+                        .plus_product(scaled, inverse_h)
+                        .store(&mut row[at..]);
+                }
+                F::Lanes::load(&correction[i][at..])
+                    .minus_product(Lanes::splat(mass), Lanes::load(&row[at..]))
+                    .store(&mut correction[i][at..]);
+            }
+            formed = k;
+        });
+    }
+
+    /// Adds f at each stage to the rows of the correction; for an implicit problem, replaces
+    /// the slopes there by it.
+    #[inline(always)]
+    fn add_model_terms(&mut self) {
+        let (range, Problem { model, space, .. }) = (self.range(), &mut *self.problem);
+        let Stages { increments, correction, scratch: [state, slope, rates], .. } =
+            &mut *self.stages;
+        let n = space.size.len();
+        let (increments, correction) = (&increments[..n], &mut correction[..n]);
+        space.stats.evaluations += range.len() as u64;
+        for j in range {
+            let mut state = space.size.temporary(state, R::ZERO);
+            let mut slope = space.size.temporary(slope, R::ZERO);
+            let mut rates = space.size.temporary(rates, R::ZERO);
+            for i in 0..n {
+                state[i] = self.start[i] + increments[i][j];
+                if D::Form::IS_IMPLICIT {
+                    slope[i] = correction[i][j];
+                }
+            }
+            model.system.rhs(self.times[j], &state, &slope, &mut rates);
+            for i in 0..n {
+                correction[i][j] =
+                    if D::Form::IS_IMPLICIT { rates[i] } else { correction[i][j] + rates[i] };
+            }
+        }
+    }
+
+    /// Sets the rows of the correction to f at each stage of an ODE.
+    fn set_model_terms(&mut self) {
+        self.stages.correction.fill([R::ZERO; W]);
+        self.add_model_terms();
+    }
+
+    /// The residual A f - P of a block whose A has no inverse, where P stands for A times the
+    /// slopes.
+    fn singular_residual(&mut self) {
+        self.set_model_terms();
+        for i in 0..self.start.len() {
+            let (rates, mut row) = (self.stages.correction[i], [R::ZERO; W]);
+            combine::<R, R, W>(
+                &self.stages.formula.a,
+                &rates,
+                self.range(),
+                self.range(),
+                &mut row,
+            );
+            self.range().for_each(|j| row[j] -= self.slopes::<R>(i, j));
+            self.stages.correction[i] = row;
+        }
+    }
+
+    /// Finds the slope of an explicit stage. `known` is the slope at the start of the step.
+    pub fn evaluate_explicit(&mut self, known: Option<&[R]>) {
+        let j = self.first;
+        let at_start = j == 0 && self.stages.formula.facts.first_stage_explicit;
+        if !D::Form::IS_ODE {
+            let Stages { scratch: [slope, ..], slopes, .. } = &mut *self.stages;
+            let mut slope = self.problem.space.size.temporary(slope, R::ZERO);
+            self.problem.find_slope(self.times[j], self.start, &mut slope);
+            slopes.iter_mut().zip(&*slope).for_each(|(row, &slope)| row[j] = slope);
+        } else if let Some(known) = known.filter(|_| at_start) {
+            self.stages.slopes.iter_mut().zip(known).for_each(|(row, &slope)| row[j] = slope);
+        } else {
+            self.adopt_model_slopes();
+        }
+    }
+
+    fn adopt_model_slopes(&mut self) {
+        self.set_model_terms();
+        let range = self.range();
+        for (slopes, rates) in self.stages.slopes.iter_mut().zip(&*self.stages.correction) {
+            slopes[range.clone()].copy_from_slice(&rates[range.clone()]);
+        }
+    }
+
+    /// Records the solved block's slopes and effort. With `evaluate_again`, leaves the final
+    /// defects in the rows of the correction.
+    #[inline(always)]
+    pub fn conclude(&mut self, evaluate_again: bool) {
+        if evaluate_again {
+            self.residual();
+        } else if self.block().singular {
+            self.adopt_model_slopes();
+        } else if !L::ONE_BLOCK {
+            for i in 0..self.start.len() {
+                for j in self.range() {
+                    self.stages.slopes[i][j] = self.slopes(i, j);
+                }
+            }
+        }
+        let effort = &mut self.stages.effort;
+        effort.corrections = effort.corrections.max(self.corrections);
+        if self.corrections > 1 {
+            let shrinkage = (self.sizes[1] / self.sizes[0]).to_f32();
+            let rate = crate::scalar::rough::root(shrinkage, self.corrections - 1);
+            effort.rate = effort.rate.max(rate);
+        }
+    }
+
+    /// Takes the Jacobian that belongs to stage `j`, or to all stages.
+    #[inline(always)]
+    fn differentiate_at(&mut self, j: usize) {
+        let mut slopes = [R::ZERO; 1];
+        let size = self.problem.space.size;
+        if D::Form::IS_IMPLICIT {
+            for i in 0..size.len() {
+                self.slopes::<R>(i, j).store(&mut slopes);
+                self.stages.probes[i][0] = slopes[0];
+            }
+        }
+        let Stages { increments, probes, solver, scratch: [state, slope, _], .. } =
+            &mut *self.stages;
+        let mut state = size.temporary(state, R::ZERO);
+        let mut slope = size.temporary(slope, R::ZERO);
+        for i in 0..size.len() {
+            state[i] = self.start[i] + increments[i][j];
+            if D::Form::IS_IMPLICIT {
+                slope[i] = probes[i][0];
+            }
+        }
+        let at = Point { time: self.times[j], state: &state, slope: &slope };
+        if let Some(out) = solver.renew_jacobian(j) {
+            self.problem.model.differentiate(&mut self.problem.space, at, out);
+        }
+    }
+
+    /// The middle stage stands best for the whole block.
+    #[inline(always)]
+    fn differentiate(&mut self) {
+        let range = self.range();
+        match K::CLASS {
+            Class::Simple => {}
+            Class::Newton => range.for_each(|j| self.differentiate_at(j)),
+            _ => self.differentiate_at(range.start + range.len() / 2),
+        }
+    }
+
+    #[inline(always)]
+    fn factor(&mut self) -> Result<(), Failure> {
+        let block = self.block();
+        self.stages.solver.factor(&mut self.problem.space, &self.stages.formula, &block)
+    }
+
+    /// Weighs by where the stages are heading, since a component may start at zero.
+    #[cold]
+    fn weigh_by_iterate(&mut self) {
+        let (last, space) = (self.range().end - 1, &mut self.problem.space);
+        let Stages { increments, correction, .. } = &*self.stages;
+        let round_off = space.tolerance.weigh(self.interval.size, |i| {
+            let reached = self.start[i] + increments[i][last] + correction[i][last];
+            self.start[i].abs().larger(reached.abs())
+        });
+        self.goal = Goal::new(space, iteration_share(round_off), round_off);
+    }
+
+    /// The largest weighted entry of the correction; NaN if any is not finite.
+    #[inline(always)]
+    fn correction_size(&self) -> R {
+        let zero = F::Lanes::splat(R::ZERO);
+        let (mut largest, mut poison) = (zero, zero);
+        for (row, &weight) in
+            self.stages.correction.iter().zip(&*self.problem.space.tolerance.weights)
+        {
+            let (mut most, mut sum) = (zero, zero);
+            for (count, at) in groups::<R, F::Lanes>(self.range()).enumerate() {
+                let size = F::Lanes::load(&row[at..]).absolute();
+                (most, sum) =
+                    if count == 0 { (size, size) } else { (most.larger(size), sum.plus(size)) };
+            }
+            largest = largest.larger(most.times(Lanes::splat(weight)));
+            poison = poison.plus(sum);
+        }
+        if F::Lanes::splat(R::MAX).all_at_least(poison) { largest.largest_lane() } else { R::NAN }
+    }
+}
+
+impl<R, P, K, F, L, const W: usize> Sealed for StageEquations<'_, R, P, K, F, L, W>
+where
+    R: Real,
+    P: System<Real = R>,
+    K: Matrix,
+    F: Decoupled<R, P::Shape, W>,
+{
+}
+
+impl<R, D, P, K, F, L, const W: usize> StepEquations<R> for StageEquations<'_, R, P, K, F, L, W>
+where
+    R: Real,
+    D: Shape<R>,
+    P: System<Real = R, Shape = D>,
+    K: Matrix,
+    F: Decoupled<R, D, W>,
+    L: Plan,
+{
+    #[inline(always)]
+    fn goal(&self) -> Goal<R> {
+        self.goal
+    }
+
+    #[inline(always)]
+    fn residual(&mut self) {
+        if const { !L::ONE_BLOCK && D::Form::IS_ODE } && self.block().singular {
+            return self.singular_residual();
+        }
+        self.set_slope_terms();
+        self.add_model_terms();
+    }
+
+    #[inline]
+    fn linearise(&mut self) -> Result<(), Failure> {
+        self.differentiate();
+        self.factor()
+    }
+
+    #[inline(always)]
+    fn linearise_lazily(&mut self) -> Result<bool, Failure> {
+        if self.stages.solver.wants_jacobian() {
+            self.differentiate();
+        }
+        if !self.stages.solver.is_factored_for(self.interval.size) {
+            self.factor()?;
+        }
+        Ok(self.stages.solver.is_fresh())
+    }
+
+    #[inline(always)]
+    fn solve(&mut self) -> Result<R, Failure> {
+        let block = self.block();
+        let Stages { solver, formula, correction, .. } = &mut *self.stages;
+        self.problem.space.stats.iterations += 1;
+        solver.solve::<L>(&self.problem.space, formula, &block, correction)?;
+        if self.guess == Guess::Blind {
+            self.weigh_by_iterate();
+        }
+        let size = self.correction_size();
+        self.sizes = [if self.corrections == 0 { size } else { self.sizes[0] }, size];
+        self.corrections += 1;
+        if size.is_finite() { Ok(size) } else { Err(Failure::NotFinite) }
+    }
+
+    #[inline(always)]
+    fn update(&mut self, share: R) {
+        let range = self.range();
+        for (row, change) in self.stages.increments.iter_mut().zip(&*self.stages.correction) {
+            for at in groups::<R, F::Lanes>(range.clone()) {
+                let (value, change) = (F::Lanes::load(&row[at..]), F::Lanes::load(&change[at..]));
+                value.plus(change.times(Lanes::splat(share))).store(&mut row[at..]);
+            }
+        }
+    }
+}

@@ -1,0 +1,132 @@
+//! A step's own estimates: of its error, and of the round-off in a DAE's variables.
+
+use super::formula::estimates_by_defect;
+use super::linear::{Block, Decoupled};
+use super::rows::{combine_group, dot, groups};
+use super::{Plan, Stages};
+use crate::error::Failure;
+use crate::iteration::matrix::Matrix;
+use crate::linalg::layout::Layout;
+use crate::linalg::size::Size;
+use crate::method::polynomial::Polynomial;
+use crate::problem::evaluator::Point;
+use crate::problem::space::Space;
+use crate::problem::system::{Shape, System};
+use crate::problem::{Norm, Problem};
+use crate::scalar::{Lanes, Real};
+
+impl<R: Real, D: Shape<R>, K: Matrix, F: Decoupled<R, D, W>, const W: usize> Stages<R, D, K, F, W> {
+    /// The error of the latest attempt, in units of the tolerance.
+    #[inline(never)]
+    pub fn embedded_error<L: Plan, P: System<Real = R, Shape = D>>(
+        &mut self,
+        problem: &mut Problem<P>,
+        step: &Polynomial<R, D::Size, W>,
+        norm: Norm,
+    ) -> Result<R, Failure> {
+        let h = step.interval.size;
+        problem.space.tolerance.weigh(h, |i| step.start[i].abs().larger(step.end[i].abs()));
+        let error = if L::BY_DEFECT || estimates_by_defect(&self.formula.facts) {
+            self.probe_defect::<L, P>(problem, step)?;
+            self.filter::<L>(&problem.space, h);
+            problem.space.tolerance.measure(norm, |i| self.probes[i][0].larger(self.probes[i][1]))
+        } else {
+            let (rows, factor) = self.weighted::<L>(h);
+            let difference = |i| factor * dot(&self.formula.error_weights, &rows[i], 0..L::STAGES);
+            problem.space.tolerance.measure(norm, difference)
+        };
+        if error.is_nan() { Err(Failure::NotFinite) } else { Ok(error) }
+    }
+
+    /// The defect of the collocation polynomial inside the step and at its start.
+    ///
+    /// Filtered, the defect at the start is Hairer and Wanner's estimate. It sees a jump before the
+    /// first stage, but not how far a stiff or algebraic component strays between the stages; the
+    /// one inside does, which puts the dense output under error control.
+    #[inline(always)]
+    fn probe_defect<L: Plan, P: System<Real = R, Shape = D>>(
+        &mut self,
+        Problem { model, space, .. }: &mut Problem<P>,
+        step: &Polynomial<R, D::Size, W>,
+    ) -> Result<(), Failure> {
+        let Self { formula, increments, probes, scratch: [state, slope, defect], .. } = self;
+        let mut state = space.size.temporary(state, R::ZERO);
+        let mut slope = space.size.temporary(slope, R::ZERO);
+        let mut defect = space.size.temporary(defect, R::ZERO);
+        let (interval, inverse_h) = (&step.interval, R::ONE / step.interval.size);
+        for (i, row) in increments.iter().enumerate() {
+            let mut values = [R::ZERO; 4];
+            for at in groups::<R, F::Lanes>(0..3) {
+                let group: F::Lanes = combine_group(&formula.probes, row, 0..L::STAGES, at);
+                group.store(&mut values[at..]);
+            }
+            state[i] = step.start[i] + values[0];
+            slope[i] = values[1] * inverse_h;
+            probes[i][1] = values[2] * inverse_h;
+        }
+
+        let inside =
+            Point { time: interval.time_at(formula.probe_node), state: &state, slope: &slope };
+        model.defect(space, inside, &mut defect);
+        for (i, probe) in probes.iter_mut().enumerate() {
+            (probe[0], slope[i]) = (defect[i], probe[1]);
+        }
+        model.defect(
+            space,
+            Point { time: interval.first, state: &step.start, slope: &slope },
+            &mut defect,
+        );
+        probes.iter_mut().zip(&*defect).for_each(|(probe, &d)| probe[1] = d * formula.start_gain);
+
+        // The last correction may have left the model's domain, where no next step could start.
+        let end = Point { time: interval.last, state: &step.end, slope: &step.end_slope };
+        model.rhs(space, end, &mut defect);
+        let sum = (0..probes.len())
+            .fold(R::ZERO, |sum, i| sum + (defect[i] + probes[i][0] + probes[i][1]));
+        if sum.is_finite() { Ok(()) } else { Err(Failure::NotFinite) }
+    }
+
+    /// Turns the two probes from defects into the errors that they cause.
+    #[inline(always)]
+    fn filter<L: Plan>(&mut self, space: &Space<R, D>, h: R) {
+        if let Some(shared) = self.solver.shared.get_mut() {
+            return shared.systems.filter(space, &mut self.probes);
+        }
+        // Without decoupled systems: the last stage's answer to the same defect in every stage.
+        let first = (0..L::STAGES).find(|&j| usize::from(self.formula.block_end[j]) == L::STAGES);
+        let stages = first.unwrap_or(0)..L::STAGES;
+        let block = Block { stages, h, inverse_h: R::ONE / h, singular: false };
+        for which in 0..2 {
+            for (row, probe) in self.correction.iter_mut().zip(&*self.probes) {
+                *row = core::array::from_fn(|j| if j < L::STAGES { probe[which] } else { R::ZERO });
+            }
+            let solved = self.solver.solve::<L>(space, &self.formula, &block, &mut self.correction);
+            for (row, probe) in self.correction.iter().zip(&mut *self.probes) {
+                probe[which] = solved.map_or(R::INFINITY, |()| row[L::STAGES - 1].abs());
+            }
+        }
+    }
+
+    /// Passes the rounding errors of the equations' terms through the iteration matrix.
+    ///
+    /// That shows both the cancellation in a constraint such as y = 1 - x₁ - x₂, and the growth
+    /// like h^-(index - 1) at higher index. Two patterns of signs guard against their cancelling.
+    #[inline(never)]
+    pub(super) fn estimate_noise<L: Plan>(&mut self, space: &mut Space<R, D>, x: &[R], h: R) {
+        let Some(point) = self.solver.point(L::STAGES - 1).filter(|_| self.solver.is_ready())
+        else {
+            return;
+        };
+        self.probes.fill([R::ZERO; 2]);
+        for first in space.blocks() {
+            space.layout.for_each_position(|at| {
+                let term = (point.jacobian[at.slot] * x[first + at.column]).abs() * R::EPSILON;
+                let probe = &mut self.probes[first + at.row];
+                *probe = [probe[0] + term, probe[1] + if at.row % 2 == 0 { term } else { -term }];
+            });
+        }
+        self.filter::<L>(space, h);
+        self.watch_noise =
+            space.tolerance.admit_noise(h, x, |i| self.probes[i][0].larger(self.probes[i][1]));
+    }
+}

@@ -1,0 +1,91 @@
+//! A tableau's coefficients in the solver's number type, laid out for the stage kernels.
+
+use crate::scalar::{Coefficient, Real};
+use crate::tableau::{Facts, Scheme, StageKind};
+
+/// The fields of a [`Scheme`], padded with zeros to `W` stages. Matrices are `[column][row]`.
+#[derive(Clone)]
+pub struct Formula<R, const W: usize> {
+    pub facts: Facts,
+    pub nodes: [R; W],
+    pub a: [[R; W]; W],
+    pub inverse: [[R; W]; W],
+    pub dense: [[R; W]; W],
+    pub b: [R; W],
+    pub weights: [R; W],
+    pub error_weights: [R; W],
+    /// The weights of the value at the probe, the slope there and the slope at the start.
+    pub probes: [[R; 4]; W],
+    pub probe_node: R,
+    pub start_gain: R,
+    pub block_end: [u8; W],
+    pub kind: [StageKind; W],
+}
+
+/// Copies the matrix into the leading part of `columns`, transposed.
+pub fn load_columns<R: Real, const S: usize, const W: usize>(
+    columns: &mut [[R; W]; W],
+    rows: &[[Coefficient; S]; S],
+) {
+    for (j, column) in columns.iter_mut().enumerate().take(S) {
+        *column = [R::ZERO; W];
+        for (value, row) in column.iter_mut().zip(rows) {
+            *value = R::from_coefficient(row[j]);
+        }
+    }
+}
+
+fn load<R: Real, const S: usize, const W: usize>(values: &mut [R; W], from: &[Coefficient; S]) {
+    *values = [R::ZERO; W];
+    values.iter_mut().zip(from).for_each(|(value, &from)| *value = R::from_coefficient(from));
+}
+
+impl<R: Real, const W: usize> Formula<R, W> {
+    /// Room for coefficients, which [`Formula::load`] must fill.
+    #[inline(always)]
+    pub fn blank(facts: Facts) -> Self {
+        let row = [R::ZERO; W];
+        Self {
+            facts,
+            nodes: row,
+            a: [row; W],
+            inverse: [row; W],
+            dense: [row; W],
+            b: row,
+            weights: row,
+            error_weights: row,
+            probes: [[R::ZERO; 4]; W],
+            probe_node: R::ZERO,
+            start_gain: R::ZERO,
+            block_end: [0; W],
+            kind: [StageKind::Implicit; W],
+        }
+    }
+
+    pub fn load<const S: usize>(&mut self, scheme: &Scheme<Coefficient, S>) {
+        self.facts = scheme.facts;
+        load(&mut self.nodes, &scheme.nodes);
+        load_columns(&mut self.a, &scheme.a);
+        load_columns(&mut self.inverse, &scheme.inverse);
+        load_columns(&mut self.dense, &scheme.dense);
+        load(&mut self.b, &scheme.b);
+        load(&mut self.weights, &scheme.weights);
+        load(&mut self.error_weights, &scheme.error_weights);
+        for (j, probes) in self.probes.iter_mut().enumerate().take(S) {
+            load(probes, &[scheme.probe_value[j], scheme.probe_slope[j], scheme.start_slope[j]]);
+        }
+        self.probe_node = R::from_coefficient(scheme.probe_node);
+        self.start_gain = R::from_coefficient(scheme.start_gain);
+        self.block_end[..S].copy_from_slice(&scheme.block_end);
+        self.kind[..S].copy_from_slice(&scheme.kind);
+    }
+}
+
+/// Whether the error is estimated from the defect of the collocation polynomial.
+pub const fn estimates_by_defect(facts: &Facts) -> bool {
+    facts.embedded_order.is_none()
+        && facts.collocation
+        && facts.single_block
+        && facts.stiffly_accurate
+        && facts.nodes_in_step
+}

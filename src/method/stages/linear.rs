@@ -1,0 +1,258 @@
+//! The linear algebra of a correction, for each kind of iteration matrix, and when to renew it.
+
+use core::array;
+use core::ops::Range;
+
+use super::Plan;
+use super::formula::Formula;
+use super::rows::combine;
+use crate::error::Failure;
+use crate::iteration::matrix::{Class, Matrix};
+use crate::linalg::layout::{Layout, StageMatrix};
+use crate::linalg::presence::Maybe;
+use crate::linalg::size::Heap;
+use crate::problem::space::{Linearisation, Space};
+use crate::problem::system::Shape;
+use crate::scalar::{Lanes, Real};
+
+/// Factors serve step sizes within this share of their own.
+const SAME_STEP: f32 = 1e-3;
+/// A Jacobian is renewed after this many attempts, however well it seems to serve.
+const OLDEST_JACOBIAN: u32 = 30;
+
+/// The stages being solved for.
+pub struct Block<R> {
+    pub stages: Range<usize>,
+    pub h: R,
+    pub inverse_h: R,
+    /// Whether their part of A has no inverse.
+    pub singular: bool,
+}
+
+/// Solves with one Jacobian for all stages, in the eigenvectors of A⁻¹, where the stages fall
+/// apart into systems λ/h M - J of the problem's own size (Butcher, Bickart).
+pub trait Decoupled<R: Real, D: Shape<R>, const W: usize>: Clone {
+    /// How many stages the kernels handle at a time. It divides `W`.
+    type Lanes: Lanes<R>;
+
+    /// Factorises the systems of every block.
+    fn factor(
+        &mut self,
+        space: &Space<R, D>,
+        point: &Linearisation<R, D>,
+        inverse_h: R,
+    ) -> Result<(), Failure>;
+
+    /// Turns the block's defects into corrections.
+    fn solve<L: Plan>(
+        &mut self,
+        space: &Space<R, D>,
+        point: &Linearisation<R, D>,
+        block: &Block<R>,
+        rows: &mut [[R; W]],
+    );
+
+    /// Replaces two vectors by the magnitudes of (λ/h M - J)⁻¹ times them.
+    fn filter(&mut self, space: &Space<R, D>, probes: &mut [[R; 2]]);
+}
+
+#[derive(Clone)]
+pub struct Shared<R: Real, D: Shape<R>, F> {
+    point: Linearisation<R, D>,
+    pub systems: F,
+}
+
+#[derive(Clone)]
+struct PerStage<R: Real, D: Shape<R>, const W: usize> {
+    points: [Linearisation<R, D>; W],
+    factors: <D::Layout as Layout<R>>::StageFactors<W>,
+}
+
+#[derive(Clone)]
+pub struct StageSolver<R: Real, D: Shape<R>, K: Matrix, F: Clone, const W: usize> {
+    pub shared: Maybe<K::Shared, Shared<R, D, F>>,
+    per_stage: Maybe<K::PerStage, PerStage<R, D, W>>,
+    /// The step size of the factors; zero if there are none.
+    factored: R,
+    /// The attempts begun since the Jacobian was taken.
+    age: u32,
+    keep_jacobian: bool,
+}
+
+impl<R: Real, D: Shape<R>, K: Matrix, F: Decoupled<R, D, W>, const W: usize>
+    StageSolver<R, D, K, F, W>
+{
+    #[inline(always)]
+    pub fn new(
+        decoupled: impl FnOnce(&mut Heap) -> F,
+        space: &Space<R, D>,
+        heap: &mut Heap,
+    ) -> Self {
+        let layout = &space.layout;
+        Self {
+            shared: Maybe::new(|| Shared {
+                point: Linearisation::new(layout, heap),
+                systems: decoupled(heap),
+            }),
+            per_stage: Maybe::new(|| PerStage {
+                points: array::from_fn(|_| Linearisation::new(layout, heap)),
+                factors: layout.stage_factors(space.differential_rows(), heap),
+            }),
+            factored: R::ZERO,
+            age: 0,
+            keep_jacobian: false,
+        }
+    }
+
+    pub fn forget(&mut self) {
+        (self.factored, self.keep_jacobian) = (R::ZERO, false);
+    }
+
+    pub fn forget_factors(&mut self) {
+        self.factored = R::ZERO;
+    }
+
+    #[inline(always)]
+    pub fn begin_attempt(&mut self) {
+        self.age = self.age.saturating_add(1);
+    }
+
+    /// Decides whether the Jacobian stays, from the rate at which the iteration converged. The
+    /// dearer a new one, the slower the convergence that is put up with.
+    #[inline(always)]
+    pub fn end_attempt(&mut self, space: &Space<R, D>, rate: Option<f32>) {
+        let cost = space.layout.setup_cost().min(20);
+        let slowest = 2.5e-4 * (cost * cost) as f32;
+        self.keep_jacobian = self.age < OLDEST_JACOBIAN && rate.is_some_and(|rate| rate <= slowest);
+    }
+
+    #[inline(always)]
+    pub fn wants_jacobian(&self) -> bool {
+        !self.keep_jacobian || K::CLASS == Class::Newton
+    }
+
+    #[inline(always)]
+    pub fn is_fresh(&self) -> bool {
+        self.age == 0 || K::CLASS == Class::Simple
+    }
+
+    #[inline(always)]
+    pub fn is_factored_for(&self, h: R) -> bool {
+        (h - self.factored).abs() < h.abs() * R::from_f32(SAME_STEP)
+    }
+
+    /// Keeps the step size, and so the factors, rather than grow it a little.
+    #[inline(always)]
+    pub fn advise(&self, ratio: f32) -> f32 {
+        let reusable = self.shared.get().is_some() && self.keep_jacobian;
+        if reusable && (1.0..1.2).contains(&ratio) { 1.0 } else { ratio }
+    }
+
+    /// Where to put the new Jacobian of a stage.
+    #[inline(always)]
+    pub fn renew_jacobian(&mut self, stage: usize) -> Option<&mut Linearisation<R, D>> {
+        (self.factored, self.age, self.keep_jacobian) = (R::ZERO, 0, true);
+        let own = self.per_stage.get_mut().map(|per_stage| &mut per_stage.points[stage]);
+        own.or(self.shared.get_mut().map(|shared| &mut shared.point))
+    }
+
+    /// The derivatives at or near a stage.
+    pub fn point(&self, stage: usize) -> Option<&Linearisation<R, D>> {
+        let own = self.per_stage.get().map(|per_stage| &per_stage.points[stage]);
+        own.or(self.shared.get().map(|shared| &shared.point))
+    }
+
+    #[inline(always)]
+    pub fn factor(
+        &mut self,
+        space: &mut Space<R, D>,
+        formula: &Formula<R, W>,
+        block: &Block<R>,
+    ) -> Result<(), Failure> {
+        self.factored = R::ZERO;
+        space.stats.factorisations += u64::from(K::CLASS != Class::Simple);
+        if let Some(Shared { point, systems }) = self.shared.get_mut() {
+            systems.factor(space, point, block.inverse_h)?;
+        }
+        if let Some(per_stage) = self.per_stage.get_mut() {
+            per_stage.factor(space, formula, block)?;
+        }
+        self.factored = block.h;
+        Ok(())
+    }
+
+    /// Whether there is something to solve with.
+    #[inline(always)]
+    pub fn is_ready(&self) -> bool {
+        K::CLASS == Class::Simple || self.factored != R::ZERO
+    }
+
+    /// Turns the block's defects into corrections.
+    #[inline(always)]
+    pub fn solve<L: Plan>(
+        &mut self,
+        space: &Space<R, D>,
+        formula: &Formula<R, W>,
+        block: &Block<R>,
+        rows: &mut [[R; W]],
+    ) -> Result<(), Failure> {
+        if !self.is_ready() {
+            return Err(Failure::Singular);
+        }
+        if let Some(Shared { point, systems }) = self.shared.get_mut() {
+            systems.solve::<L>(space, point, block, rows);
+        } else if let Some(per_stage) = self.per_stage.get_mut() {
+            for first in space.blocks() {
+                let rows = &mut rows[first..][..space.block_len()];
+                space.layout.solve_stages(&mut per_stage.factors, rows);
+            }
+        } else {
+            fixed_point_correction(space, formula, block, rows);
+        }
+        Ok(())
+    }
+}
+
+/// X ← x₀ + hA g for differential variables, and Y ← Y - c for algebraic ones.
+fn fixed_point_correction<R: Real, D: Shape<R>, const W: usize>(
+    space: &Space<R, D>,
+    formula: &Formula<R, W>,
+    block: &Block<R>,
+    rows: &mut [[R; W]],
+) {
+    for (i, row) in rows.iter_mut().enumerate() {
+        let defects = *row;
+        if !block.singular && !space.is_algebraic(i) {
+            combine::<R, R, W>(
+                &formula.a,
+                &defects,
+                block.stages.clone(),
+                block.stages.clone(),
+                row,
+            );
+        }
+        let factor = if space.is_algebraic(i) { -R::ONE } else { block.h };
+        block.stages.clone().for_each(|j| row[j] *= factor);
+    }
+}
+
+impl<R: Real, D: Shape<R>, const W: usize> PerStage<R, D, W> {
+    fn factor(
+        &mut self,
+        space: &Space<R, D>,
+        formula: &Formula<R, W>,
+        block: &Block<R>,
+    ) -> Result<(), Failure> {
+        let identity =
+            array::from_fn(|j| array::from_fn(|i| if i == j { R::ONE } else { R::ZERO }));
+        let matrix = StageMatrix {
+            stages: block.stages.clone(),
+            mass_weights: formula.inverse.map(|column| column.map(|a| a * block.inverse_h)),
+            jacobian_weights: if block.singular { formula.a } else { identity },
+            jacobians: array::from_fn(|j| &*self.points[j].jacobian),
+            mass: |j: usize, at| space.mass_entry(&self.points[j], at).unwrap_or(R::ZERO),
+            new_jacobians: true,
+        };
+        space.layout.factor_stages(&mut self.factors, &matrix)
+    }
+}

@@ -1,0 +1,140 @@
+//! The decoupled systems of Radau IIA with up to seven stages, solved in lockstep.
+//!
+//! One real and three complex systems fill the four lanes of a vector register, so all of them
+//! cost what one does, and share a sparse matrix's index work.
+
+use super::Plan;
+use super::linear::{Block, Decoupled};
+use super::rows::{combine_group, groups};
+use crate::error::Failure;
+use crate::linalg::entry::{Complex, Entry};
+use crate::linalg::layout::Layout;
+use crate::linalg::size::{Heap, Size};
+use crate::problem::space::{Linearisation, Space};
+use crate::problem::system::{Factors, Scratch, Shape};
+use crate::scalar::{Coefficient, Lanes, Real};
+use crate::tableau::Scheme;
+
+/// The width of a row: four real parts, then four imaginary parts.
+pub const WIDTH: usize = 8;
+
+type Modes<R> = Complex<<R as Real>::Four>;
+
+#[derive(Clone)]
+pub struct Lockstep<R: Real, D: Shape<R>> {
+    /// For each stage, its share in the real and the imaginary part of each lane.
+    to_modes: [[R; WIDTH]; WIDTH],
+    /// For each mode, as a [`Scheme`] orders them, its share in each stage.
+    from_modes: [[R; WIDTH]; WIDTH],
+    eigenvalues: Modes<R>,
+    factors: Factors<R, D, Modes<R>>,
+    scratch: Scratch<R, D, Modes<R>>,
+}
+
+/// The place in a row of a scheme's mode `k`: the real eigenvalue, then the pairs.
+const fn place(k: usize) -> usize {
+    if k > 0 && k.is_multiple_of(2) { 4 + k / 2 } else { k.div_ceil(2) }
+}
+
+impl<R: Real, D: Shape<R>> Lockstep<R, D> {
+    /// Room for the systems, which [`Lockstep::load`] must fill.
+    #[inline(always)]
+    pub fn blank(space: &Space<R, D>, heap: &mut Heap) -> Self {
+        Self {
+            to_modes: [[R::ZERO; WIDTH]; WIDTH],
+            from_modes: [[R::ZERO; WIDTH]; WIDTH],
+            eigenvalues: Entry::<R>::zero(),
+            factors: space.layout.factors(heap),
+            scratch: space.size.scratch(Entry::<R>::zero(), heap),
+        }
+    }
+
+    /// Takes the modes of a scheme with one real eigenvalue. Spare lanes repeat that one.
+    pub fn load<const S: usize>(&mut self, scheme: &Scheme<Coefficient, S>) {
+        super::formula::load_columns(&mut self.from_modes, &scheme.transform);
+        for (j, column) in self.to_modes.iter_mut().enumerate().take(S) {
+            *column = [R::ZERO; WIDTH];
+            for (k, row) in scheme.transform_inverse.iter().enumerate() {
+                column[place(k)] = R::from_coefficient(row[j]);
+            }
+        }
+        let (mut re, mut im) = ([R::from_coefficient(scheme.modal[0][0]); 4], [R::ZERO; 4]);
+        for lane in 1..=S / 2 {
+            re[lane] = R::from_coefficient(scheme.modal[2 * lane][2 * lane]);
+            im[lane] = R::from_coefficient(scheme.modal[2 * lane][2 * lane - 1]);
+        }
+        self.eigenvalues = Complex { re: Lanes::load(&re), im: Lanes::load(&im) };
+    }
+}
+
+impl<R: Real, D: Shape<R>> Decoupled<R, D, WIDTH> for Lockstep<R, D> {
+    type Lanes = R::Four;
+
+    #[inline(never)]
+    fn factor(
+        &mut self,
+        space: &Space<R, D>,
+        point: &Linearisation<R, D>,
+        inverse_h: R,
+    ) -> Result<(), Failure> {
+        let inverse_h = R::Four::splat(inverse_h);
+        let (re, im) = (self.eigenvalues.re.times(inverse_h), self.eigenvalues.im.times(inverse_h));
+        space.layout.factor(
+            &mut self.factors,
+            #[inline(always)]
+            |at| {
+                let jacobian = R::Four::splat(-point.jacobian[at.slot]);
+                match space.mass_entry(point, at).map(R::Four::splat) {
+                    Some(mass) => {
+                        Complex { re: jacobian.plus_product(mass, re), im: mass.times(im) }
+                    }
+                    None => Complex { re: jacobian, im: Lanes::splat(R::ZERO) },
+                }
+            },
+        )
+    }
+
+    #[inline(always)]
+    fn solve<L: Plan>(
+        &mut self,
+        space: &Space<R, D>,
+        _: &Linearisation<R, D>,
+        _: &Block<R>,
+        rows: &mut [[R; WIDTH]],
+    ) {
+        let rows = &mut rows[..space.size.len()];
+        let mut modes = space.size.temporary(&mut self.scratch, Entry::<R>::zero());
+        for (modes, row) in modes.iter_mut().zip(&*rows) {
+            modes.re = combine_group(&self.to_modes, row, 0..L::STAGES, 0);
+            modes.im = combine_group(&self.to_modes, row, 0..L::STAGES, 4);
+        }
+        space.solve(&mut self.factors, &mut modes);
+        for (modes, row) in modes.iter().zip(rows) {
+            let mut values = [R::ZERO; WIDTH];
+            for (k, value) in values.iter_mut().enumerate().take(L::STAGES) {
+                let part = if place(k) < 4 { &modes.re } else { &modes.im };
+                *value = part.lane(place(k) % 4);
+            }
+            for at in groups::<R, R::Four>(0..L::STAGES) {
+                let stages: R::Four = combine_group(&self.from_modes, &values, 0..L::STAGES, at);
+                stages.store(&mut row[at..]);
+            }
+        }
+    }
+
+    /// The first vector goes through the real system, and the second through a complex one.
+    #[inline(never)]
+    fn filter(&mut self, space: &Space<R, D>, probes: &mut [[R; 2]]) {
+        let probes = &mut probes[..space.size.len()];
+        let mut modes = space.size.temporary(&mut self.scratch, Entry::<R>::zero());
+        for (modes, &[first, second]) in modes.iter_mut().zip(&*probes) {
+            let re = Lanes::load(&[first, second, R::ZERO, R::ZERO]);
+            *modes = Complex { re, im: Lanes::splat(R::ZERO) };
+        }
+        space.solve(&mut self.factors, &mut modes);
+        for (modes, probe) in modes.iter().zip(probes) {
+            let magnitude = Entry::<R>::magnitude(*modes);
+            *probe = [magnitude.lane(0), magnitude.lane(1)];
+        }
+    }
+}

@@ -1,0 +1,319 @@
+//! The stage equations of a Runge-Kutta step, for every tableau and every form of problem.
+//!
+//! The unknowns are the increments Z = X - x₀ of one block of coupled stages. They fix the slopes
+//! P = (hA)⁻¹ Z, less what earlier blocks contribute, and the equations say that each stage's
+//! defect f(t, x₀ + Z, P) - M P is zero. A component's stages lie side by side in a row `[R; W]`,
+//! so that vector lanes run across stages.
+
+mod end_point;
+mod equations;
+mod estimate;
+pub(crate) mod formula;
+pub(crate) mod linear;
+pub(crate) mod lockstep;
+mod predictor;
+mod rows;
+pub(crate) mod serial;
+
+use core::marker::PhantomData;
+
+use super::polynomial::Polynomial;
+use super::stepper::{Interval, Profile, Start};
+use crate::error::Failure;
+use crate::iteration::bounds::{self, Purpose};
+use crate::iteration::matrix::Matrix;
+use crate::iteration::{Iteration, Options, Predictor};
+use crate::linalg::size::{Heap, Size};
+use crate::problem::Problem;
+use crate::problem::space::Space;
+use crate::problem::system::{Form, FormKind, Shape, System, Vector};
+use crate::scalar::Real;
+use crate::tableau::StageKind;
+use end_point::{EndPoint, OneSystem};
+use equations::StageEquations;
+use formula::{Formula, estimates_by_defect};
+use linear::{Decoupled, StageSolver};
+use rows::{combine, dot};
+
+/// What the compiler knows of the tableau in use, so that loops unroll and unused paths vanish.
+pub trait Plan {
+    const STAGES: usize;
+    /// Whether the stages are known to form one nonsingular block.
+    const ONE_BLOCK: bool;
+    /// Whether the last stage is known to be the end of the step.
+    const STIFFLY_ACCURATE: bool;
+    /// Whether the error is known to be estimated from the defect.
+    const BY_DEFECT: bool;
+    /// Whether A may lack a full set of eigenvectors.
+    const MAY_BE_DEFECTIVE: bool;
+}
+
+/// How the latest attempt's iteration went.
+#[derive(Clone, Copy, Default)]
+pub struct Effort {
+    pub corrections: u32,
+    /// The mean factor by which the corrections shrank.
+    pub rate: f32,
+}
+
+#[derive(Clone)]
+pub struct Stages<R: Real, D: Shape<R>, K: Matrix, F: Decoupled<R, D, W>, const W: usize> {
+    pub formula: Formula<R, W>,
+    pub solver: StageSolver<R, D, K, F, W>,
+    pub effort: Effort,
+    /// Z.
+    increments: Vector<R, D, [R; W]>,
+    /// The final slopes of earlier blocks, and what they contribute to this block's.
+    slopes: Vector<R, D, [R; W]>,
+    /// The defects, which a solve turns into the correction of Z.
+    correction: Vector<R, D, [R; W]>,
+    probes: Vector<R, D, [R; 2]>,
+    scratch: [crate::problem::system::Scratch<R, D>; 3],
+    /// Attempts in a row whose iteration failed.
+    failures: u8,
+    /// Whether round-off in a DAE's variables is being estimated.
+    watch_noise: bool,
+    _alignment: [F::Lanes; 0],
+    matrix: PhantomData<fn() -> K>,
+}
+
+impl<R: Real, D: Shape<R>, K: Matrix, F: Decoupled<R, D, W>, const W: usize> Stages<R, D, K, F, W> {
+    #[inline(always)]
+    pub fn new(
+        formula: Formula<R, W>,
+        decoupled: impl FnOnce(&mut Heap) -> F,
+        space: &Space<R, D>,
+        heap: &mut Heap,
+    ) -> Self {
+        Self {
+            formula,
+            solver: StageSolver::new(decoupled, space, heap),
+            effort: Effort::default(),
+            increments: space.size.vector([R::ZERO; W], heap),
+            slopes: space.size.vector([R::ZERO; W], heap),
+            correction: space.size.vector([R::ZERO; W], heap),
+            probes: space.size.vector([R::ZERO; 2], heap),
+            scratch: core::array::from_fn(|_| space.size.scratch(R::ZERO, heap)),
+            failures: 0,
+            watch_noise: false,
+            _alignment: [],
+            matrix: PhantomData,
+        }
+    }
+
+    pub fn restart(&mut self) {
+        self.solver.forget();
+        (self.failures, self.watch_noise, self.effort) = (0, false, Effort::default());
+    }
+
+    /// See [`Stepper::advise`](super::stepper::Stepper::advise).
+    #[inline(always)]
+    pub fn advise(&mut self, outcome: Result<(), Failure>, ratio: f32) -> f32 {
+        self.watch_noise |= !D::Form::IS_ODE && outcome.is_err();
+        if outcome.is_ok() { self.solver.advise(ratio) } else { ratio }
+    }
+
+    pub fn profile(&self, space: &Space<R, D>, options: Options) -> Profile {
+        let facts = &self.formula.facts;
+        let purpose = match D::Form::IS_ODE {
+            true if self.evaluates_again(options) => Purpose::OdeEstimateSplit,
+            true => Purpose::OdeEstimateOneSystem,
+            false => Purpose::DaeEstimate,
+        };
+        let order = match space.tolerance.highest_index {
+            1 if !D::Form::IS_IMPLICIT || facts.stiffly_accurate => facts.order,
+            _ => facts.order.min(facts.stage_order + 1),
+        };
+        let from_defect = estimates_by_defect(facts).then_some(facts.stage_order);
+        Profile {
+            order: order as u32,
+            dense_order: facts.dense_order as u32,
+            embedded_order: facts.embedded_order.or(from_defect).map(|q| q.min(order) as u32),
+            one_step: true,
+            fixed_order: true,
+            iterations_needed: bounds::runge_kutta(K::CLASS, purpose, facts.order as u32),
+        }
+    }
+
+    /// Whether the end is formed from slopes evaluated anew at the final stages. That gains an
+    /// order from a fixed count, but would magnify the error left in a stiff iteration.
+    fn evaluates_again(&self, options: Options) -> bool {
+        let facts = &self.formula.facts;
+        options.count.is_some()
+            && !options.one_system
+            && facts.single_block
+            && !facts.stiffly_accurate
+            && matches!(D::Form::KIND, FormKind::Ode | FormKind::SemiExplicit)
+    }
+
+    #[inline(never)]
+    pub fn attempt<L: Plan, P: System<Real = R, Shape = D>>(
+        &mut self,
+        problem: &mut Problem<P>,
+        iteration: &impl Iteration,
+        start: Start<'_, R, Polynomial<R, D::Size, W>>,
+        interval: &Interval<R>,
+        step: &mut Polynomial<R, D::Size, W>,
+    ) -> Result<(), Failure> {
+        step.interval = *interval;
+        step.start.copy_from_slice(start.state);
+        self.solver.begin_attempt();
+        let mut extrapolate =
+            iteration.options().predictor == Predictor::Extrapolating && self.failures < 2;
+        loop {
+            let result = self.solve::<L, P>(problem, iteration, &start, extrapolate, step);
+            self.solver.end_attempt(&problem.space, result.is_ok().then_some(self.effort.rate));
+            self.failures = if result.is_ok() { 0 } else { self.failures.saturating_add(1) };
+            if const { !D::Form::IS_ODE } && !problem.space.fixed_steps {
+                self.watch_noise |= result.is_err() || problem.space.tolerance.highest_index > 1;
+                if self.watch_noise {
+                    self.estimate_noise::<L>(&mut problem.space, start.state, interval.size);
+                }
+            }
+            // A fixed step has one other thing to try.
+            if result.is_ok() || !(problem.space.fixed_steps && extrapolate) {
+                return result;
+            }
+            extrapolate = false;
+        }
+    }
+
+    /// Solves for the stages block by block, and completes `step`.
+    #[inline(always)]
+    fn solve<L: Plan, P: System<Real = R, Shape = D>>(
+        &mut self,
+        problem: &mut Problem<P>,
+        iteration: &impl Iteration,
+        start: &Start<'_, R, Polynomial<R, D::Size, W>>,
+        extrapolate: bool,
+        step: &mut Polynomial<R, D::Size, W>,
+    ) -> Result<(), Failure> {
+        let (options, interval) = (iteration.options(), step.interval);
+        let guess = self.predict::<L>(start, interval.size, extrapolate);
+        let projects =
+            !self.formula.facts.stiffly_accurate && problem.space.tolerance.highest_index == 1;
+        self.effort = Effort::default();
+
+        if const { Self::may_project::<L>() } && projects && options.one_system {
+            self.slopes.fill([R::ZERO; W]);
+            self.set_end::<L>(step);
+            let stages = StageEquations::<_, _, _, _, L, W>::new(
+                self,
+                problem,
+                start.state,
+                &interval,
+                0,
+                guess,
+            );
+            let end = EndPoint { time: interval.last, state: &mut step.end, matrix: PhantomData };
+            iteration.solve(&mut OneSystem { stages, end })?;
+            return self.finish::<L>(step);
+        }
+        let mut first = 0;
+        while first < L::STAGES {
+            let kind = if L::ONE_BLOCK { StageKind::Implicit } else { self.formula.kind[first] };
+            if const { !L::ONE_BLOCK } {
+                self.open_block::<L>(first, interval.size, extrapolate && first > 0);
+            }
+            let mut equations = StageEquations::<_, _, _, _, L, W>::new(
+                self,
+                problem,
+                start.state,
+                &interval,
+                first,
+                guess,
+            );
+            if const { !L::ONE_BLOCK } && kind == StageKind::Explicit {
+                equations.evaluate_explicit(start.slope);
+            } else {
+                iteration.solve(&mut equations)?;
+                equations
+                    .conclude(!L::STIFFLY_ACCURATE && equations.stages.evaluates_again(options));
+            }
+            first = if L::ONE_BLOCK { L::STAGES } else { self.formula.block_end[first].into() };
+        }
+        self.set_end::<L>(step);
+        if !L::STIFFLY_ACCURATE && self.evaluates_again(options) {
+            for (i, end) in step.end.iter_mut().enumerate() {
+                *end += interval.size * dot(&self.formula.b, &self.correction[i], 0..L::STAGES);
+            }
+        }
+        if const { Self::may_project::<L>() } && projects {
+            end_point::project::<R, D, P, K, W>(problem, iteration, step, extrapolate)?;
+        }
+        self.finish::<L>(step)
+    }
+
+    /// Whether the end's algebraic variables may have to be taken from the constraints. An implicit
+    /// problem, and any of higher index, takes them from the weights.
+    const fn may_project<L: Plan>() -> bool {
+        !L::STIFFLY_ACCURATE && !D::Form::IS_ODE && !D::Form::IS_IMPLICIT
+    }
+
+    /// Puts into Z and the slopes of a block what the blocks before it contribute.
+    fn open_block<L: Plan>(&mut self, first: usize, h: R, extrapolate: bool) {
+        let Formula { a, inverse, nodes, .. } = &self.formula;
+        let block = first..self.formula.block_end[first].into();
+        let explicit = self.formula.kind[first] == StageKind::Explicit;
+        for (increments, slopes) in self.increments.iter_mut().zip(&mut *self.slopes) {
+            let (mut carried, mut offsets) = ([R::ZERO; W], [R::ZERO; W]);
+            combine::<R, R, W>(a, slopes, 0..first, block.clone(), &mut carried);
+            combine::<R, R, W>(inverse, &carried, block.clone(), block.clone(), &mut offsets);
+            for j in block.clone() {
+                slopes[j] = -offsets[j];
+                if explicit {
+                    increments[j] = h * carried[j];
+                } else if extrapolate && nodes[first - 1] > R::ZERO && increments[j] == R::ZERO {
+                    increments[j] = increments[first - 1];
+                }
+            }
+        }
+    }
+
+    /// What the weights apply to: the increments of one block, or else the slopes, times a factor.
+    #[inline(always)]
+    fn weighted<L: Plan>(&self, h: R) -> (&[[R; W]], R) {
+        match L::ONE_BLOCK || self.formula.facts.single_block {
+            true => (&self.increments, R::ONE),
+            false => (&self.slopes, h),
+        }
+    }
+
+    #[inline(always)]
+    fn set_end<L: Plan>(&self, step: &mut Polynomial<R, D::Size, W>) {
+        let (rows, factor) = self.weighted::<L>(step.interval.size);
+        for (i, end) in step.end.iter_mut().enumerate() {
+            *end = step.start[i]
+                + match L::STIFFLY_ACCURATE || self.formula.facts.stiffly_accurate {
+                    true => self.increments[i][L::STAGES - 1],
+                    false => factor * dot(&self.formula.weights, &rows[i], 0..L::STAGES),
+                };
+        }
+    }
+
+    /// Fills in the dense output and the end slope.
+    #[inline(always)]
+    fn finish<L: Plan>(&self, step: &mut Polynomial<R, D::Size, W>) -> Result<(), Failure> {
+        let (formula, h, all) = (&self.formula, step.interval.size, 0..L::STAGES);
+        let (rows, factor) = self.weighted::<L>(h);
+        let one_block = L::ONE_BLOCK || formula.facts.single_block;
+        step.terms = L::STAGES;
+        // Explicit forms need the slope only for an explicit first stage.
+        step.knows_end_slope =
+            D::Form::IS_IMPLICIT || (!one_block && formula.facts.stiffly_accurate);
+        let mut finite = true;
+        for (i, row) in rows.iter().enumerate() {
+            let coefficients = &mut step.coefficients[i];
+            combine::<R, F::Lanes, W>(&formula.dense, row, all.clone(), all.clone(), coefficients);
+            if !one_block {
+                coefficients.iter_mut().for_each(|value| *value *= factor);
+                step.end_slope[i] = row[L::STAGES - 1];
+            } else if D::Form::IS_IMPLICIT {
+                let last = all.clone().map(|j| formula.inverse[j][L::STAGES - 1] * row[j]);
+                step.end_slope[i] = last.sum::<R>() / h;
+            }
+            finite &= step.end[i].is_finite() & coefficients[0].is_finite();
+        }
+        if finite { Ok(()) } else { Err(Failure::NotFinite) }
+    }
+}

@@ -1,0 +1,70 @@
+//! The first guess at the stages.
+
+use super::linear::Decoupled;
+use super::rows::{combine_group, groups};
+use super::{Plan, Stages};
+use crate::iteration::matrix::Matrix;
+use crate::method::polynomial::Polynomial;
+use crate::method::stepper::Start;
+use crate::problem::system::{Form, Shape};
+use crate::scalar::{Lanes, Real};
+
+/// A polynomial says nothing of times more than this many of its own steps away.
+const FARTHEST_REACH: f32 = 12.0;
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Guess {
+    /// From the last step, so the components are known to keep their magnitudes.
+    Continued,
+    Blind,
+}
+
+impl<R: Real, D: Shape<R>, K: Matrix, F: Decoupled<R, D, W>, const W: usize> Stages<R, D, K, F, W> {
+    /// Sets the increments for a step of size `h`.
+    #[inline(always)]
+    pub(super) fn predict<L: Plan>(
+        &mut self,
+        start: &Start<'_, R, Polynomial<R, D::Size, W>>,
+        h: R,
+        extrapolate: bool,
+    ) -> Guess {
+        if let Some(previous) = start.previous.filter(|_| extrapolate) {
+            let reach = h / previous.interval.size;
+            if reach.abs() <= R::from_f32(FARTHEST_REACH) {
+                self.continue_polynomial::<L>(previous, reach);
+                return Guess::Continued;
+            }
+        }
+        // A slope of zero may be far outside an implicit equation's domain.
+        let slope = start.slope.filter(|_| D::Form::IS_IMPLICIT && extrapolate);
+        for (i, row) in self.increments.iter_mut().enumerate() {
+            *row = slope.map_or([R::ZERO; W], |slope| self.formula.nodes.map(|c| c * h * slope[i]));
+        }
+        Guess::Blind
+    }
+
+    /// Z_j = u(1 + c_j reach) - u(1), for the last step's polynomial u.
+    #[inline(always)]
+    fn continue_polynomial<L: Plan>(&mut self, previous: &Polynomial<R, D::Size, W>, reach: R) {
+        let one = F::Lanes::splat(R::ONE);
+        let mut basis = [[R::ZERO; W]; W];
+        for at in groups::<R, F::Lanes>(0..L::STAGES) {
+            let beyond = F::Lanes::load(&self.formula.nodes[at..]).times(Lanes::splat(reach));
+            let centred = one.plus(beyond).plus(beyond);
+            let mut power = one.plus(beyond);
+            for column in &mut basis {
+                power.minus(one).store(&mut column[at..]);
+                power = power.times(centred);
+            }
+        }
+        for (row, coefficients) in self.increments.iter_mut().zip(&*previous.coefficients) {
+            for at in groups::<R, F::Lanes>(0..L::STAGES) {
+                let value: F::Lanes = match previous.terms == L::STAGES {
+                    true => combine_group(&basis, coefficients, 0..L::STAGES, at),
+                    false => combine_group(&basis, coefficients, 0..previous.terms.min(W), at),
+                };
+                value.store(&mut row[at..]);
+            }
+        }
+    }
+}

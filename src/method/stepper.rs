@@ -1,0 +1,129 @@
+//! The attempt seam: a method takes a step from a given state without committing it.
+
+use crate::error::Failure;
+use crate::iteration::Iteration;
+use crate::linalg::size::Heap;
+use crate::problem::space::Space;
+use crate::problem::system::{Shape, System};
+use crate::problem::{Norm, Problem};
+use crate::scalar::Real;
+
+/// What a step control needs to know of a method.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Profile {
+    /// The order of convergence on this kind of problem.
+    pub order: u32,
+    /// The order q of the dense output, whose local error is O(h^(q+1)).
+    pub dense_order: u32,
+    /// The order q of the method's own error estimate, O(h^(q+1)), if it has one.
+    pub embedded_order: Option<u32>,
+    /// Whether a step needs only the state that it starts from, and so may have any size.
+    pub one_step: bool,
+    /// Whether the order stays the same from step to step.
+    pub fixed_order: bool,
+    /// The fewest corrections of the chosen iteration that keep an error estimate valid, if any
+    /// fixed number does.
+    pub iterations_needed: Option<u32>,
+}
+
+/// The stretch of time that a step covers.
+#[derive(Clone, Copy, Debug, Default)]
+pub struct Interval<R> {
+    pub start: R,
+    pub end: R,
+    /// The signed step size, which the rounded ends may only approximate.
+    pub size: R,
+    /// The times at which the model is asked about the two ends. They lie just inside at a break
+    /// point, so that the model is seen from the right side.
+    pub first: R,
+    pub last: R,
+}
+
+impl<R: Real> Interval<R> {
+    pub fn new(start: R, end: R, size: R) -> Self {
+        Self { start, end, size, first: start, last: end }
+    }
+
+    /// The model's time at a share of the step in [0, 1]. Rounding never takes it outside.
+    #[inline(always)]
+    pub fn time_at(&self, share: R) -> R {
+        let (low, high) =
+            if self.size < R::ZERO { (self.last, self.first) } else { (self.first, self.last) };
+        let time = share.fast_mul_add(self.size, self.start);
+        let time = if time > low { time } else { low };
+        if time < high { time } else { high }
+    }
+
+    /// The share of the step at which `time` lies.
+    pub fn share_at(&self, time: R) -> R {
+        if time == self.end { R::ONE } else { (time - self.start) / (self.end - self.start) }
+    }
+
+    /// The part between two shares of the step.
+    pub fn part(&self, from: R, to: R) -> Self {
+        let mut part = Self::new(self.time_at(from), self.time_at(to), (to - from) * self.size);
+        if from == R::ZERO {
+            (part.start, part.first) = (self.start, self.first);
+        }
+        if to == R::ONE {
+            (part.end, part.last) = (self.end, self.last);
+        }
+        part
+    }
+}
+
+/// A finished attempt: its result and its dense output. It stands alone, so it can be stored.
+pub trait Step<R>: Clone {
+    fn interval(&self) -> &Interval<R>;
+    fn end(&self) -> &[R];
+    /// For changing the result. The dense output bends to meet it.
+    fn end_mut(&mut self) -> &mut [R];
+    /// x' at the end, if it came for free.
+    fn end_slope(&self) -> Option<&[R]>;
+    /// Component `i` of the dense output, at a share of the step in [0, 1].
+    fn value(&self, share: R, i: usize) -> R;
+}
+
+/// Where an attempt starts.
+pub struct Start<'a, R, S> {
+    pub state: &'a [R],
+    /// x' there, if known. For an implicit problem it is always given, as a guess.
+    pub slope: Option<&'a [R]>,
+    /// The step that led smoothly here, if any, to predict from.
+    pub previous: Option<&'a S>,
+}
+
+/// A method's working state. What it keeps between attempts (Jacobians, factors, its order) may
+/// change the cost of a step, but never where one starts.
+pub trait Stepper<R: Real, D: Shape<R>>: Clone {
+    type Step: Step<R>;
+
+    fn profile(&self) -> Profile;
+    fn blank_step(&self, space: &Space<R, D>, heap: &mut Heap) -> Self::Step;
+
+    /// Forgets all that was learnt of the model, which or whose state has changed.
+    fn restart(&mut self, space: &Space<R, D>, state: &[R]);
+
+    /// Takes a step into `step`. On success its end is finite.
+    fn attempt<P: System<Real = R, Shape = D>>(
+        &mut self,
+        problem: &mut Problem<P>,
+        iteration: &impl Iteration,
+        start: Start<'_, R, Self::Step>,
+        interval: &Interval<R>,
+        step: &mut Self::Step,
+    ) -> Result<(), Failure>;
+
+    /// The method's own estimate of the error of the latest attempt, in units of the tolerance.
+    fn embedded_error<P: System<Real = R, Shape = D>>(
+        &mut self,
+        problem: &mut Problem<P>,
+        step: &Self::Step,
+        norm: Norm,
+    ) -> Result<R, Failure>;
+
+    /// Lets the method amend the ratio of the next step size to the last, after an attempt that
+    /// had the given outcome: to keep its factors, or because it changes its order.
+    fn advise(&mut self, outcome: Result<(), Failure>, ratio: f32) -> f32;
+}

@@ -1,0 +1,82 @@
+//! The Newton step that moves a point of an index-1 DAE onto its constraints.
+//!
+//! Let E be the mass matrix and Q a projector onto its null space. Moving x by Q u and x' by
+//! (I - Q) u keeps E x, and changes the defect by -(E - J Q) u. That matrix is nonsingular exactly
+//! when the index is 1 (Griepentrog and März), so one Newton iteration serves every form.
+
+use super::evaluator::{Evaluator, Point};
+use super::space::{Linearisation, Space};
+use super::system::{Factors, Form, Shape, System, Values, Vector};
+use crate::error::Failure;
+use crate::linalg::layout::Layout;
+use crate::linalg::size::{Heap, Size};
+use crate::scalar::Real;
+
+#[derive(Clone)]
+pub struct Constraints<R: Real, D: Shape<R>> {
+    pub point: Linearisation<R, D>,
+    projector: Values<R, D>,
+    /// The number of algebraic variables, once the projector is known.
+    nullity: Option<usize>,
+    factors: Factors<R, D, R>,
+    /// The defect, which [`Constraints::solve`] turns into the change of x'.
+    pub defect: Vector<R, D>,
+    /// The change of x.
+    pub change: Vector<R, D>,
+}
+
+impl<R: Real, D: Shape<R>> Constraints<R, D> {
+    #[inline(always)]
+    pub fn new(space: &Space<R, D>, heap: &mut Heap) -> Self {
+        Self {
+            point: Linearisation::new(&space.layout, heap),
+            projector: space.layout.values(heap),
+            nullity: None,
+            factors: space.layout.factors(heap),
+            defect: space.size.vector(R::ZERO, heap),
+            change: space.size.vector(R::ZERO, heap),
+        }
+    }
+
+    /// Takes the derivatives at the point and factorises E - J Q.
+    pub fn linearise<P: System<Real = R, Shape = D>>(
+        &mut self,
+        model: &mut Evaluator<P>,
+        space: &mut Space<R, D>,
+        at: Point<'_, R>,
+    ) -> Result<(), Failure> {
+        model.differentiate(space, at, &mut self.point);
+        self.find_projector(space);
+        space.stats.factorisations += 1;
+        let (point, layout) = (&self.point, &space.layout);
+        layout.factor(&mut self.factors, |at| {
+            space.mass_entry(point, at).unwrap_or(R::ZERO)
+                - layout.projected_entry(&point.jacobian, &self.projector, at)
+        })
+    }
+
+    /// Finds Q for the last point, and returns the number of algebraic variables.
+    pub fn find_projector(&mut self, space: &Space<R, D>) -> usize {
+        if self.nullity.is_none() || D::Form::IS_IMPLICIT {
+            space.layout.for_each_position(|at| {
+                self.projector[at.slot] = space.mass_entry(&self.point, at).unwrap_or(R::ZERO);
+            });
+            let scratch = &mut self.change[..space.block_len()];
+            self.nullity = Some(space.layout.null_projector(&mut self.projector, scratch));
+        }
+        self.nullity.unwrap_or(0)
+    }
+
+    /// Turns the defect into Newton's changes of x and x'.
+    pub fn solve(&mut self, space: &Space<R, D>) {
+        space.solve(&mut self.factors, &mut self.defect);
+        self.split(space);
+    }
+
+    /// Moves the algebraic part of `defect` to `change`.
+    pub fn split(&mut self, space: &Space<R, D>) {
+        self.change.fill(R::ZERO);
+        space.add_product(R::ONE, &self.projector, &self.defect, &mut self.change);
+        self.defect.iter_mut().zip(&*self.change).for_each(|(u, &algebraic)| *u -= algebraic);
+    }
+}

@@ -1,0 +1,153 @@
+//! Calls to the model: values, and derivatives by dual numbers.
+
+use super::constraints::Constraints;
+use super::initial::LineSearch;
+use super::space::{Linearisation, Space};
+use super::system::{Form, FormOf, Scratch, Shape, System};
+use crate::linalg::layout::Layout;
+use crate::linalg::presence::Maybe;
+use crate::linalg::size::{Heap, Size};
+use crate::scalar::{DualParts, Real};
+
+/// A problem and the workspace that every method needs for it.
+#[derive(Clone)]
+pub struct Problem<P: System> {
+    pub model: Evaluator<P>,
+    pub space: Space<P::Real, P::Shape>,
+    pub constraints: IfDae<P, Constraints<P::Real, P::Shape>>,
+    pub(super) line_search: IfDae<P, LineSearch<P::Real, P::Shape>>,
+}
+
+type IfDae<P, T> =
+    Maybe<<FormOf<<P as System>::Real, <P as System>::Shape> as Form>::Constraints, T>;
+
+impl<P: System> Problem<P> {
+    #[inline(always)]
+    pub fn new(system: P, space: Space<P::Real, P::Shape>, heap: &mut Heap) -> Self {
+        let zero = tangent(P::Real::ZERO, P::Real::ZERO);
+        let duals = core::array::from_fn(|_| space.size.scratch(zero, heap));
+        let constraints = Maybe::new(|| Constraints::new(&space, heap));
+        let line_search = Maybe::new(|| LineSearch::new(space.size, heap));
+        Self { model: Evaluator { system, duals }, space, constraints, line_search }
+    }
+}
+
+#[derive(Clone)]
+pub struct Evaluator<P: System> {
+    pub system: P,
+    duals: [Scratch<P::Real, P::Shape, <P::Real as Real>::Tangent>; 3],
+}
+
+/// The arguments of the equations. Only the implicit form reads `slope`.
+#[derive(Clone, Copy)]
+pub struct Point<'a, R> {
+    pub time: R,
+    pub state: &'a [R],
+    pub slope: &'a [R],
+}
+
+#[inline(always)]
+fn tangent<R: Real>(value: R, derivative: R) -> R::Tangent {
+    DualParts::from_parts(value, [derivative])
+}
+
+#[inline(always)]
+fn derivative<R: Real>(number: R::Tangent) -> R {
+    number.into_parts().1[0]
+}
+
+impl<R: Real, D: Shape<R>, P: System<Real = R, Shape = D>> Evaluator<P> {
+    /// f at the point.
+    pub fn rhs(&self, space: &mut Space<R, D>, at: Point<'_, R>, out: &mut [R]) {
+        space.stats.evaluations += 1;
+        self.system.rhs(at.time, at.state, at.slope, out);
+    }
+
+    /// f - M x', which is zero on a solution.
+    #[inline]
+    pub fn defect(&self, space: &mut Space<R, D>, at: Point<'_, R>, out: &mut [R]) {
+        self.rhs(space, at, out);
+        space.for_each_mass(|row, column, mass| out[row] -= mass * at.slope[column]);
+    }
+
+    /// Takes the derivatives at the point.
+    ///
+    /// An entry that is not finite, as that of √x at 0, becomes 0: the iteration then merely
+    /// converges more slowly, where an infinite entry would freeze the component.
+    #[inline(never)]
+    pub fn differentiate(
+        &mut self,
+        space: &mut Space<R, D>,
+        at: Point<'_, R>,
+        out: &mut Linearisation<R, D>,
+    ) {
+        space.stats.jacobians += 1;
+        if !self.system.supply_jacobian(at.time, at.state, &mut out.jacobian) {
+            self.sweep_colours(space, at, (R::ONE, R::ZERO), &mut out.jacobian);
+        }
+        drop_non_finite(&mut out.jacobian);
+        if let Some(mass) = out.mass.get_mut() {
+            self.sweep_colours(space, at, (R::ZERO, -R::ONE), mass);
+            drop_non_finite(mass);
+        }
+    }
+
+    /// The matrix `seeds.0 ∂f/∂x + seeds.1 ∂f/∂x'`, one dual evaluation per colour.
+    #[inline(always)]
+    fn sweep_colours(&mut self, space: &Space<R, D>, at: Point<R>, seeds: (R, R), out: &mut [R]) {
+        let layout = &space.layout;
+        for colour in 0..layout.colours() {
+            let in_colour = |i: usize| i < space.block_len() && layout.colour_of(i) == colour;
+            let direction = |i| if in_colour(i) { seeds } else { (R::ZERO, R::ZERO) };
+            self.along(space, at, R::ZERO, direction, |rates| {
+                layout.for_each_in_colour(colour, |to| out[to.slot] = derivative(rates[to.row]));
+            });
+        }
+    }
+
+    /// ∂f/∂t + ∂f/∂x x' at the point.
+    pub fn time_derivative(&mut self, space: &mut Space<R, D>, at: Point<'_, R>, out: &mut [R]) {
+        space.stats.evaluations += 1;
+        self.along(
+            space,
+            at,
+            R::ONE,
+            |i| (at.slope[i], R::ZERO),
+            |rates| {
+                out.iter_mut().zip(rates).for_each(|(out, &rate)| *out = derivative(rate));
+            },
+        );
+    }
+
+    /// Evaluates f on dual numbers that move t, x and x' in the given direction.
+    #[inline(always)]
+    fn along(
+        &mut self,
+        space: &Space<R, D>,
+        at: Point<'_, R>,
+        time_direction: R,
+        direction: impl Fn(usize) -> (R, R),
+        read: impl FnOnce(&[R::Tangent]),
+    ) {
+        let zero = tangent(R::ZERO, R::ZERO);
+        let [state, slope, rates] = &mut self.duals;
+        let mut state = space.size.temporary(state, zero);
+        let mut slope = space.size.temporary(slope, zero);
+        let mut rates = space.size.temporary(rates, zero);
+        for i in 0..space.size.len() {
+            state[i] = tangent(at.state[i], direction(i).0);
+            if D::Form::IS_IMPLICIT {
+                slope[i] = tangent(at.slope[i], direction(i).1);
+            }
+        }
+        self.system.rhs(tangent(at.time, time_direction), &state, &slope, &mut rates);
+        read(&rates);
+    }
+}
+
+#[inline(always)]
+fn drop_non_finite<R: Real>(values: &mut [R]) {
+    if !values.iter().fold(true, |finite, value| finite & value.is_finite()) {
+        values.iter_mut().filter(|value| !value.is_finite()).for_each(|value| *value = R::ZERO);
+    }
+}

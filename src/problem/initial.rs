@@ -1,0 +1,229 @@
+//! Consistent initial values: the algebraic variables and the slope that fit the others.
+
+use super::constraints::Constraints;
+use super::evaluator::{Evaluator, Point, Problem};
+use super::space::Space;
+use super::system::{Form, Shape, System, Vector};
+use crate::error::Cause;
+use crate::linalg::layout::Layout;
+use crate::linalg::size::{Heap, Size};
+use crate::scalar::Real;
+
+/// Newton's method gains only one e-fold per iteration on a diode far from its operating point.
+const MOST_ITERATIONS: usize = 400;
+const MOST_HALVINGS: usize = 60;
+
+/// For each component: where x and x' stood, and Newton's change to them.
+#[derive(Clone)]
+pub struct LineSearch<R: Real, D: Shape<R>>(Vector<R, D, [[R; 2]; 2]>);
+
+impl<R: Real, D: Shape<R>> LineSearch<R, D> {
+    #[inline(always)]
+    pub fn new(size: D::Size, heap: &mut Heap) -> Self {
+        Self(size.vector([[R::ZERO; 2]; 2], heap))
+    }
+}
+
+impl<R: Real, D: Shape<R>, P: System<Real = R, Shape = D>> Problem<P> {
+    /// Corrects the algebraic part of `state`, and finds `slope`, of which an implicit problem
+    /// takes the given value as a guess.
+    pub fn make_consistent(
+        &mut self,
+        time: R,
+        state: &mut [R],
+        slope: &mut [R],
+    ) -> Result<(), Cause> {
+        let Self { model, space, constraints, line_search } = self;
+        let (Some(constraints), Some(line)) = (constraints.get_mut(), line_search.get_mut()) else {
+            model.rhs(space, Point { time, state, slope: &[] }, slope);
+            return check_defined(slope);
+        };
+        if !D::Form::IS_IMPLICIT {
+            slope.fill(R::ZERO);
+        }
+        model.defect(space, Point { time, state, slope }, &mut constraints.defect);
+        let defined = check_defined(&constraints.defect);
+        if space.tolerance.highest_index > 1 {
+            return defined;
+        }
+
+        let mut search = Search { model, space, constraints, line, time, state, slope };
+        if D::Form::IS_IMPLICIT {
+            search.leave_degenerate_slope();
+        }
+        match defined.and_then(|()| search.correct()) {
+            // The guess may sit on a singular point, as 0 does for y² = 4 or ln y = x.
+            Err(cause @ (Cause::NotIndexOne | Cause::UndefinedAtStart { .. })) => {
+                search.nudge_algebraic();
+                search.correct().map_err(|again| if defined.is_ok() { again } else { cause })
+            }
+            result => result,
+        }
+    }
+
+    /// The slope of every variable at a consistent state, the algebraic ones included.
+    pub fn find_slope(&mut self, time: R, state: &[R], slope: &mut [R]) {
+        let Self { model, space, constraints, .. } = self;
+        let Some(constraints) = constraints.get_mut() else {
+            return model.rhs(space, Point { time, state, slope: &[] }, slope);
+        };
+        slope.fill(R::ZERO);
+        if constraints.linearise(model, space, Point { time, state, slope }).is_err() {
+            return slope.fill(R::NAN);
+        }
+        model.defect(space, Point { time, state, slope }, &mut constraints.defect);
+        constraints.solve(space);
+        slope.copy_from_slice(&constraints.defect);
+        // The constraints' time derivative is linear in the missing part, with the same matrix.
+        model.time_derivative(space, Point { time, state, slope }, &mut constraints.defect);
+        constraints.solve(space);
+        slope.iter_mut().zip(&*constraints.change).for_each(|(slope, &part)| *slope += part);
+    }
+}
+
+fn check_defined<R: Real>(values: &[R]) -> Result<(), Cause> {
+    match values.iter().position(|value| !value.is_finite()) {
+        Some(component) => Err(Cause::UndefinedAtStart { component }),
+        None => Ok(()),
+    }
+}
+
+/// A small, irregular offset for component `i`, to move a point into general position.
+fn offset<R: Real>(i: usize, value: R) -> R {
+    (value.abs() + R::ONE) * R::from_usize(8 + i * 5 % 13) * R::from_f32(1e-3)
+}
+
+/// A damped Newton iteration for the consistent point.
+struct Search<'a, R: Real, D: Shape<R>, P: System> {
+    model: &'a mut Evaluator<P>,
+    space: &'a mut Space<R, D>,
+    constraints: &'a mut Constraints<R, D>,
+    line: &'a mut LineSearch<R, D>,
+    time: R,
+    state: &'a mut [R],
+    slope: &'a mut [R],
+}
+
+impl<R: Real, D: Shape<R>, P: System<Real = R, Shape = D>> Search<'_, R, D, P> {
+    fn correct(&mut self) -> Result<(), Cause> {
+        for iteration in 0..MOST_ITERATIONS {
+            let at = Point { time: self.time, state: self.state, slope: self.slope };
+            if self.constraints.linearise(self.model, self.space, at).is_err() {
+                return Err(if iteration == 0 { Cause::NotIndexOne } else { Cause::Inconsistent });
+            }
+            self.evaluate();
+            let at_round_off = self.defect_is_round_off();
+            self.constraints.solve(self.space);
+            self.aim();
+            let size = self.correction_size();
+            if size <= R::from_f32(1e-3) || (at_round_off && size.is_finite()) {
+                self.advance(R::ONE);
+                return Ok(());
+            }
+            if !self.descend(size) {
+                return if size <= R::ONE { Ok(()) } else { Err(Cause::Inconsistent) };
+            }
+        }
+        Err(Cause::Inconsistent)
+    }
+
+    /// Moves as far along the line as makes the next correction smaller than `size`.
+    fn descend(&mut self, size: R) -> bool {
+        let mut share = R::ONE;
+        for _ in 0..if size > R::ONE { MOST_HALVINGS } else { 1 } {
+            self.advance(share);
+            self.evaluate();
+            self.constraints.solve(self.space);
+            if self.correction_size() < size * (R::ONE - share * R::from_f32(0.25)) {
+                return true;
+            }
+            share *= R::HALF;
+        }
+        self.retreat();
+        false
+    }
+
+    fn evaluate(&mut self) {
+        let at = Point { time: self.time, state: self.state, slope: self.slope };
+        self.model.defect(self.space, at, &mut self.constraints.defect);
+    }
+
+    /// Starts a line at the current point, in the direction of the last solve.
+    fn aim(&mut self) {
+        for (i, line) in self.line.0.iter_mut().enumerate() {
+            let Constraints { change, defect, .. } = &*self.constraints;
+            *line = [[self.state[i], self.slope[i]], [change[i], defect[i]]];
+        }
+    }
+
+    fn advance(&mut self, share: R) {
+        for (i, [base, change]) in self.line.0.iter().enumerate() {
+            self.state[i] = base[0] + share * change[0];
+            self.slope[i] = base[1] + share * change[1];
+        }
+    }
+
+    fn retreat(&mut self) {
+        for (i, [base, _]) in self.line.0.iter().enumerate() {
+            [self.state[i], self.slope[i]] = *base;
+        }
+    }
+
+    /// The last solve's changes, in units of the tolerance at the start of the line.
+    fn correction_size(&self) -> R {
+        super::Norm::Max.of(self.state.len(), |i| {
+            let scaled = |change: R, part: usize| {
+                change.abs() / self.space.tolerance.allowed(i, self.line.0[i][0][part].abs())
+            };
+            let of_state = scaled(self.constraints.change[i], 0);
+            // The other forms are linear in the slope, which one step therefore settles.
+            let weight = if D::Form::IS_IMPLICIT { R::ONE } else { R::ZERO };
+            of_state + scaled(weight * self.constraints.defect[i], 1)
+        })
+    }
+
+    /// Whether every equation holds to the rounding of its terms.
+    fn defect_is_round_off(&mut self) -> bool {
+        let Constraints { point, defect, change: terms, .. } = &mut *self.constraints;
+        terms.fill(R::ZERO);
+        for first in self.space.blocks() {
+            self.space.layout.for_each_position(|at| {
+                let mass = self.space.mass_entry(point, at).unwrap_or(R::ZERO);
+                terms[first + at.row] += (mass * self.slope[first + at.column]).abs()
+                    + (point.jacobian[at.slot] * self.state[first + at.column]).abs();
+            });
+        }
+        let unit = R::EPSILON * R::from_f32(8.0);
+        defect.iter().zip(&**terms).all(|(defect, &terms)| defect.abs() <= unit * terms)
+    }
+
+    /// Moves the algebraic variables a little.
+    fn nudge_algebraic(&mut self) {
+        self.nullity();
+        for (i, value) in self.constraints.defect.iter_mut().enumerate() {
+            *value = offset(i, self.state[i]);
+        }
+        self.constraints.split(self.space);
+        self.state.iter_mut().zip(&*self.constraints.change).for_each(|(x, &change)| *x += change);
+    }
+
+    /// Moves off a guessed slope at which ∂F/∂x' happens to lose rank, as 0 does for x'³ = x.
+    /// There a differential variable would pass for an algebraic one, and be changed.
+    fn leave_degenerate_slope(&mut self) {
+        let at_guess = self.nullity();
+        if at_guess > 0 {
+            self.aim();
+            self.slope.iter_mut().enumerate().for_each(|(i, slope)| *slope += offset(i, *slope));
+            let nearby = self.nullity();
+            if nearby >= at_guess {
+                self.retreat();
+            }
+        }
+    }
+
+    fn nullity(&mut self) -> usize {
+        let at = Point { time: self.time, state: self.state, slope: self.slope };
+        self.model.differentiate(self.space, at, &mut self.constraints.point);
+        self.constraints.find_projector(self.space)
+    }
+}

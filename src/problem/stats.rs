@@ -1,0 +1,22 @@
+//! Counts of the work done.
+
+/// The work that a solver has done since it was built or reset.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[cfg_attr(feature = "defmt", derive(defmt::Format))]
+#[non_exhaustive]
+pub struct Stats {
+    /// Accepted steps.
+    pub steps: u64,
+    /// Steps tried and rejected, for their error or for a failed iteration.
+    pub rejections: u64,
+    /// Evaluations of the model, not counting those that make up a Jacobian.
+    pub evaluations: u64,
+    /// Jacobians.
+    pub jacobians: u64,
+    /// Factorisations of an iteration matrix. The decoupled systems of one step count as one.
+    pub factorisations: u64,
+    /// Corrections computed by the iteration.
+    pub iterations: u64,
+    /// Accepted steps of a DAE in which round-off was above the tolerance of some variable.
+    pub round_off_steps: u64,
+}

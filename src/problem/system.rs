@@ -1,0 +1,137 @@
+//! The one form in which methods see every problem: f(t, x, x') - M x' = 0, on slices.
+
+use core::marker::PhantomData;
+
+use crate::error::Cause;
+use crate::linalg::layout::Layout;
+use crate::linalg::presence::{Absent, Presence, Present};
+use crate::linalg::size::{Heap, Size};
+use crate::scalar::{Real, Scalar};
+
+/// What M is, and whether f depends on x'.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum FormKind {
+    /// M = I.
+    Ode,
+    /// M = I in the leading rows and 0 in the others.
+    SemiExplicit,
+    /// M is a constant matrix.
+    MassMatrix,
+    /// M = 0 and f = -F(t, x, x').
+    Implicit,
+}
+
+/// A [`FormKind`] as a type, with the storage that it needs.
+pub trait Form: 'static {
+    const KIND: FormKind;
+    const IS_ODE: bool = matches!(Self::KIND, FormKind::Ode);
+    const IS_IMPLICIT: bool = matches!(Self::KIND, FormKind::Implicit);
+    type Constraints: Presence;
+    type ConstantMass: Presence;
+    type VaryingMass: Presence;
+}
+
+macro_rules! forms {
+    ($($name:ident: $kind:ident, $constraints:ty, $constant:ty, $varying:ty;)*) => {$(
+        pub enum $name {}
+
+        impl Form for $name {
+            const KIND: FormKind = FormKind::$kind;
+            type Constraints = $constraints;
+            type ConstantMass = $constant;
+            type VaryingMass = $varying;
+        }
+    )*};
+}
+
+forms! {
+    OdeForm: Ode, Absent, Absent, Absent;
+    SemiExplicitForm: SemiExplicit, Present, Absent, Absent;
+    MassMatrixForm: MassMatrix, Present, Present, Absent;
+    ImplicitForm: Implicit, Present, Absent, Present;
+}
+
+/// All that a problem's storage depends on. Models of one shape share their linear algebra.
+pub trait Shape<R: Real>: Clone {
+    /// The size of the state: a whole number of blocks of the layout's size.
+    type Size: Size;
+    type Layout: Layout<R>;
+    type Form: Form;
+}
+
+pub struct ShapeOf<Z, L, F>(Marker<Z>, Marker<L>, Marker<F>);
+type Marker<T> = PhantomData<fn() -> T>;
+
+impl<Z, L, F> Clone for ShapeOf<Z, L, F> {
+    fn clone(&self) -> Self {
+        Self(PhantomData, PhantomData, PhantomData)
+    }
+}
+
+impl<R: Real, Z: Size, L: Layout<R>, F: Form> Shape<R> for ShapeOf<Z, L, F> {
+    type Size = Z;
+    type Layout = L;
+    type Form = F;
+}
+
+/// One `T` per component of the state.
+pub type Vector<R, D, T = R> = <<D as Shape<R>>::Size as Size>::Vector<T>;
+pub type Scratch<R, D, T = R> = <<D as Shape<R>>::Size as Size>::Scratch<T>;
+/// One real per stored position of a matrix.
+pub type Values<R, D> = <<D as Shape<R>>::Layout as Layout<R>>::Values;
+pub type Factors<R, D, E> = <<D as Shape<R>>::Layout as Layout<R>>::Factors<E>;
+pub type FormOf<R, D> = <D as Shape<R>>::Form;
+pub type SizeOf<P> = <<P as System>::Shape as Shape<<P as System>::Real>>::Size;
+pub type LayoutOf<P> = <<P as System>::Shape as Shape<<P as System>::Real>>::Layout;
+
+/// Keeps a public trait from being implemented outside the crate.
+pub trait Sealed {}
+
+/// A model together with the form of its equations, as the constructors of
+/// [`Solver`](crate::Solver) make it. The trait is sealed.
+pub trait System: Sealed + Sized {
+    /// The number type: `f64`, `f32` or extended.
+    type Real: Real;
+    /// The user's model.
+    type Model;
+    #[doc(hidden)]
+    type Shape: Shape<Self::Real>;
+
+    #[doc(hidden)]
+    fn model(&self) -> &Self::Model;
+    #[doc(hidden)]
+    fn model_mut(&mut self) -> &mut Self::Model;
+    #[doc(hidden)]
+    fn size(&self) -> SizeOf<Self>;
+    /// The matrix layout, which may depend on the starting point.
+    #[doc(hidden)]
+    fn layout(
+        &self,
+        t: Self::Real,
+        x: &[Self::Real],
+        heap: &mut Heap,
+    ) -> Result<LayoutOf<Self>, Cause>;
+
+    /// f(t, x, dx). Only the implicit form reads `dx`, which may otherwise be empty.
+    #[doc(hidden)]
+    fn rhs<T: Scalar<Self::Real>>(&self, t: T, x: &[T], dx: &[T], out: &mut [T]);
+
+    /// The number of rows with a unit mass, in the semi-explicit form.
+    #[doc(hidden)]
+    fn differential_rows(&self) -> usize {
+        self.size().len()
+    }
+
+    /// An entry of the constant mass matrix.
+    #[doc(hidden)]
+    fn mass(&self, _row: usize, _column: usize) -> Self::Real {
+        Self::Real::ZERO
+    }
+
+    /// Writes the user's own Jacobian, if there is one.
+    #[doc(hidden)]
+    #[inline(always)]
+    fn supply_jacobian(&self, _t: Self::Real, _x: &[Self::Real], _out: &mut [Self::Real]) -> bool {
+        false
+    }
+}

@@ -1,0 +1,188 @@
+//! Tolerances, and the weights that turn an error into a multiple of them.
+
+use crate::error::{Cause, Setting};
+use crate::linalg::presence::Maybe;
+use crate::linalg::size::{Heap, Size};
+use crate::problem::system::{Form, FormOf, Shape, Vector};
+use crate::scalar::{Lanes, Real};
+
+/// A tolerance must be at least this many units of round-off.
+const LEAST_ROUND_OFF_UNITS: f32 = 4.0;
+
+/// Round-off above this many units of the largest component is a singularity, not noise.
+const MOST_NOISE_UNITS: f32 = 1024.0;
+
+/// How the scaled errors of the components make one number.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Norm {
+    /// The largest: every component meets its tolerance.
+    #[default]
+    Max,
+    /// The root mean square.
+    Rms,
+}
+
+impl Norm {
+    /// The norm of `value(0..len)`; NaN if any of them is.
+    #[inline(always)]
+    pub(crate) fn of<R: Real>(self, len: usize, value: impl Fn(usize) -> R) -> R {
+        let (mut largest, mut squares) = (R::ZERO, R::ZERO);
+        for i in 0..len {
+            let value = value(i);
+            largest = largest.larger(value.abs());
+            squares = squares.plus_product(value, value);
+        }
+        match self {
+            _ if squares.is_nan() => squares,
+            Self::Max => largest,
+            Self::Rms => (squares / R::from_usize(len.max(1))).sqrt(),
+        }
+    }
+}
+
+/// What only the variables of a DAE have.
+#[derive(Clone)]
+pub struct Algebraic<R: Real, D: Shape<R>> {
+    pub index: Vector<R, D, u8>,
+    /// The round-off in each variable, while it matters; otherwise zero.
+    pub noise: Vector<R, D>,
+}
+
+#[derive(Clone)]
+pub struct Tolerance<R: Real, D: Shape<R>> {
+    pub rtol: Vector<R, D>,
+    pub atol: Vector<R, D>,
+    pub algebraic: Maybe<<FormOf<R, D> as Form>::Constraints, Algebraic<R, D>>,
+    /// The reciprocal of each component's allowed error, as of the last [`Tolerance::weigh`].
+    pub weights: Vector<R, D>,
+    pub highest_index: u8,
+    /// Whether round-off is above the tolerance of some variable.
+    pub round_off_dominates: bool,
+}
+
+impl<R: Real, D: Shape<R>> Tolerance<R, D> {
+    /// The defaults of the number type.
+    #[inline]
+    pub fn new(size: D::Size, heap: &mut Heap) -> Self {
+        let (rtol, atol) = match size_of::<R>() {
+            4 => (R::from_f32(1e-4), R::from_f32(1e-6)),
+            _ => (R::from_f64(1e-6), R::from_f64(1e-9)),
+        };
+        Self {
+            rtol: size.vector(rtol, heap),
+            atol: size.vector(atol, heap),
+            algebraic: Maybe::new(|| Algebraic {
+                index: size.vector(1, heap),
+                noise: size.vector(R::ZERO, heap),
+            }),
+            weights: size.vector(R::ZERO, heap),
+            highest_index: 1,
+            round_off_dominates: false,
+        }
+    }
+
+    /// Whether the tolerances make sense for a run that starts from `x`.
+    pub fn validate(&self, x: &[R]) -> Result<(), Cause> {
+        for ((&rtol, &atol), &x) in self.rtol.iter().zip(&*self.atol).zip(x) {
+            if !(rtol >= R::ZERO && rtol < R::ONE) {
+                return Err(Cause::Invalid(Setting::Rtol));
+            }
+            if !(atol >= R::ZERO && atol.is_finite() && atol + rtol * x.abs() > R::ZERO) {
+                return Err(Cause::Invalid(Setting::Atol));
+            }
+        }
+        self.check_reachable(x)
+    }
+
+    /// Whether the number type can resolve the tolerances at `x`.
+    #[inline]
+    pub fn check_reachable(&self, x: &[R]) -> Result<(), Cause> {
+        let least = R::EPSILON * R::from_f32(LEAST_ROUND_OFF_UNITS);
+        match (0..self.rtol.len()).find(|&i| self.atol[i] < (least - self.rtol[i]) * x[i].abs()) {
+            Some(component) => Err(Cause::ToleranceUnreachable { component }),
+            None => Ok(()),
+        }
+    }
+
+    /// The error allowed in component `i` at the given magnitude, index and round-off aside.
+    #[inline(always)]
+    pub fn allowed(&self, i: usize, magnitude: R) -> R {
+        (self.atol[i] + R::MIN_POSITIVE).plus_product(self.rtol[i], magnitude)
+    }
+
+    /// The tightest tolerance of any component, were it as large as the largest of `x`.
+    pub fn relative_accuracy(&self, x: &[R]) -> R {
+        let largest = Norm::Max.of(x.len(), |i| x[i]);
+        let scale = if largest > R::ZERO { largest } else { R::ONE };
+        (0..x.len()).fold(R::ONE, |least, i| least.min(self.allowed(i, scale) / scale))
+    }
+
+    /// Sets the weights for a step of size `h` from the magnitudes of the components, and
+    /// returns the weighted size of round-off.
+    ///
+    /// A variable of index k is allowed h^-(k-1) times its tolerance, since it loses that much
+    /// order (Hairer, Lubich and Roche).
+    #[inline(always)]
+    pub fn weigh(&mut self, h: R, magnitude: impl Fn(usize) -> R) -> R {
+        let mut round_off = R::ZERO;
+        for i in 0..self.weights.len() {
+            let magnitude = magnitude(i);
+            let (mut allowed, mut noise) = (self.allowed(i, magnitude), magnitude * R::EPSILON);
+            if let Some(algebraic) = self.algebraic.get() {
+                if self.highest_index > 1 {
+                    allowed /= index_scale(algebraic.index[i], h);
+                }
+                allowed += algebraic.noise[i];
+                noise = noise.plus_product(algebraic.noise[i], R::from_f32(0.125));
+            }
+            self.weights[i] = R::ONE / allowed;
+            round_off = round_off.larger(noise * self.weights[i]);
+        }
+        round_off
+    }
+
+    /// Takes in an estimate of the round-off in each variable of a step of size `h` from `x`, so
+    /// that no step is shortened in pursuit of noise. Returns whether any of it matters.
+    pub fn admit_noise(&mut self, h: R, x: &[R], estimate: impl Fn(usize) -> R) -> bool {
+        let largest = Norm::Max.of(x.len(), |i| x[i]);
+        let cap = largest * R::EPSILON * R::from_f32(MOST_NOISE_UNITS);
+        let mut matters = false;
+        self.round_off_dominates = false;
+        for (i, value) in x.iter().enumerate() {
+            let allowed = self.allowed(i, value.abs());
+            let Some(algebraic) = self.algebraic.get_mut() else { break };
+            let scale = index_scale(algebraic.index[i], h);
+            let noise = if estimate(i) * scale < cap { estimate(i) } else { cap / scale };
+            let counts = noise * scale > allowed * R::from_f32(1e-4);
+            algebraic.noise[i] = if counts { noise * R::from_f32(8.0) } else { R::ZERO };
+            matters |= counts;
+            self.round_off_dominates |= noise > allowed;
+        }
+        matters
+    }
+
+    pub fn forget_noise(&mut self) {
+        if let Some(algebraic) = self.algebraic.get_mut() {
+            algebraic.noise.fill(R::ZERO);
+        }
+        self.round_off_dominates = false;
+    }
+
+    /// The norm of `value(i)`, in units of the tolerance.
+    #[inline(always)]
+    pub fn measure(&self, norm: Norm, value: impl Fn(usize) -> R) -> R {
+        norm.of(self.weights.len(), |i| value(i) * self.weights[i])
+    }
+}
+
+/// h^(index - 1), and no more than 1.
+#[inline(always)]
+fn index_scale<R: Real>(index: u8, h: R) -> R {
+    let h = if h.abs() < R::ONE { h.abs() } else { R::ONE };
+    match index {
+        0 | 1 => R::ONE,
+        2 => h,
+        _ => h * h,
+    }
+}

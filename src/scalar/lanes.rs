@@ -1,0 +1,231 @@
+//! A few reals that are computed with together: one, or the four of a vector register.
+
+use core::array;
+
+use super::Real;
+
+/// [`Lanes::COUNT`] reals. The names keep clear of [`Real`]'s, since every real is also one lane.
+pub trait Lanes<R>: Copy + Send + Sync + 'static {
+    const COUNT: usize;
+
+    fn splat(value: R) -> Self;
+    /// The first `COUNT` of `values`.
+    fn load(values: &[R]) -> Self;
+    /// Overwrites the first `COUNT` of `values`.
+    fn store(self, values: &mut [R]);
+    fn lane(&self, lane: usize) -> R;
+    fn set_lane(&mut self, lane: usize, value: R);
+
+    fn plus(self, other: Self) -> Self;
+    fn minus(self, other: Self) -> Self;
+    fn times(self, other: Self) -> Self;
+    fn over(self, other: Self) -> Self;
+    fn negated(self) -> Self;
+    /// `self + a b`.
+    fn plus_product(self, a: Self, b: Self) -> Self;
+    /// `self - a b`.
+    fn minus_product(self, a: Self, b: Self) -> Self;
+    fn absolute(self) -> Self;
+    /// The larger of each pair; either, if one is NaN.
+    fn larger(self, other: Self) -> Self;
+    /// Whether `self >= other` in every lane, which a NaN makes false.
+    fn all_at_least(self, other: Self) -> bool;
+    fn largest_lane(self) -> R;
+}
+
+impl<R: Real> Lanes<R> for R {
+    const COUNT: usize = 1;
+
+    #[inline(always)]
+    fn splat(value: R) -> R {
+        value
+    }
+    #[inline(always)]
+    fn load(values: &[R]) -> R {
+        values[0]
+    }
+    #[inline(always)]
+    fn store(self, values: &mut [R]) {
+        values[0] = self;
+    }
+    #[inline(always)]
+    fn lane(&self, _: usize) -> R {
+        *self
+    }
+    #[inline(always)]
+    fn set_lane(&mut self, _: usize, value: R) {
+        *self = value;
+    }
+    #[inline(always)]
+    fn plus(self, other: R) -> R {
+        self + other
+    }
+    #[inline(always)]
+    fn minus(self, other: R) -> R {
+        self - other
+    }
+    #[inline(always)]
+    fn times(self, other: R) -> R {
+        self * other
+    }
+    #[inline(always)]
+    fn over(self, other: R) -> R {
+        self / other
+    }
+    #[inline(always)]
+    fn negated(self) -> R {
+        -self
+    }
+    #[inline(always)]
+    fn plus_product(self, a: R, b: R) -> R {
+        a.fast_mul_add(b, self)
+    }
+    #[inline(always)]
+    fn minus_product(self, a: R, b: R) -> R {
+        (-a).fast_mul_add(b, self)
+    }
+    #[inline(always)]
+    fn absolute(self) -> R {
+        self.abs()
+    }
+    #[inline(always)]
+    fn larger(self, other: R) -> R {
+        if self > other { self } else { other }
+    }
+    #[inline(always)]
+    fn all_at_least(self, other: R) -> bool {
+        self >= other
+    }
+    #[inline(always)]
+    fn largest_lane(self) -> R {
+        self
+    }
+}
+
+/// Four lanes, for the types and targets that have no vector register.
+#[derive(Clone, Copy)]
+pub struct Four<R>([R; 4]);
+
+/// Lifts operations on one lane to four.
+macro_rules! each_lane {
+    ($($name:ident($($arg:ident),*);)*) => {$(
+        #[inline]
+        fn $name(self $(, $arg: Self)*) -> Self {
+            Self(array::from_fn(|lane| self.0[lane].$name($($arg.0[lane]),*)))
+        }
+    )*};
+}
+
+impl<R: Real> Lanes<R> for Four<R> {
+    const COUNT: usize = 4;
+
+    #[inline]
+    fn splat(value: R) -> Self {
+        Self([value; 4])
+    }
+    #[inline]
+    fn load(values: &[R]) -> Self {
+        Self(array::from_fn(|lane| values[lane]))
+    }
+    #[inline]
+    fn store(self, values: &mut [R]) {
+        values[..4].copy_from_slice(&self.0);
+    }
+    #[inline]
+    fn lane(&self, lane: usize) -> R {
+        self.0[lane]
+    }
+    #[inline]
+    fn set_lane(&mut self, lane: usize, value: R) {
+        self.0[lane] = value;
+    }
+    each_lane! {
+        plus(other); minus(other); times(other); over(other); negated();
+        plus_product(a, b); minus_product(a, b); absolute(); larger(other);
+    }
+    #[inline]
+    fn all_at_least(self, other: Self) -> bool {
+        (0..4).all(|lane| self.0[lane] >= other.0[lane])
+    }
+    #[inline]
+    fn largest_lane(self) -> R {
+        self.0[0].larger(self.0[2]).larger(self.0[1].larger(self.0[3]))
+    }
+}
+
+#[cfg(not(any(target_arch = "x86_64", target_arch = "aarch64")))]
+pub type FourDoubles = Four<f64>;
+#[cfg(any(target_arch = "x86_64", target_arch = "aarch64"))]
+pub type FourDoubles = wide::f64x4;
+
+#[cfg(any(target_arch = "x86_64", target_arch = "aarch64"))]
+impl Lanes<f64> for wide::f64x4 {
+    const COUNT: usize = 4;
+
+    #[inline(always)]
+    fn splat(value: f64) -> Self {
+        Self::from_array([value; 4])
+    }
+    #[inline(always)]
+    fn load(values: &[f64]) -> Self {
+        let mut lanes = [0.0; 4];
+        lanes.copy_from_slice(&values[..4]);
+        Self::from_array(lanes)
+    }
+    #[inline(always)]
+    fn store(self, values: &mut [f64]) {
+        values[..4].copy_from_slice(self.as_array());
+    }
+    #[inline(always)]
+    fn lane(&self, lane: usize) -> f64 {
+        self.as_array()[lane]
+    }
+    #[inline(always)]
+    fn set_lane(&mut self, lane: usize, value: f64) {
+        self.as_mut_array()[lane] = value;
+    }
+    #[inline(always)]
+    fn plus(self, other: Self) -> Self {
+        self + other
+    }
+    #[inline(always)]
+    fn minus(self, other: Self) -> Self {
+        self - other
+    }
+    #[inline(always)]
+    fn times(self, other: Self) -> Self {
+        self * other
+    }
+    #[inline(always)]
+    fn over(self, other: Self) -> Self {
+        self / other
+    }
+    #[inline(always)]
+    fn negated(self) -> Self {
+        -self
+    }
+    #[inline(always)]
+    fn plus_product(self, a: Self, b: Self) -> Self {
+        a.mul_add(b, self)
+    }
+    #[inline(always)]
+    fn minus_product(self, a: Self, b: Self) -> Self {
+        a.mul_neg_add(b, self)
+    }
+    #[inline(always)]
+    fn absolute(self) -> Self {
+        self.abs()
+    }
+    #[inline(always)]
+    fn larger(self, other: Self) -> Self {
+        self.fast_max(other)
+    }
+    #[inline(always)]
+    fn all_at_least(self, other: Self) -> bool {
+        self.simd_ge(other).all()
+    }
+    #[inline(always)]
+    fn largest_lane(self) -> f64 {
+        Four(self.to_array()).largest_lane()
+    }
+}

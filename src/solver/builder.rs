@@ -1,0 +1,230 @@
+//! The settings of a solver, and their checks.
+
+use super::choice::{Chosen, ControlChoice, IntoControl, IterationChoice, Unset};
+use super::clock::{Clock, Limits};
+use super::{Footing, PerComponent, Solver, error_at};
+use crate::control::StepControl;
+use crate::control::steps::Steps;
+use crate::error::{Cause, Error, Setting};
+use crate::iteration::{Iteration, Options};
+use crate::linalg::size::{Heap, Size};
+use crate::method::stepper::Stepper;
+use crate::method::{IntoMethod, Method, Profile, Radau};
+use crate::problem::space::Space;
+use crate::problem::system::{SizeOf, Vector};
+use crate::problem::tolerance::Tolerance;
+use crate::problem::{Problem, System};
+use crate::scalar::Real;
+
+/// The settings of a [`Solver`], given in any order. [`Builder::build`] checks them.
+///
+/// ```
+/// use collocate::prelude::*;
+/// # struct Oscillator;
+/// # impl Ode<2> for Oscillator {
+/// #     fn rhs<T: Scalar>(&self, _t: T, &[x, v]: &[T; 2]) -> [T; 2] { [v, -x] }
+/// # }
+/// let mut solver = Solver::ode(Oscillator, 0.0, [0.0, 1.0])
+///     .rtol(1e-8)
+///     .atol([1e-10, 1e-8])
+///     .max_step_size(0.5)
+///     .method(RadauIIA::<3>)
+///     .build()?;
+/// solver.advance_to(3.0)?;
+/// assert!((solver.state()[0] - 3.0_f64.sin()).abs() < 1e-8);
+/// # Ok::<(), collocate::Error>(())
+/// ```
+#[must_use = "a builder does nothing until `build` is called"]
+pub struct Builder<P: System, M = Radau, I = Unset, C = Unset> {
+    pub(super) setup: Setup<P>,
+    pub(super) method: M,
+    pub(super) iteration: I,
+    pub(super) control: C,
+}
+
+/// The settings that do not change the builder's type.
+pub(super) struct Setup<P: System> {
+    pub system: P,
+    pub time: P::Real,
+    /// The initial state and slope.
+    pub origin: [Vector<P::Real, P::Shape>; 2],
+    pub tolerance: Tolerance<P::Real, P::Shape>,
+    pub limits: Limits<P::Real>,
+    pub heap: Heap,
+    /// The first setting that was found wrong when it was given.
+    pub fault: Option<Setting>,
+}
+
+impl<R: Real, P: System<Real = R>> Builder<P> {
+    /// `state` comes in two parts, to be joined.
+    #[inline(always)]
+    pub(super) fn new(system: P, time: R, state: [&[R]; 2], slope: &[R]) -> Self {
+        let (size, mut heap) = (system.size(), Heap::default());
+        let mut origin = [size.vector(R::ZERO, &mut heap), size.vector(R::ZERO, &mut heap)];
+        origin[0].iter_mut().zip(state[0].iter().chain(state[1])).for_each(|(x, &from)| *x = from);
+        origin[1].iter_mut().zip(slope).for_each(|(x, &from)| *x = from);
+        let fault = (state[0].len() + state[1].len() != size.len()).then_some(Setting::State);
+        let tolerance = Tolerance::new(size, &mut heap);
+        let setup = Setup { system, time, origin, tolerance, limits: Limits::none(), heap, fault };
+        Self { setup, method: Radau, iteration: Unset, control: Unset }
+    }
+}
+
+impl<R: Real, P: System<Real = R>, M: Method, I, C> Builder<P, M, I, C> {
+    #[inline(always)]
+    fn require(mut self, valid: bool, setting: Setting) -> Self {
+        self.setup.fault = self.setup.fault.or((!valid).then_some(setting));
+        self
+    }
+
+    /// The relative tolerance, for all components or for each: 1e-6 by default, 1e-4 in `f32`.
+    ///
+    /// Each step keeps the error of component i below `atol[i] + rtol[i] |x[i]|`.
+    #[inline]
+    pub fn rtol(mut self, rtol: impl PerComponent<R, SizeOf<P>>) -> Self {
+        let fits = rtol.write(&mut self.setup.tolerance.rtol);
+        self.require(fits, Setting::Rtol)
+    }
+
+    /// The absolute tolerance, for all components or for each: 1e-9 by default, 1e-6 in `f32`.
+    ///
+    /// Values below it may be wrong in every digit, and in sign.
+    #[inline]
+    pub fn atol(mut self, atol: impl PerComponent<R, SizeOf<P>>) -> Self {
+        let fits = atol.write(&mut self.setup.tolerance.atol);
+        self.require(fits, Setting::Atol)
+    }
+
+    /// The index of each variable of a DAE: 1, 2 or 3. By default all are 1.
+    ///
+    /// In constrained mechanics, positions have index 1, velocities 2 and multipliers 3. The
+    /// tolerance of a variable of index k is widened by h^-(k-1).
+    pub fn index(mut self, index: impl PerComponent<u8, SizeOf<P>>) -> Self {
+        let tolerance = &mut self.setup.tolerance;
+        let valid = match tolerance.algebraic.get_mut() {
+            Some(algebraic) => {
+                let fits = index.write(&mut algebraic.index);
+                tolerance.highest_index = algebraic.index.iter().copied().fold(1, u8::max);
+                fits && algebraic.index.iter().all(|index| (1..=3).contains(index))
+            }
+            None => {
+                let mut given = self.setup.system.size().vector(1, &mut self.setup.heap);
+                index.write(&mut given) && given.iter().all(|&index| index == 1)
+            }
+        };
+        self.require(valid, Setting::Index)
+    }
+
+    /// The most steps that one call may accept: by default a million, or 10⁸ fixed steps.
+    #[inline]
+    pub fn max_steps(mut self, count: usize) -> Self {
+        self.setup.limits.count = Some(count as u64);
+        self
+    }
+
+    /// The length of the first adaptive step, which is otherwise found from the model.
+    #[inline]
+    pub fn first_step(mut self, size: R) -> Self {
+        self.setup.limits.first = Some(size);
+        self
+    }
+
+    /// The longest adaptive step.
+    #[inline]
+    pub fn max_step_size(mut self, size: R) -> Self {
+        self.setup.limits.largest = size;
+        self
+    }
+
+    /// The shortest adaptive step, other than one cut to reach a stop. If it fails, so does the solve.
+    #[inline]
+    pub fn min_step_size(mut self, size: R) -> Self {
+        self.setup.limits.smallest = size;
+        self
+    }
+
+    /// The method, in place of [`Radau`]. Each brings a default iteration and control that work.
+    #[inline]
+    pub fn method<Kind, T: IntoMethod<Kind>>(self, method: T) -> Builder<P, T::Method, I, C> {
+        let Self { setup, iteration, control, .. } = self;
+        Builder { setup, method: method.into_method(), iteration, control }
+    }
+
+    /// How the equations of a step are solved.
+    #[inline]
+    pub fn iteration<T: Iteration>(self, iteration: T) -> Builder<P, M, Chosen<T>, C> {
+        let Self { setup, method, control, .. } = self;
+        Builder { setup, method, iteration: Chosen(iteration), control }
+    }
+
+    /// How step sizes are chosen.
+    #[inline]
+    pub fn control<Kind, T: IntoControl<R, Kind>>(self, control: T) -> Builder<P, M, I, T::Choice> {
+        let Self { setup, method, iteration, .. } = self;
+        Builder { setup, method, iteration, control: control.into_choice() }
+    }
+
+    /// Checks the settings and their combination, and makes the initial values consistent.
+    #[inline]
+    #[expect(clippy::type_complexity, reason = "the solver's type is the point of the signature")]
+    pub fn build(self) -> Result<Solver<P, C::Method, I::Iteration, C::Control>, Error>
+    where
+        I: IterationChoice<M>,
+        C: ControlChoice<R, M>,
+    {
+        let time = self.setup.time;
+        let (method, control) = self.control.resolve(self.method);
+        let refuse = |cause| error_at(time, R::ZERO, cause);
+        let mut solver =
+            self.setup.assemble(method, self.iteration.resolve(), control).map_err(refuse)?;
+        solver.restart(time, None).map_err(refuse)?;
+        Ok(solver)
+    }
+}
+
+impl<R: Real, P: System<Real = R>> Setup<P> {
+    #[inline(always)]
+    fn assemble<M: Method, I: Iteration, C: StepControl<R>>(
+        self,
+        method: M,
+        iteration: I,
+        control: C,
+    ) -> Result<Solver<P, M, I, C>, Cause> {
+        let Self { system, time, origin, tolerance, limits, mut heap, fault } = self;
+        heap.check()?;
+        fault.map_or(Ok(()), |setting| Err(Cause::Invalid(setting)))?;
+        limits.validate()?;
+
+        let layout = system.layout(time, &origin[0], &mut heap)?;
+        let mut space = Space::new(&system, layout, tolerance, &mut heap);
+        heap.check()?;
+        if !space.mass_is_finite() {
+            return Err(Cause::Invalid(Setting::MassMatrix));
+        }
+        space.fixed_steps = control.fixed_step().is_some();
+        let stepper = method.stepper(&space, iteration.options(), &mut heap)?;
+        control.check(&stepper.profile())?;
+        check_count(iteration.options(), &stepper.profile(), space.fixed_steps)?;
+
+        let steps = Steps::new(|| stepper.blank_step(&space, &mut heap));
+        let scratch = core::array::from_fn(|_| space.size.scratch(R::ZERO, &mut heap));
+        let problem = Problem::new(system, space, &mut heap);
+        heap.check()?;
+        let (clock, footing) = (Clock::new(time, limits), Footing::Stale);
+        Ok(Solver { problem, stepper, iteration, control, steps, clock, origin, footing, scratch })
+    }
+}
+
+/// Too few corrections make two formulas err alike, so that their difference hides the error.
+fn check_count(options: Options, method: &Profile, fixed_steps: bool) -> Result<(), Cause> {
+    match (options.count, method.iterations_needed) {
+        (Some(0), _) => Err(Cause::Invalid(Setting::Iterations)),
+        _ if fixed_steps || options.allow_too_few => Ok(()),
+        (Some(count), Some(needed)) if count < needed => Err(Cause::TooFewIterations { needed }),
+        (Some(_), None) => Err(Cause::Unsuitable(
+            "no fixed count of this iteration keeps the error estimate valid on a DAE; iterate to \
+             the tolerance, or opt in with `allow_too_few`",
+        )),
+        _ => Ok(()),
+    }
+}

@@ -1,0 +1,58 @@
+//! The size of the first step.
+
+use super::Solver;
+use crate::control::{Norm, StepControl};
+use crate::iteration::Iteration;
+use crate::linalg::size::Size;
+use crate::method::Method;
+use crate::method::stepper::Stepper;
+use crate::problem::System;
+use crate::problem::evaluator::Point;
+use crate::problem::system::{Form, FormOf};
+use crate::scalar::{Real, rough};
+
+impl<R, P, M, I, C> Solver<P, M, I, C>
+where
+    R: Real,
+    P: System<Real = R>,
+    M: Method,
+    I: Iteration,
+    C: StepControl<R>,
+{
+    /// The user's first step, or a guess from the slope and from how fast the slope turns.
+    ///
+    /// If it turns at the rate ρ, the derivative of order q + 1 is about ρ^q times the slope, and
+    /// the step is the one that brings that term to the tolerance. No unit of time enters.
+    #[inline(never)]
+    pub(super) fn first_step(&mut self, target: R) -> R {
+        if let Some(size) = self.clock.limits.first {
+            return size;
+        }
+        let (time, span) = (self.time(), target - self.time());
+        self.leave_step();
+        let ([state, slope], space) = (&self.origin, &mut self.problem.space);
+        space.tolerance.weigh(R::ONE, |i| state[i].abs());
+        let magnitude = space.tolerance.measure(Norm::Max, |i| state[i]).max(R::ONE);
+        let speed = space.tolerance.measure(Norm::Max, |i| slope[i]);
+        let longest = span.abs() * R::from_f32(if speed > R::ZERO { 1e-2 } else { 1e-6 });
+        let probe = (R::from_f32(0.01) * magnitude / speed).min(longest);
+        let cap = (probe * R::from_f32(100.0)).max(time.abs() * R::EPSILON * R::from_f32(100.0));
+        if !FormOf::<R, P::Shape>::IS_ODE || self.footing == super::Footing::Stepping {
+            return cap * R::from_f32(0.1);
+        }
+
+        let [ahead, turned] = &mut self.scratch;
+        let (mut ahead, mut turned) =
+            (space.size.temporary(ahead, R::ZERO), space.size.temporary(turned, R::ZERO));
+        let signed = if span < R::ZERO { -probe } else { probe };
+        ahead.iter_mut().enumerate().for_each(|(i, x)| *x = state[i] + signed * slope[i]);
+        let at = Point { time: time + signed, state: &ahead, slope: &[] };
+        self.problem.model.rhs(space, at, &mut turned);
+        let rate = space.tolerance.measure(Norm::Max, |i| turned[i] - slope[i]) / (probe * speed);
+
+        let profile = self.stepper.profile();
+        let degree = profile.embedded_order.unwrap_or(profile.order) + 1;
+        let size = R::from_f32(rough::root((rate / speed).to_f32(), degree)) / rate;
+        if size < cap { size } else { cap }
+    }
+}

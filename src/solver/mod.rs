@@ -1,0 +1,267 @@
+//! The builder, and the solver with its one driver loop.
+
+mod builder;
+mod choice;
+mod clock;
+mod constructors;
+mod driver;
+mod first_step;
+mod inputs;
+
+pub use builder::Builder;
+pub use choice::{Chosen, IntoControl, Unset};
+pub use inputs::{IntoRows, IntoVector, PerComponent};
+
+use core::fmt;
+
+use crate::control::steps::Steps;
+use crate::control::{Embedded, StepControl};
+use crate::error::{Cause, Error, Number, Setting};
+use crate::iteration::{Iteration, ModifiedNewton};
+use crate::linalg::size::Size;
+use crate::method::stepper::{Step, Stepper};
+use crate::method::{Method, Radau};
+use crate::problem::system::{Scratch, SizeOf, Vector};
+use crate::problem::{Problem, Stats, System};
+use crate::scalar::Real;
+use clock::Clock;
+
+type StepperOf<P, M, I> =
+    <M as Method>::Stepper<<P as System>::Real, <P as System>::Shape, <I as Iteration>::Matrix>;
+type StepOf<P, M, I> =
+    <StepperOf<P, M, I> as Stepper<<P as System>::Real, <P as System>::Shape>>::Step;
+
+/// A state by value: `[R; N]` for a problem of `N` unknowns, something indexed like a slice for a
+/// semi-explicit one, and a `Vec` for a run-time size.
+pub type State<P> = <SizeOf<P> as Size>::Owned<<P as System>::Real>;
+
+/// A problem, a method, an iteration and a step control, compiled into one stepper.
+///
+/// Start with [`Solver::ode`], [`Solver::mass_matrix`], [`Solver::semi_explicit`] or
+/// [`Solver::implicit`]. Stepping never allocates. After an error the solver still holds its last
+/// accepted state, and can go on from there.
+///
+/// ```
+/// use collocate::prelude::*;
+///
+/// struct Oscillator;
+///
+/// impl Ode<2> for Oscillator {
+///     fn rhs<T: Scalar>(&self, _t: T, &[x, v]: &[T; 2]) -> [T; 2] {
+///         [v, -x]
+///     }
+/// }
+///
+/// let mut solver = Solver::ode(Oscillator, 0.0, [0.0, 1.0]).rtol(1e-9).build()?;
+/// while solver.time() < 1.0 {
+///     solver.step_toward(10.0)?;
+/// }
+/// let [x, _] = solver.interpolate(1.0)?;
+/// assert!((x - 1.0_f64.sin()).abs() < 1e-8);
+/// # Ok::<(), collocate::Error>(())
+/// ```
+#[derive(Clone)]
+pub struct Solver<P, M = Radau, I = ModifiedNewton, C = Embedded>
+where
+    P: System,
+    M: Method,
+    I: Iteration,
+    C: StepControl<P::Real>,
+{
+    problem: Problem<P>,
+    stepper: StepperOf<P, M, I>,
+    iteration: I,
+    control: C,
+    steps: Steps<P::Real, StepOf<P, M, I>, C::Slots>,
+    clock: Clock<P::Real>,
+    /// The state and its slope at the last restart.
+    origin: [Vector<P::Real, P::Shape>; 2],
+    footing: Footing,
+    scratch: [Scratch<P::Real, P::Shape>; 2],
+}
+
+/// Where the current state is, and whether a step can start from it.
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum Footing {
+    /// At the end of the accepted step.
+    Stepping,
+    /// In `origin`, consistent with the model.
+    Restarted,
+    /// In `origin`, but the model may have changed since.
+    Stale,
+}
+
+/// Why a call returned.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[cfg_attr(feature = "defmt", derive(defmt::Format))]
+#[non_exhaustive]
+pub enum Stop {
+    /// The solver is at the time asked for.
+    Reached,
+    /// One step was taken, and that time is still ahead.
+    Stepped,
+}
+
+/// The error for a solver at `time`, with a step of `size` on trial.
+fn error_at<R: Real>(time: R, size: R, cause: Cause) -> Error {
+    let number = |value: R| match const { size_of::<R>() } {
+        4 => Number::Single(value.to_f32()),
+        _ => Number::Double(value.to_f64()),
+    };
+    Error::new(number(time), number(size), cause)
+}
+
+impl<R, P, M, I, C> Solver<P, M, I, C>
+where
+    R: Real,
+    P: System<Real = R>,
+    M: Method,
+    I: Iteration,
+    C: StepControl<R>,
+{
+    /// The time of the current state.
+    #[inline]
+    pub fn time(&self) -> R {
+        self.clock.time()
+    }
+
+    /// The current state; for a semi-explicit problem, x and then y.
+    #[inline]
+    pub fn state(&self) -> &[R] {
+        match self.steps.accepted() {
+            Some(last) if self.footing == Footing::Stepping => {
+                self.steps.slots()[usize::from(last)].step.end()
+            }
+            _ => &self.origin[0],
+        }
+    }
+
+    /// The work done so far.
+    pub fn stats(&self) -> Stats {
+        self.problem.space.stats
+    }
+
+    /// The model.
+    pub fn model(&self) -> &P::Model {
+        self.problem.model.system.model()
+    }
+
+    /// The model, for changing its inputs or parameters between calls.
+    ///
+    /// Nothing learnt of the old model is used again, and the next call first makes the algebraic
+    /// variables consistent with the new one.
+    pub fn model_mut(&mut self) -> &mut P::Model {
+        self.leave_step();
+        self.footing = Footing::Stale;
+        self.problem.model.system.model_mut()
+    }
+
+    /// The state at time `t` within the last step, from the dense output.
+    ///
+    /// For a run-time size this allocates the result; [`Solver::interpolate_into`] does not.
+    pub fn interpolate(&self, t: R) -> Result<State<P>, Error> {
+        let mut values = self.problem.space.size.owned(R::ZERO);
+        self.interpolate_into(t, values.as_mut()).map(|()| values)
+    }
+
+    /// As [`Solver::interpolate`], into a slice of the state's length.
+    pub fn interpolate_into(&self, t: R, out: &mut [R]) -> Result<(), Error> {
+        let within = |start: R| start.min(self.time()) <= t && t <= start.max(self.time());
+        if out.len() != self.state().len() {
+            return Err(self.error(Cause::Invalid(Setting::OutputLength)));
+        } else if t == self.time() {
+            out.copy_from_slice(self.state());
+        } else if self.steps.interval().is_some_and(|step| within(step.start)) {
+            self.steps.evaluate(t, out);
+        } else {
+            return Err(self.error(Cause::OutsideStep));
+        }
+        Ok(())
+    }
+
+    /// Replaces the state at the current time, and corrects its algebraic variables. On an error
+    /// the old state stays.
+    pub fn set_state(&mut self, values: &[R]) -> Result<(), Error> {
+        self.restart_from(self.time(), values).map_err(|cause| self.error(cause))
+    }
+
+    /// Starts anew from `x0` at `t0`, with the same model and settings. It costs less than a build,
+    /// and the run that follows is the one that a new solver would make.
+    pub fn reset(&mut self, t0: R, x0: &[R]) -> Result<(), Error> {
+        let spent = core::mem::take(&mut self.problem.space.stats);
+        self.restart_from(t0, x0).map_err(|cause| {
+            self.problem.space.stats = spent;
+            self.error(cause)
+        })?;
+        self.steps.clear();
+        self.clock.set(t0);
+        Ok(())
+    }
+
+    fn error(&self, cause: Cause) -> Error {
+        error_at(self.time(), R::ZERO, cause)
+    }
+
+    /// Copies the end of the accepted step to `origin`, since the next step will not continue it.
+    fn leave_step(&mut self) {
+        if let Some(last) = self.steps.accepted().filter(|_| self.footing == Footing::Stepping) {
+            let step = &self.steps.slots()[usize::from(last)].step;
+            self.origin[0].copy_from_slice(step.end());
+            if let Some(slope) = step.end_slope() {
+                self.origin[1].copy_from_slice(slope);
+            }
+        }
+    }
+
+    /// Makes `values` the state, if they can be made consistent at `time`.
+    fn restart_from(&mut self, time: R, values: &[R]) -> Result<(), Cause> {
+        if values.len() != self.state().len() {
+            return Err(Cause::Invalid(Setting::State));
+        }
+        self.leave_step();
+        self.restart(time, Some(values))
+    }
+
+    /// Starts afresh from `values`, or from those in `origin`. On an error nothing has changed.
+    fn restart(&mut self, time: R, values: Option<&[R]>) -> Result<(), Cause> {
+        {
+            let (size, [state, slope]) = (self.problem.space.size, &mut self.scratch);
+            let (mut state, mut slope) =
+                (size.temporary(state, R::ZERO), size.temporary(slope, R::ZERO));
+            state.copy_from_slice(values.unwrap_or(&self.origin[0]));
+            slope.copy_from_slice(&self.origin[1]);
+            if !time.is_finite() {
+                return Err(Cause::Invalid(Setting::Time));
+            }
+            if !state.iter().chain(&*slope).all(|value| value.is_finite()) {
+                return Err(Cause::Invalid(Setting::State));
+            }
+            self.problem.space.tolerance.validate(&state)?;
+            self.problem.space.tolerance.forget_noise();
+            self.problem.make_consistent(time, &mut state, &mut slope)?;
+            self.origin[0].copy_from_slice(&state);
+            self.origin[1].copy_from_slice(&slope);
+        }
+        self.footing = Footing::Restarted;
+        self.stepper.restart(&self.problem.space, &self.origin[0]);
+        self.control.restart();
+        self.clock.restart();
+        Ok(())
+    }
+}
+
+impl<P, M, I, C> fmt::Debug for Solver<P, M, I, C>
+where
+    P: System,
+    M: Method,
+    I: Iteration,
+    C: StepControl<P::Real>,
+{
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_struct("Solver")
+            .field("time", &self.time())
+            .field("state", &self.state())
+            .field("stats", &self.stats())
+            .finish_non_exhaustive()
+    }
+}
