@@ -109,6 +109,13 @@ pub enum Cause {
     NotIndexOne,
     /// The time asked for is not within the last step.
     OutsideStep,
+    /// An equation depends on a variable that its sparsity pattern lacks.
+    OutsidePattern {
+        /// The position of the equation.
+        row: usize,
+        /// The position of the variable.
+        column: usize,
+    },
     /// The memory for a problem of run-time size could not be had.
     OutOfMemory {
         /// How much was asked for in all.
@@ -131,6 +138,8 @@ pub enum Failure {
     Inaccurate,
     /// The control holds more trial steps than it has declared slots for.
     OutOfSlots,
+    /// The pivots of a sparse matrix need more memory than was reserved for its factors.
+    OutOfFill,
 }
 
 /// A setting or an argument that was refused.
@@ -160,6 +169,8 @@ pub enum Setting {
     State,
     /// The mass matrix.
     MassMatrix,
+    /// The sparsity pattern.
+    Sparsity,
     /// The fixed number of iterations.
     Iterations,
     /// The safety factor or the limits of a step control.
@@ -185,6 +196,10 @@ impl Setting {
             Self::Time => "a time, and its distance from the current time, must be finite",
             Self::State => "the state must have one finite value for every component",
             Self::MassMatrix => "the mass matrix must be finite and of the size of the state",
+            Self::Sparsity => {
+                "a `Sparsity` must have positions within the state, whole states to trace at, \
+                 and a `reserve` of at least 1"
+            }
             Self::Iterations => "`exactly` needs at least 1 iteration",
             Self::Controller => {
                 "`safety` must lie in (0, 1], and `limits` must satisfy 0 < shrink < 1 < grow"
@@ -202,6 +217,9 @@ impl fmt::Display for Failure {
             Self::Diverged => "the iteration does not converge",
             Self::Inaccurate => "the error estimate stays above the tolerance",
             Self::OutOfSlots => "the step control needs more `Slots` than it declares",
+            Self::OutOfFill => {
+                "the sparse factors outgrow their memory (raise `Sparsity::reserve`)"
+            }
         })
     }
 }
@@ -251,6 +269,11 @@ impl fmt::Display for Cause {
             Self::OutsideStep => f.write_str(
                 "the time asked for is outside the last step; step past it with `step_toward`, \
                  then interpolate",
+            ),
+            Self::OutsidePattern { row, column } => write!(
+                f,
+                "equation {row} depends on variable {column}, which the sparsity pattern lacks; add \
+                 the position with `Sparsity::with`, or trace its branch with `also_at`"
             ),
             Self::OutOfMemory { bytes } => write!(
                 f,

@@ -30,6 +30,8 @@ pub mod prelude {
     pub use crate::control::{Embedded, Fixed, Pair, Richardson, StepControl};
     pub use crate::iteration::{Iteration, ModifiedNewton, Newton, Simple, SimplifiedNewton};
     pub use crate::method::Radau;
+    #[cfg(feature = "alloc")]
+    pub use crate::problem::{DenseJacobian, LargeOde, LargeSemiExplicit, Sparsity};
     pub use crate::problem::{Implicit, Ode, SemiExplicit};
     pub use crate::scalar::Scalar;
     pub use crate::solver::{Solver, Stop};

@@ -30,6 +30,7 @@ pub struct DenseStageFactors<Z: Size, R: Copy, const W: usize> {
 
 impl<R: Real, Z: Size> Layout<R> for Dense<Z> {
     type Size = Z;
+    type Gaps = super::presence::Absent;
     type Values = Z::Square<R>;
     type Factors<E: Entry<R>> = DenseFactors<Z, E>;
     type StageFactors<const W: usize> = DenseStageFactors<Z, R, W>;

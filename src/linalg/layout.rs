@@ -3,6 +3,7 @@
 use core::ops::Range;
 
 use super::entry::Entry;
+use super::presence::Presence;
 use super::size::{Buffer, Heap, Size};
 use crate::error::Failure;
 use crate::scalar::Real;
@@ -19,6 +20,8 @@ pub struct Position {
 /// The diagonal is always among them.
 pub trait Layout<R: Real>: Clone {
     type Size: Size;
+    /// Whether some positions are left out.
+    type Gaps: Presence;
     /// One real per stored position.
     type Values: Buffer<R>;
     type Factors<E: Entry<R>>: Clone;
@@ -29,6 +32,9 @@ pub trait Layout<R: Real>: Clone {
     /// A zero matrix.
     fn values(&self, heap: &mut Heap) -> Self::Values;
     fn for_each_position(&self, visit: impl FnMut(Position));
+    fn contains(&self, _row: usize, _column: usize) -> bool {
+        true
+    }
 
     /// Columns of one colour share no row, so one dual evaluation yields them all.
     fn colours(&self) -> usize;

@@ -7,3 +7,5 @@ pub(crate) mod lu;
 mod null_space;
 pub(crate) mod presence;
 pub(crate) mod size;
+pub(crate) mod sparse;
+pub mod vector_gauss;

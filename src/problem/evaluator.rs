@@ -1,9 +1,10 @@
 //! Calls to the model: values, and derivatives by dual numbers.
 
+use super::audit::Audit;
 use super::constraints::Constraints;
 use super::initial::LineSearch;
 use super::space::{Linearisation, Space};
-use super::system::{Form, FormOf, Scratch, Shape, System};
+use super::system::{Form, FormOf, LayoutOf, Scratch, Shape, System};
 use crate::linalg::layout::Layout;
 use crate::linalg::presence::Maybe;
 use crate::linalg::size::{Heap, Size};
@@ -28,7 +29,8 @@ impl<P: System> Problem<P> {
         let duals = core::array::from_fn(|_| space.size.scratch(zero, heap));
         let constraints = Maybe::new(|| Constraints::new(&space, heap));
         let line_search = Maybe::new(|| LineSearch::new(space.size, heap));
-        Self { model: Evaluator { system, duals }, space, constraints, line_search }
+        let audit = Maybe::new(|| Audit::new(&space, heap));
+        Self { model: Evaluator { system, duals, audit }, space, constraints, line_search }
     }
 }
 
@@ -36,6 +38,7 @@ impl<P: System> Problem<P> {
 pub struct Evaluator<P: System> {
     pub system: P,
     duals: [Scratch<P::Real, P::Shape, <P::Real as Real>::Tangent>; 3],
+    pub(super) audit: Maybe<<LayoutOf<P> as Layout<P::Real>>::Gaps, Audit<P::Real, P::Shape>>,
 }
 
 /// The arguments of the equations. Only the implicit form reads `slope`.
@@ -52,7 +55,7 @@ fn tangent<R: Real>(value: R, derivative: R) -> R::Tangent {
 }
 
 #[inline(always)]
-fn derivative<R: Real>(number: R::Tangent) -> R {
+pub(super) fn derivative<R: Real>(number: R::Tangent) -> R {
     number.into_parts().1[0]
 }
 
@@ -86,6 +89,7 @@ impl<R: Real, D: Shape<R>, P: System<Real = R, Shape = D>> Evaluator<P> {
             self.sweep_colours(space, at, (R::ONE, R::ZERO), &mut out.jacobian);
         }
         drop_non_finite(&mut out.jacobian);
+        self.audit(space, at, &out.jacobian);
         if let Some(mass) = out.mass.get_mut() {
             self.sweep_colours(space, at, (R::ZERO, -R::ONE), mass);
             drop_non_finite(mass);
@@ -121,7 +125,7 @@ impl<R: Real, D: Shape<R>, P: System<Real = R, Shape = D>> Evaluator<P> {
 
     /// Evaluates f on dual numbers that move t, x and x' in the given direction.
     #[inline(always)]
-    fn along(
+    pub(super) fn along(
         &mut self,
         space: &Space<R, D>,
         at: Point<'_, R>,

@@ -2,10 +2,13 @@
 //!
 //! The problem types here only need naming in a solver's type, as for a `static`.
 
+mod audit;
 pub(crate) mod constraints;
 pub(crate) mod evaluator;
 mod forms;
 mod initial;
+#[cfg(feature = "alloc")]
+mod large;
 mod model;
 pub(crate) mod space;
 mod stats;
@@ -13,6 +16,11 @@ pub(crate) mod system;
 pub(crate) mod tolerance;
 
 pub use forms::{ImplicitProblem, MassMatrixProblem, OdeProblem, SemiExplicitProblem};
+#[cfg(feature = "alloc")]
+pub use large::{
+    DenseJacobian, JacobianStorage, LargeMassMatrixProblem, LargeOde, LargeOdeProblem,
+    LargeSemiExplicit, LargeSemiExplicitProblem, Sparsity,
+};
 pub use model::{Implicit, Ode, SemiExplicit};
 pub use stats::Stats;
 pub use system::System;

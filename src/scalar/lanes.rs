@@ -103,41 +103,40 @@ impl<R: Real> Lanes<R> for R {
 }
 
 /// Four lanes, for the types and targets that have no vector register.
-#[derive(Clone, Copy)]
-pub struct Four<R>([R; 4]);
+pub type Four<R> = [R; 4];
 
-/// Lifts operations on one lane to four.
+/// Lifts operations on one lane to several.
 macro_rules! each_lane {
     ($($name:ident($($arg:ident),*);)*) => {$(
         #[inline]
         fn $name(self $(, $arg: Self)*) -> Self {
-            Self(array::from_fn(|lane| self.0[lane].$name($($arg.0[lane]),*)))
+            array::from_fn(|lane| Lanes::<R>::$name(self[lane] $(, $arg[lane])*))
         }
     )*};
 }
 
-impl<R: Real> Lanes<R> for Four<R> {
-    const COUNT: usize = 4;
+impl<R: Real, const L: usize> Lanes<R> for [R; L] {
+    const COUNT: usize = L;
 
     #[inline]
     fn splat(value: R) -> Self {
-        Self([value; 4])
+        [value; L]
     }
     #[inline]
     fn load(values: &[R]) -> Self {
-        Self(array::from_fn(|lane| values[lane]))
+        array::from_fn(|lane| values[lane])
     }
     #[inline]
     fn store(self, values: &mut [R]) {
-        values[..4].copy_from_slice(&self.0);
+        values[..L].copy_from_slice(&self);
     }
     #[inline]
     fn lane(&self, lane: usize) -> R {
-        self.0[lane]
+        self[lane]
     }
     #[inline]
     fn set_lane(&mut self, lane: usize, value: R) {
-        self.0[lane] = value;
+        self[lane] = value;
     }
     each_lane! {
         plus(other); minus(other); times(other); over(other); negated();
@@ -145,11 +144,11 @@ impl<R: Real> Lanes<R> for Four<R> {
     }
     #[inline]
     fn all_at_least(self, other: Self) -> bool {
-        (0..4).all(|lane| self.0[lane] >= other.0[lane])
+        (0..L).fold(true, |all, lane| all & (self[lane] >= other[lane]))
     }
     #[inline]
     fn largest_lane(self) -> R {
-        self.0[0].larger(self.0[2]).larger(self.0[1].larger(self.0[3]))
+        self[1..].iter().fold(self[0], |most, &lane| most.larger(lane))
     }
 }
 
@@ -226,6 +225,7 @@ impl Lanes<f64> for wide::f64x4 {
     }
     #[inline(always)]
     fn largest_lane(self) -> f64 {
-        Four(self.to_array()).largest_lane()
+        let [a, b, c, d] = self.to_array();
+        a.larger(c).larger(b.larger(d))
     }
 }

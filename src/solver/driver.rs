@@ -58,7 +58,9 @@ where
         if let Some(size) = self.control.fixed_step() {
             let planned = self.clock.plan_fixed(target, size);
             return self.try_step(&planned).map(drop).map_err(|(failure, _)| {
-                error_at(self.time(), planned.interval.size, Cause::FixedStepFailed(failure))
+                let gap = self.problem.model.pattern_holds().err();
+                let cause = gap.unwrap_or(Cause::FixedStepFailed(failure));
+                error_at(self.time(), planned.interval.size, cause)
             });
         }
         let reachable = self.problem.space.tolerance.check_reachable(self.state());
@@ -79,6 +81,7 @@ where
                     return Ok(());
                 }
                 Err((failure, ratio)) => {
+                    self.problem.model.pattern_holds().map_err(|cause| self.error(cause))?;
                     let shortest = self.clock.shortest() * R::from_f32(1.1);
                     if length.min(wanted) <= shortest || failure == Failure::OutOfSlots {
                         let size = planned.interval.size;
@@ -106,6 +109,7 @@ where
             latest: None,
         };
         let rejection = match self.control.try_step(&mut trials) {
+            _ if trials.problem.model.pattern_holds().is_err() => (Failure::Diverged, 0.5),
             Verdict::Accept { trial, ratio } if trials.is_complete(trial) => {
                 self.steps.accept(trial.0, &planned.interval);
                 self.clock.advance(planned);

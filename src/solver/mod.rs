@@ -7,6 +7,8 @@ mod constructors;
 mod driver;
 mod first_step;
 mod inputs;
+#[cfg(feature = "alloc")]
+mod large;
 
 pub use builder::Builder;
 pub use choice::{Chosen, IntoControl, Unset};
@@ -238,7 +240,8 @@ where
             }
             self.problem.space.tolerance.validate(&state)?;
             self.problem.space.tolerance.forget_noise();
-            self.problem.make_consistent(time, &mut state, &mut slope)?;
+            self.problem
+                .audited(|problem| problem.make_consistent(time, &mut state, &mut slope))?;
             self.origin[0].copy_from_slice(&state);
             self.origin[1].copy_from_slice(&slope);
         }

@@ -1,0 +1,261 @@
+//! The loops of the sparse LU, on slices so that they are compiled once for every storage.
+
+use core::mem;
+
+use super::lu::{Breakdown, Columns, NONE, Row, Rule, Step};
+use crate::linalg::entry::Entry;
+use crate::scalar::{Lanes, Real};
+
+pub struct Elimination<'a, R: Real, E: Entry<R>> {
+    pub steps: &'a mut [Step],
+    pub rows: &'a mut [Row],
+    /// The reciprocal of each row's largest entry, or 1.
+    pub scales: &'a mut [E::Lanes],
+    /// One value per row; zero between the columns of a factorisation.
+    pub work: &'a mut [E],
+    pub indices: &'a mut [u32],
+    pub values: &'a mut [E],
+}
+
+/// `work -= column · known`.
+#[inline(always)]
+fn subtract<R: Real, E: Entry<R>>(work: &mut [E], rows: &[u32], column: &[E], known: E) {
+    for (&row, &entry) in rows.iter().zip(column) {
+        let target = &mut work[row as usize];
+        *target = target.eliminate(entry, known);
+    }
+}
+
+impl<R: Real, E: Entry<R>> Elimination<'_, R, E> {
+    /// Factorises on the stored pattern, as long as the stored pivots pass the rule.
+    pub fn repeat(
+        &mut self,
+        matrix: &impl Columns<E>,
+        rule: &Rule<R, impl Fn(usize, usize) -> bool>,
+    ) -> bool {
+        self.prepare(matrix, rule.growth_limit.is_some());
+        let limit = rule.growth_limit.unwrap_or(R::MAX);
+        for k in 0..self.steps.len() {
+            let step = self.steps[k];
+            self.update_column(step, matrix);
+            if !self.bounded(step, limit) {
+                return false;
+            }
+            if step.row != NONE {
+                if !self.reaches(step.middle as usize, rule.keep, self.largest(step, rule)) {
+                    return false;
+                }
+                self.divide(step);
+            }
+        }
+        true
+    }
+
+    /// Factorises, choosing each pivot and finding the pattern on the way.
+    pub fn pivot(
+        &mut self,
+        matrix: &impl Columns<E>,
+        rule: &Rule<R, impl Fn(usize, usize) -> bool>,
+    ) -> Result<(), Breakdown> {
+        self.prepare(matrix, rule.growth_limit.is_some());
+        self.rows.fill(Row { step: NONE, wanted_by: NONE, seen_by: NONE });
+        for (k, step) in self.steps.iter_mut().enumerate() {
+            step.row = step.preferred_row;
+            self.rows[step.row as usize].wanted_by = k as u32;
+        }
+        let mut used = 0;
+        for k in 0..self.steps.len() {
+            let step = self.find_pattern(k, used, matrix)?;
+            used = step.end;
+            self.update_column(step, matrix);
+            if !self.bounded(step, rule.growth_limit.unwrap_or(R::MAX)) {
+                let finite = self.bounded(step, R::MAX);
+                return Err(if finite { Breakdown::Singular } else { Breakdown::NotFinite });
+            }
+            let largest = self.largest(step, rule);
+            if k >= rule.pivots || rule.negligible.is_some_and(|u| self.cancels(step, largest, u)) {
+                self.steps[k].row = NONE;
+            } else {
+                self.take_pivot(k, self.choose(step, largest, rule).ok_or(Breakdown::Singular)?);
+                self.divide(step);
+            }
+        }
+        Ok(())
+    }
+
+    fn prepare(&mut self, matrix: &impl Columns<E>, scale_rows: bool) {
+        self.work.fill(E::zero());
+        if scale_rows {
+            let scales = &mut *self.scales;
+            scales.fill(E::Lanes::splat(R::MIN_POSITIVE));
+            for step in &*self.steps {
+                matrix.for_each_in(step.column as usize, |row, entry| {
+                    scales[row] = scales[row].larger(entry.magnitude());
+                });
+            }
+            scales.iter_mut().for_each(|scale| *scale = E::Lanes::splat(R::ONE).over(*scale));
+        }
+    }
+
+    /// Stores the rows of column `k` of the factors from `start` on, those of U in pivot order.
+    fn find_pattern(
+        &mut self,
+        k: usize,
+        start: u32,
+        matrix: &impl Columns<E>,
+    ) -> Result<Step, Breakdown> {
+        let (rows, first) = (&mut *self.rows, start as usize);
+        let (earlier, found) = self.indices.split_at_mut(first);
+        let mut count = 0;
+        let include = |row: usize, rows: &mut [Row], found: &mut [u32], count: &mut usize| {
+            if rows[row].seen_by != k as u32 {
+                rows[row].seen_by = k as u32;
+                if let Some(place) = found.get_mut(*count) {
+                    *place = row as u32;
+                }
+                *count += 1;
+            }
+        };
+        matrix.for_each_in(self.steps[k].column as usize, |row, _| {
+            include(row, rows, found, &mut count);
+        });
+        let (mut next, mut upper) = (0, 0);
+        while next < count.min(found.len()) {
+            let source = rows[found[next] as usize].step;
+            if source != NONE {
+                found.swap(upper, next);
+                upper += 1;
+                for &row in &earlier[self.steps[source as usize].lower()] {
+                    include(row as usize, rows, found, &mut count);
+                }
+            }
+            next += 1;
+        }
+        if count > found.len() {
+            let rest = (self.steps.len() - k).saturating_mul(self.steps.len());
+            return Err(Breakdown::Full(first.saturating_add(rest)));
+        }
+        found[..upper].sort_unstable_by_key(|&row| rows[row as usize].step);
+        let (middle, end) = (start + upper as u32, start + count as u32);
+        self.steps[k] = Step { start, middle, end, ..self.steps[k] };
+        Ok(self.steps[k])
+    }
+
+    /// Stores a column of the matrix with all earlier steps applied to it.
+    #[inline(always)]
+    fn update_column(&mut self, step: Step, matrix: &impl Columns<E>) {
+        let (work, indices, values) = (&mut *self.work, &*self.indices, &mut *self.values);
+        matrix.for_each_in(step.column as usize, |row, entry| work[row] = entry);
+        for at in step.upper() {
+            let row = indices[at] as usize;
+            let known = mem::replace(&mut work[row], E::zero());
+            values[at] = known;
+            let lower = self.steps[self.rows[row].step as usize].lower();
+            subtract(work, &indices[lower.clone()], &values[lower], known);
+        }
+        for (value, &row) in values[step.active()].iter_mut().zip(&indices[step.active()]) {
+            *value = mem::replace(&mut work[row as usize], E::zero());
+        }
+    }
+
+    #[inline(always)]
+    fn size(&self, at: usize) -> E::Lanes {
+        self.values[at].magnitude().times(self.scales[self.indices[at] as usize])
+    }
+
+    /// False for a NaN too.
+    #[inline(always)]
+    fn bounded(&self, step: Step, limit: R) -> bool {
+        let limit = E::Lanes::splat(limit);
+        (step.start..step.end).all(|at| limit.all_at_least(self.size(at as usize)))
+    }
+
+    #[inline(always)]
+    fn largest(&self, step: Step, rule: &Rule<R, impl Fn(usize, usize) -> bool>) -> E::Lanes {
+        self.candidates(step, rule).fold(E::Lanes::splat(R::ZERO), |m, at| m.larger(self.size(at)))
+    }
+
+    #[inline(always)]
+    fn candidates(
+        &self,
+        step: Step,
+        rule: &Rule<R, impl Fn(usize, usize) -> bool>,
+    ) -> impl Iterator<Item = usize> {
+        let column = step.column as usize;
+        step.active().filter(move |&at| (rule.eligible)(self.indices[at] as usize, column))
+    }
+
+    /// Whether an entry has a finite reciprocal and that share of `largest`, in every lane.
+    #[inline(always)]
+    fn reaches(&self, at: usize, share: R, largest: E::Lanes) -> bool {
+        self.size(at).all_at_least(largest.times(E::Lanes::splat(share)))
+            && self.values[at].magnitude().all_at_least(E::Lanes::splat(R::MIN_POSITIVE))
+    }
+
+    fn cancels(&self, step: Step, largest: E::Lanes, share: R) -> bool {
+        let size = step.upper().fold(largest, |most, at| most.larger(self.size(at)));
+        size.times(E::Lanes::splat(share)).all_at_least(largest)
+    }
+
+    /// The wanted row if it is sound, and otherwise the one whose worst lane is best.
+    fn choose(
+        &self,
+        step: Step,
+        largest: E::Lanes,
+        rule: &Rule<R, impl Fn(usize, usize) -> bool>,
+    ) -> Option<usize> {
+        let wanted = self.candidates(step, rule).find(|&at| self.indices[at] == step.row);
+        if wanted.is_some_and(|at| self.reaches(at, rule.choose, largest)) {
+            return wanted;
+        }
+        let mut best = (None, R::ZERO);
+        for at in self.candidates(step, rule) {
+            let shares = self.size(at).over(largest);
+            let worst = (0..E::Lanes::COUNT).fold(R::ONE, |least, j| least.min(shares.lane(j)));
+            if worst > best.1 {
+                best = (Some(at), worst);
+            }
+        }
+        let least = rule.growth_limit.map_or(rule.keep, |limit| R::ONE / limit);
+        best.0.filter(|&at| self.reaches(at, least, largest))
+    }
+
+    /// Makes the entry `at` the pivot of step `k`. A step that wanted its row gets the row that
+    /// this one wanted, which keeps the fill close to what the ordering planned.
+    fn take_pivot(&mut self, k: usize, at: usize) {
+        let (row, step) = (self.indices[at], self.steps[k]);
+        self.indices.swap(at, step.middle as usize);
+        self.values.swap(at, step.middle as usize);
+        let rival = self.rows[row as usize].wanted_by;
+        if rival as usize > k && rival != NONE {
+            self.steps[rival as usize].row = step.row;
+            self.rows[step.row as usize].wanted_by = rival;
+        }
+        self.steps[k].row = row;
+        self.rows[row as usize].step = k as u32;
+    }
+
+    #[inline(always)]
+    fn divide(&mut self, step: Step) {
+        let inverse = self.values[step.middle as usize].reciprocal();
+        self.values[step.middle as usize] = inverse;
+        self.values[step.lower()].iter_mut().for_each(|entry| *entry = entry.product(inverse));
+    }
+
+    pub fn forward(&mut self) {
+        for step in self.steps.iter().filter(|step| step.row != NONE) {
+            let known = self.work[step.row as usize];
+            subtract(self.work, &self.indices[step.lower()], &self.values[step.lower()], known);
+        }
+    }
+
+    pub fn backward(&mut self, solution: &mut [E]) {
+        for step in self.steps.iter().rev() {
+            let known = &mut solution[step.column as usize];
+            if step.row != NONE {
+                *known = self.work[step.row as usize].product(self.values[step.middle as usize]);
+            }
+            subtract(self.work, &self.indices[step.upper()], &self.values[step.upper()], *known);
+        }
+    }
+}

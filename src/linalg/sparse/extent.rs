@@ -1,0 +1,52 @@
+//! Lengths of arrays, known to the type or chosen at run time.
+
+use core::ops::{Deref, DerefMut};
+
+use crate::linalg::size::{Buffer, Heap, Size};
+
+/// The length of a work array, and where it lives.
+pub trait Extent: Copy {
+    type Array<T: Copy>: Buffer<T>;
+
+    fn array<T: Copy>(self, fill: T, heap: &mut Heap) -> Self::Array<T>;
+}
+
+impl<Z: Size> Extent for Z {
+    type Array<T: Copy> = Z::Vector<T>;
+
+    #[inline(always)]
+    fn array<T: Copy>(self, fill: T, heap: &mut Heap) -> Z::Vector<T> {
+        self.vector(fill, heap)
+    }
+}
+
+/// `L` times a size, which stable const generics cannot spell.
+#[derive(Clone, Copy)]
+pub struct Times<Z, const L: usize>(pub Z);
+
+#[derive(Clone)]
+pub struct Flattened<Z: Size, T: Copy, const L: usize>(Z::Vector<[T; L]>);
+
+impl<Z: Size, const L: usize> Extent for Times<Z, L> {
+    type Array<T: Copy> = Flattened<Z, T, L>;
+
+    #[inline(always)]
+    fn array<T: Copy>(self, fill: T, heap: &mut Heap) -> Flattened<Z, T, L> {
+        Flattened(self.0.vector([fill; L], heap))
+    }
+}
+
+impl<Z: Size, T: Copy, const L: usize> Deref for Flattened<Z, T, L> {
+    type Target = [T];
+    #[inline(always)]
+    fn deref(&self) -> &[T] {
+        self.0.as_flattened()
+    }
+}
+
+impl<Z: Size, T: Copy, const L: usize> DerefMut for Flattened<Z, T, L> {
+    #[inline(always)]
+    fn deref_mut(&mut self) -> &mut [T] {
+        self.0.as_flattened_mut()
+    }
+}

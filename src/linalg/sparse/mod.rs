@@ -1,0 +1,27 @@
+//! Sparse matrices: an LU that needs no heap, and the layout built on it.
+
+mod elimination;
+pub mod extent;
+pub mod lu;
+
+#[cfg(feature = "alloc")]
+pub mod colouring;
+#[cfg(feature = "alloc")]
+mod layout;
+#[cfg(feature = "alloc")]
+mod matching;
+#[cfg(feature = "alloc")]
+pub mod memory;
+#[cfg(feature = "alloc")]
+mod minimum_degree;
+#[cfg(feature = "alloc")]
+mod null_space;
+#[cfg(feature = "alloc")]
+pub mod pattern;
+#[cfg(feature = "alloc")]
+mod stages;
+#[cfg(all(test, feature = "alloc"))]
+mod tests;
+
+#[cfg(feature = "alloc")]
+pub use layout::{DEFAULT_RESERVE, Sparse, with_reserve};

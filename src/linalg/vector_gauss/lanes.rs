@@ -1,0 +1,35 @@
+//! One number per stage, as an entry of a matrix. The loops have a fixed length, so they vectorise.
+
+use core::array;
+
+use crate::linalg::entry::Entry;
+use crate::scalar::{Lanes, Real};
+
+impl<R: Real, const L: usize> Entry<R> for [R; L] {
+    type Lanes = Self;
+
+    #[inline(always)]
+    fn zero() -> Self {
+        [R::ZERO; L]
+    }
+    #[inline(always)]
+    fn product(self, other: Self) -> Self {
+        self.times(other)
+    }
+    #[inline(always)]
+    fn eliminate(self, a: Self, b: Self) -> Self {
+        self.minus_product(a, b)
+    }
+    #[inline(always)]
+    fn reciprocal(self) -> Self {
+        array::from_fn(|lane| R::ONE / self[lane])
+    }
+    #[inline(always)]
+    fn magnitude(self) -> Self {
+        self.absolute()
+    }
+    #[inline(always)]
+    fn copy_lane(&mut self, from: &Self, lane: usize) {
+        self[lane] = from[lane];
+    }
+}

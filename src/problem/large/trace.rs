@@ -1,0 +1,76 @@
+//! Finds the pattern of a Jacobian by following the variables through the model.
+
+use alloc::vec::Vec;
+
+use crate::error::Cause;
+use crate::linalg::sparse::colouring::Colouring;
+use crate::linalg::sparse::memory::{extend, filled};
+use crate::linalg::sparse::pattern::Pattern;
+use crate::problem::system::System;
+use crate::scalar::{InputSet, Real, TracerParts};
+
+/// A tracer tells this many inputs apart.
+const GROUP: usize = InputSet::CAPACITY;
+
+/// Appends the `(row, column)` of every dependence at the point.
+///
+/// A first pass finds which groups of variables reach each equation. Groups that share no equation
+/// are then resolved together, so a band or a grid takes a few evaluations however large it is.
+pub fn trace<R: Real>(
+    system: &impl System<Real = R>,
+    t: R,
+    x: &[R],
+    positions: &mut Vec<(usize, usize)>,
+) -> Result<(), Cause> {
+    let mut model = Traced {
+        system,
+        t,
+        x,
+        state: filled(x.len(), t.into())?,
+        rates: filled(x.len(), t.into())?,
+    };
+    let mut coarse = Vec::new();
+    for first in (0..x.len().div_ceil(GROUP)).step_by(GROUP) {
+        model.evaluate(|i| (i / GROUP).checked_sub(first));
+        for row in 0..x.len() {
+            extend(&mut coarse, model.inputs_of(row).map(|group| (row, first + group)))?;
+        }
+    }
+    let coarse = Pattern::new(x.len(), coarse.into_iter())?;
+    let colouring = Colouring::new(&coarse)?;
+    for colour in 0..colouring.count {
+        model
+            .evaluate(|i| (colouring.colour_of[i / GROUP] as usize == colour).then_some(i % GROUP));
+        for group in colouring.members.rows(colour) {
+            for row in coarse.rows(group) {
+                extend(positions, model.inputs_of(row).map(|input| (row, group * GROUP + input)))?;
+            }
+        }
+    }
+    // A model with a memory of its own could answer the two passes differently.
+    positions.retain(|&(_, column)| column < x.len());
+    Ok(())
+}
+
+struct Traced<'a, R: Real, P> {
+    system: &'a P,
+    t: R,
+    x: &'a [R],
+    state: Vec<R::Tracer>,
+    rates: Vec<R::Tracer>,
+}
+
+impl<R: Real, P: System<Real = R>> Traced<'_, R, P> {
+    /// Evaluates the model with each variable standing for the given input, if that is in range.
+    fn evaluate(&mut self, input_of: impl Fn(usize) -> Option<usize>) {
+        for (i, variable) in self.state.iter_mut().enumerate() {
+            let inputs = input_of(i).map_or(InputSet::EMPTY, InputSet::single);
+            *variable = TracerParts::from_parts(self.x[i], inputs);
+        }
+        self.system.rhs(self.t.into(), &self.state, &[], &mut self.rates);
+    }
+
+    fn inputs_of(&self, row: usize) -> impl Iterator<Item = usize> {
+        self.rates[row].into_parts().1.iter()
+    }
+}

@@ -1,0 +1,77 @@
+//! Bad input, and the memory that large problems take.
+
+use collocate::{Cause, Setting, prelude::*};
+
+use crate::network::Network;
+
+fn decay(size: usize) -> Network {
+    let mass = (0..size).map(|i| (i, i, 1.0)).collect();
+    Network { size, a: (0..size).map(|i| (i, i, -1.0)).collect(), late: vec![], mass }
+}
+
+#[test]
+fn bad_patterns_and_states_are_refused() {
+    let cause = |start: &[f64], sparsity| {
+        Solver::large_ode(decay(2), 0.0, start, sparsity).build().unwrap_err().cause()
+    };
+    let patterns = [
+        Sparsity::declared([(0, 2)]),
+        Sparsity::traced().with([(usize::MAX, 0)]),
+        Sparsity::traced().also_at(0.0, [1.0]),
+        Sparsity::traced().reserve(0),
+    ];
+    for sparsity in patterns {
+        assert_eq!(cause(&[1.0; 2], sparsity), Cause::Invalid(Setting::Sparsity));
+    }
+    assert_eq!(cause(&[1.0, f64::NAN], Sparsity::traced()), Cause::Invalid(Setting::State));
+}
+
+#[test]
+fn bad_mass_matrices_are_refused() {
+    for entry in [(2, 0, 1.0), (0, 2, 1.0), (0, 1, f64::NAN), (0, 0, f64::INFINITY)] {
+        let builder =
+            Solver::large_mass_matrix(decay(2), vec![entry], 0.0, [1.0; 2], Sparsity::traced());
+        assert_eq!(builder.build().unwrap_err().cause(), Cause::Invalid(Setting::MassMatrix));
+    }
+}
+
+#[test]
+fn a_variable_that_no_constraint_reads_is_not_of_index_one() {
+    let network = Network {
+        size: 2,
+        a: vec![(0, 1, 1.0), (1, 0, 1.0)],
+        late: vec![],
+        mass: vec![(0, 0, 1.0)],
+    };
+    let builder = Solver::large_semi_explicit(network, 0.0, [0.0], [1.0], Sparsity::traced());
+    assert_eq!(builder.build().unwrap_err().cause(), Cause::NotIndexOne);
+}
+
+#[test]
+fn memory_that_cannot_be_had_is_an_error() {
+    let size = 1 << 20;
+    let dense =
+        Solver::large_ode(decay(size), 0.0, vec![0.0; size], DenseJacobian).build().map(drop);
+    let endless = Sparsity::declared((0..usize::MAX / 64).map(|_| (0, 0)));
+    let sparse = Solver::large_ode(decay(2), 0.0, [0.0; 2], endless).build().map(drop);
+    for result in [dense, sparse] {
+        assert!(
+            matches!(result.unwrap_err().cause(), Cause::OutOfMemory { bytes } if bytes >= size * size)
+        );
+    }
+}
+
+#[test]
+fn any_size_needs_little_stack() {
+    for size in [0, 1, 20_000] {
+        let solve = move || {
+            let network = decay(size);
+            let builder =
+                Solver::large_ode(network.clone(), 0.0, network.exact(0.0), Sparsity::traced());
+            let mut solver = builder.build().unwrap();
+            solver.step_toward(1.0).unwrap();
+            network.assert_solved(solver.time(), solver.state(), 1e-6);
+        };
+        std::thread::Builder::new().stack_size(128 << 10).spawn(solve).unwrap().join().unwrap();
+    }
+}
