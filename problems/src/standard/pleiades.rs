@@ -20,8 +20,8 @@ impl Ode<28> for Pleiades {
                 let square = dx * dx + dy * dy;
                 let per_cube = 1.0 / (square * square.sqrt());
                 for (axis, pull) in [(2 * STARS, dx * per_cube), (3 * STARS, dy * per_cube)] {
-                    slope[axis + i] = slope[axis + i] + (j + 1) as f64 * pull;
-                    slope[axis + j] = slope[axis + j] - (i + 1) as f64 * pull;
+                    slope[axis + i] += (j + 1) as f64 * pull;
+                    slope[axis + j] -= (i + 1) as f64 * pull;
                 }
             }
         }
