@@ -29,7 +29,7 @@ pub use solver::Builder;
 pub mod prelude {
     pub use crate::control::{Embedded, Fixed, Pair, Richardson, StepControl};
     pub use crate::iteration::{Iteration, ModifiedNewton, Newton, Simple, SimplifiedNewton};
-    pub use crate::method::Radau;
+    pub use crate::method::{Hermite, Radau};
     #[cfg(feature = "alloc")]
     pub use crate::problem::{DenseJacobian, LargeOde, LargeSemiExplicit, Sparsity};
     pub use crate::problem::{Implicit, Ode, SemiExplicit};

@@ -3,6 +3,7 @@
 //! After Kulikov and Thomsen, with their bounds for ODEs corrected. The counts promise nothing
 //! for stiff problems at long steps.
 
+pub use super::hermite_bounds::hermite;
 pub use super::matrix::Class;
 
 /// What the corrections of a Runge-Kutta step must achieve.

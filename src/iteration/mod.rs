@@ -5,6 +5,7 @@
 pub mod bounds;
 mod converge;
 mod equations;
+mod hermite_bounds;
 mod kinds;
 pub mod matrix;
 mod options;

@@ -9,6 +9,9 @@ pub enum Predictor {
     /// The method's best guess: for most, the last step's polynomial, continued.
     #[default]
     Extrapolating,
+    /// For a Hermite method, the Taylor polynomial of this degree, and of p + 1 at most. Other
+    /// methods take it for `Extrapolating`.
+    Taylor(u32),
 }
 
 /// The settings of an [`Iteration`](super::Iteration) that concern the method.

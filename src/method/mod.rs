@@ -1,5 +1,6 @@
 //! The methods: each states its step equations and its dense output.
 
+mod hermite;
 pub(crate) mod paired;
 pub(crate) mod polynomial;
 mod radau;
@@ -7,6 +8,7 @@ mod runge_kutta;
 pub(crate) mod stages;
 pub(crate) mod stepper;
 
+pub use hermite::Hermite;
 pub use radau::Radau;
 pub use runge_kutta::RungeKutta;
 pub use stepper::Profile;

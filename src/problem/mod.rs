@@ -4,6 +4,7 @@
 
 mod audit;
 pub(crate) mod constraints;
+pub(crate) mod derivatives;
 pub(crate) mod evaluator;
 mod forms;
 mod initial;
@@ -15,6 +16,7 @@ mod stats;
 pub(crate) mod system;
 pub(crate) mod tolerance;
 
+pub use derivatives::time_derivatives;
 pub use forms::{ImplicitProblem, MassMatrixProblem, OdeProblem, SemiExplicitProblem};
 #[cfg(feature = "alloc")]
 pub use large::{

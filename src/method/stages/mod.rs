@@ -159,7 +159,7 @@ impl<R: Real, D: Shape<R>, K: Matrix, F: Decoupled<R, D, W>, const W: usize> Sta
         step.start.copy_from_slice(start.state);
         self.solver.begin_attempt();
         let mut extrapolate =
-            iteration.options().predictor == Predictor::Extrapolating && self.failures < 2;
+            iteration.options().predictor != Predictor::Trivial && self.failures < 2;
         loop {
             let result = self.solve::<L, P>(problem, iteration, &start, extrapolate, step);
             self.solver.end_attempt(&problem.space, result.is_ok().then_some(self.effort.rate));

@@ -1,0 +1,139 @@
+//! One Jacobian, and its factors at the poles of the stability function.
+
+use core::array;
+
+use super::poles::{Pole, poles};
+use super::step::HermiteStep;
+use super::terms::{Row, Terms, Vectors, vectors};
+use crate::error::Failure;
+use crate::linalg::entry::Complex;
+use crate::linalg::layout::Layout;
+use crate::linalg::size::{Heap, Size};
+use crate::problem::space::{Linearisation, Space};
+use crate::problem::system::{Factors, Shape, Vector};
+use crate::scalar::{Lanes, Real};
+
+#[derive(Clone)]
+pub struct Decoupled<R: Real, D: Shape<R>, const P: usize> {
+    pub point: Linearisation<R, D>,
+    /// The step size that the factors belong to, if they belong to the Jacobian.
+    pub factored: Option<R>,
+    first: Factors<R, D, Complex<R>>,
+    /// (p + 1)/2 of these are present.
+    others: [Option<Factors<R, D, Complex<R>>>; P],
+    rhs: Vector<R, D, Complex<R>>,
+    sum: Vectors<R, D::Size, P>,
+}
+
+/// The real part of `value` times entry `k` of a complex row.
+#[inline(always)]
+fn real_product<R: Real>(value: Complex<R>, [re, im]: &[Row; 2], k: usize) -> R {
+    value.re * R::from_coefficient(re[k]) - value.im * R::from_coefficient(im[k])
+}
+
+impl<R: Real, D: Shape<R>, const P: usize> Decoupled<R, D, P> {
+    #[inline(always)]
+    pub fn new(space: &Space<R, D>, heap: &mut Heap) -> Self {
+        Self {
+            point: Linearisation::new(&space.layout, heap),
+            factored: None,
+            first: space.layout.factors(heap),
+            others: array::from_fn(|k| (k < P.div_ceil(2)).then(|| space.layout.factors(heap))),
+            rhs: space.size.vector(Complex { re: R::ZERO, im: R::ZERO }, heap),
+            sum: vectors(space.size, R::ZERO, heap),
+        }
+    }
+
+    fn systems<'a, F>(
+        first: &'a mut F,
+        others: &'a mut [Option<F>],
+    ) -> impl Iterator<Item = (&'a mut F, &'static Pole)> {
+        [first].into_iter().chain(others.iter_mut().flatten()).zip(&poles::<P>().poles)
+    }
+
+    /// Factorises I - hJ/zₖ, unless that has been done.
+    pub fn factor(&mut self, space: &mut Space<R, D>, h: R) -> Result<(), Failure> {
+        if self.factored.is_some_and(|old| (old - h).abs() <= h.abs() * R::from_f32(1e-6)) {
+            return Ok(());
+        }
+        self.factored = None;
+        space.stats.factorisations += 1;
+        for (factors, pole) in Self::systems(&mut self.first, &mut self.others) {
+            let [re, im] = pole.inverse.map(|part| -h * R::from_coefficient(part));
+            space.layout.factor(factors, |at| {
+                let unit = if at.row == at.column { R::ONE } else { R::ZERO };
+                let entry = self.point.jacobian[at.slot];
+                Complex { re: unit + re * entry, im: im * entry }
+            })?;
+        }
+        self.factored = Some(h);
+        Ok(())
+    }
+
+    /// Turns the residual of all the unknowns into their correction.
+    pub fn solve(&mut self, space: &Space<R, D>, residual: &mut Vectors<R, D::Size, P>) {
+        (0..P + 2).for_each(|k| self.sum[k].fill(R::ZERO));
+        for (factors, pole) in Self::systems(&mut self.first, &mut self.others) {
+            for (i, value) in self.rhs.iter_mut().enumerate() {
+                let terms = Terms::gather(residual, i);
+                let [re, im] = pole.into.each_ref().map(|row| terms.add_to(R::ZERO, row, 0));
+                *value = Complex { re, im };
+            }
+            space.solve(factors, &mut self.rhs);
+            for k in 0..P + 2 {
+                for (sum, &value) in self.sum[k].iter_mut().zip(&*self.rhs) {
+                    *sum += real_product(value, &pole.back, k);
+                }
+            }
+        }
+        core::mem::swap(residual, &mut self.sum);
+    }
+
+    /// Takes the stiff transients out of the derivatives at both ends of a step whose polynomial
+    /// has the given leading coefficient.
+    pub fn damp(
+        &mut self,
+        space: &Space<R, D>,
+        leading: &[R],
+        step: &mut HermiteStep<R, D::Size, P>,
+    ) {
+        let mut sides = [&mut step.from, &mut step.to];
+        for (side, row) in sides.iter_mut().zip(&poles::<P>().damping) {
+            for (term, &leading) in side[P + 1].iter_mut().zip(leading) {
+                *term -= leading * R::from_coefficient(row[P + 1]);
+            }
+        }
+        for (factors, pole) in Self::systems(&mut self.first, &mut self.others) {
+            for (value, &re) in self.rhs.iter_mut().zip(leading) {
+                *value = Complex { re, im: R::ZERO };
+            }
+            space.solve(factors, &mut self.rhs);
+            for (side, rows) in sides.iter_mut().zip(&pole.damping) {
+                for k in 1..P + 2 {
+                    for (term, &value) in side[k].iter_mut().zip(&*self.rhs) {
+                        *term -= real_product(value, rows, k);
+                    }
+                }
+            }
+        }
+    }
+
+    /// A bound on the rate at which plain iteration would contract: the spectral radius of hJ
+    /// over p + 3, which no pole is below.
+    ///
+    /// For any positive v, the largest ratio of |J|² v to v bounds the square of that radius.
+    /// Two products, not one, see through the scaling of positions against velocities.
+    pub fn stiffness(&mut self, space: &Space<R, D>, h: R) -> R {
+        let (n, weights) = (space.block_len(), &space.tolerance.weights);
+        (0..n).for_each(|i| self.sum[0][i] = R::ONE / weights[i]);
+        for (from, to) in [(0, 1), (1, 0)] {
+            self.sum[to].fill(R::ZERO);
+            space.layout.for_each_position(|at| {
+                let term = (h * self.point.jacobian[at.slot]).abs() * self.sum[from][at.column];
+                self.sum[to][at.row] += term;
+            });
+        }
+        let square = (0..n).fold(R::ZERO, |most, i| most.larger(self.sum[0][i] * weights[i]));
+        square.sqrt() / R::from_usize(P + 3)
+    }
+}

@@ -1,0 +1,235 @@
+//! The course of one attempt: start, predict, iterate, conclude.
+
+use core::array;
+
+use super::coefficients::weights;
+use super::equations::{Effort, Equations, goal};
+use super::expansion::{Expansion, Origin};
+use super::matrices::AnyMatrices;
+use super::predictor::Outlook;
+use super::step::HermiteStep;
+use super::terms::{Terms, Vectors, vectors};
+use crate::error::Failure;
+use crate::iteration::matrix::{Class, Matrix};
+use crate::iteration::{Iteration, Options, Predictor, bounds};
+use crate::linalg::size::{Heap, Size};
+use crate::method::stepper::{Interval, Profile, Start, Stepper};
+use crate::problem::space::Space;
+use crate::problem::system::{Shape, System, Vector};
+use crate::problem::{Norm, Problem};
+use crate::scalar::{Lanes, Real};
+
+#[derive(Clone)]
+pub struct HermiteStepper<R: Real, D: Shape<R>, K: Matrix, const P: usize> {
+    /// The increments to the midpoint and the end, then the Taylor coefficients 1 to p there.
+    pub(super) unknowns: Vectors<R, D::Size, P>,
+    pub(super) correction: Vectors<R, D::Size, P>,
+    /// The part of the two increments that comes from the start of the step.
+    pub(super) known: [Vector<R, D>; 2],
+    /// The arguments of the latest evaluation: the midpoint, and the series at the end.
+    pub(super) middle: Vector<R, D>,
+    pub(super) series: Vectors<R, D::Size, P>,
+    pub(super) rates: Vectors<R, D::Size, P>,
+    pub(super) expansion: Expansion<R, R, D::Size, P>,
+    pub(super) matrices: AnyMatrices<R, D, K, P>,
+    /// Whether the derivatives always follow from the state, as in the paper.
+    pub(super) eliminates: bool,
+    /// The coefficient of θ^(2p+3) in the latest attempt, before damping.
+    leading: Vector<R, D>,
+    predictor: Predictor,
+    iterations_needed: u32,
+}
+
+impl<R: Real, D: Shape<R>, K: Matrix, const P: usize> HermiteStepper<R, D, K, P> {
+    #[inline(always)]
+    pub(super) fn new(space: &Space<R, D>, options: Options, heap: &mut Heap) -> Self {
+        let (size, matrices) = (space.size, AnyMatrices::new(space, options, heap));
+        let is_reduced = matrices.is_reduced();
+        let class = if is_reduced || K::CLASS == Class::Simple {
+            K::CLASS
+        } else {
+            Class::SimplifiedNewton
+        };
+        let degree = match options.predictor {
+            Predictor::Taylor(degree) => degree.min(P as u32 + 1),
+            _ => 0,
+        };
+        Self {
+            unknowns: vectors(size, R::ZERO, heap),
+            correction: vectors(size, R::ZERO, heap),
+            known: array::from_fn(|_| size.vector(R::ZERO, heap)),
+            middle: size.vector(R::ZERO, heap),
+            series: vectors(size, R::ZERO, heap),
+            rates: vectors(size, R::ZERO, heap),
+            expansion: Expansion::new(size, heap),
+            matrices,
+            eliminates: is_reduced || options.count.is_some(),
+            leading: size.vector(R::ZERO, heap),
+            predictor: options.predictor,
+            iterations_needed: bounds::hermite(class, P as u32, degree),
+        }
+    }
+
+    /// Fills in the start of `step`, from the end of the step before if that still holds.
+    #[inline(always)]
+    fn begin<S: System<Real = R, Shape = D>>(
+        &mut self,
+        problem: &mut Problem<S>,
+        state: &[R],
+        previous: Option<(&HermiteStep<R, D::Size, P>, R)>,
+        step: &mut HermiteStep<R, D::Size, P>,
+    ) {
+        let n = problem.space.size.len();
+        step.from[0].copy_from_slice(&state[..n]);
+        if let Some((previous, ratio)) = previous.filter(|(previous, _)| previous.continues) {
+            let mut power = R::ONE;
+            for k in 1..P + 2 {
+                power *= ratio;
+                (0..n).for_each(|i| step.from[k][i] = previous.to[k][i] * power);
+            }
+            step.lost.copy_from_slice(&previous.lost);
+        } else {
+            let at = Origin { time: step.interval.first, h: step.interval.size };
+            self.expansion.complete(&problem.model.system, at, &mut step.from, &mut self.rates);
+            problem.space.stats.evaluations += P as u64 + 1;
+            step.lost.fill(R::ZERO);
+        }
+        for i in 0..n {
+            let terms = Terms::gather(&step.from, i);
+            self.known[0][i] = terms.add_to(R::ZERO, &weights::<P>().half.start, 1);
+            self.known[1][i] = terms.add_to(R::ZERO, &weights::<P>().whole.start, 1);
+        }
+    }
+
+    /// Fills in the end of `step` from the solved equations.
+    #[inline(always)]
+    fn conclude<S: System<Real = R, Shape = D>>(
+        &mut self,
+        problem: &mut Problem<S>,
+        step: &mut HermiteStep<R, D::Size, P>,
+    ) -> Result<(), Failure> {
+        let n = problem.space.size.len();
+        for i in 0..n {
+            let unknowns = Terms::gather(&self.unknowns, i);
+            let mut to = Terms::<R, P>::from_fn(|k| if k <= P { unknowns[k + 1] } else { R::ZERO });
+            // The last coefficient follows from the two quadratures. An evaluation would multiply
+            // what the iteration has left by hJ.
+            let rule = &weights::<P>().last_term;
+            let others = Terms::gather(&step.from, i).add_to(
+                to.add_to(R::ZERO, &rule.end, 1),
+                &rule.start,
+                1,
+            );
+            let bend = unknowns[1] - unknowns[0] - unknowns[0];
+            to[P + 1] = bend * R::from_coefficient(weights::<P>().last_term_scale) - others;
+            to.scatter(&mut step.to, i);
+
+            let (start, increment) = (step.from[0][i], to[0] + step.lost[i]);
+            step.end[i] = start + increment;
+            step.lost[i] = increment - (step.end[i] - start);
+        }
+        if self.eliminates {
+            let at = Origin { time: step.interval.last, h: step.interval.size };
+            self.series[0].copy_from_slice(&step.end);
+            self.expansion.complete(&problem.model.system, at, &mut self.series, &mut self.rates);
+            (1..P + 2).for_each(|k| step.to[k].copy_from_slice(&self.series[k]));
+            problem.space.stats.evaluations += P as u64 + 1;
+        }
+        let mut finite = true;
+        for i in 0..n {
+            self.leading[i] = step.upper_term(P + 1, i);
+            finite &= self.leading[i].is_finite() & step.end[i].is_finite();
+        }
+        if finite { Ok(()) } else { Err(Failure::NotFinite) }
+    }
+}
+
+impl<R: Real, D: Shape<R>, K: Matrix, const P: usize> Stepper<R, D> for HermiteStepper<R, D, K, P> {
+    type Step = HermiteStep<R, D::Size, P>;
+
+    #[inline(always)]
+    fn profile(&self) -> Profile {
+        let order = 2 * P as u32 + 4;
+        Profile {
+            order,
+            dense_order: order - 1,
+            embedded_order: Some(order - 2),
+            one_step: true,
+            fixed_order: true,
+            iterations_needed: Some(self.iterations_needed),
+        }
+    }
+
+    #[inline(always)]
+    fn blank_step(&self, space: &Space<R, D>, heap: &mut Heap) -> Self::Step {
+        HermiteStep::new(space.size, heap)
+    }
+
+    fn restart(&mut self, space: &Space<R, D>, _: &[R]) {
+        if let Some(matrices) = self.matrices.get_mut() {
+            matrices.restart(space);
+        }
+    }
+
+    #[inline(never)]
+    fn attempt<S: System<Real = R, Shape = D>>(
+        &mut self,
+        problem: &mut Problem<S>,
+        iteration: &impl Iteration,
+        start: Start<'_, R, Self::Step>,
+        interval: &Interval<R>,
+        step: &mut Self::Step,
+    ) -> Result<(), Failure> {
+        step.interval = *interval;
+        let previous = start.previous.map(|step| (step, interval.size / step.interval.size));
+        // Across a break point or a reversal the derivatives may be other ones.
+        let previous = previous.filter(|&(step, ratio)| {
+            ratio > R::ZERO
+                && step.interval.last == step.interval.end
+                && interval.first == interval.start
+        });
+        self.begin(problem, start.state, previous, step);
+
+        let tolerance = &mut problem.space.tolerance;
+        let round_off = tolerance.weigh(interval.size, |i| step.from[0][i].abs());
+        let outlook = Outlook { from: &step.from, previous, weights: &tolerance.weights };
+        let foreseen = outlook.predict(self.predictor, &mut self.unknowns);
+
+        let goal = goal(problem, round_off);
+        let effort = Effort { corrections: 0, sizes: [R::ZERO; 2], used_matrix: false };
+        let mut equations = Equations { stepper: self, problem, step, foreseen, goal, effort };
+        let solved = iteration.solve(&mut equations);
+        let effort = equations.effort;
+        if let Some(matrices) = self.matrices.get_mut() {
+            matrices.learn(&problem.space, &effort, solved.is_ok(), interval.size);
+        }
+        solved?;
+
+        self.conclude(problem, step)?;
+        let damped = match self.matrices.get_mut().filter(|_| effort.used_matrix) {
+            Some(matrices) => matrices.damp(&mut problem.space, &self.leading, step)?,
+            None => false,
+        };
+        // Fixed steps and the paper's iterations are the E-method itself, to the letter.
+        step.continues = !(damped && (self.eliminates || problem.space.fixed_steps));
+        Ok(())
+    }
+
+    #[inline(always)]
+    fn embedded_error<S: System<Real = R, Shape = D>>(
+        &mut self,
+        problem: &mut Problem<S>,
+        step: &Self::Step,
+        norm: Norm,
+    ) -> Result<R, Failure> {
+        let tolerance = &mut problem.space.tolerance;
+        tolerance.weigh(step.interval.size, |i| step.from[0][i].abs().larger(step.end[i].abs()));
+        let size = tolerance.measure(norm, |i| self.leading[i]);
+        Ok(size * R::from_coefficient(weights::<P>().embedded))
+    }
+
+    #[inline(always)]
+    fn advise(&mut self, _: Result<(), Failure>, ratio: f32) -> f32 {
+        ratio
+    }
+}
