@@ -87,7 +87,6 @@ impl<const S: usize> Butcher<S> {
     }
 
     /// What the stepper runs on, or why the tableau is refused.
-    #[allow(dead_code)]
     pub(crate) fn scheme(&self) -> Result<Scheme<Coefficient, S>, &'static str> {
         let derive = || {
             let method = self.method()?;

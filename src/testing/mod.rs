@@ -11,9 +11,11 @@
 //! ```
 
 mod order;
+mod problems;
 mod tableaux;
 
 pub use order::observed_order;
+pub use problems::{LinearProblem, PolynomialProblem, linear_problems, polynomial_problems};
 pub use tableaux::{
     collocation_tableaux, diagonally_implicit_tableaux, explicit_tableaux, nodes, tableaux,
 };

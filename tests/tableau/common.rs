@@ -1,6 +1,6 @@
 //! The catalogue with its published orders, and tableaux of unusual structure.
 
-use collocate::scalar::Coefficient;
+use collocate::scalar::{Coefficient, Scalar};
 use collocate::tableau;
 use proptest::test_runner::{Config, RngSeed};
 
@@ -63,6 +63,16 @@ pub fn floats<const S: usize>(entries: &[Coefficient; S]) -> [f64; S] {
 /// What a paper that prints so many decimals would give for `value`.
 pub fn rounded(value: f64, decimals: usize) -> f64 {
     format!("{value:.decimals$}").parse().unwrap()
+}
+
+/// A coupled, nonlinear and non-autonomous right side.
+pub fn curved<R, T: Scalar<R>>(t: T, &[x, y]: &[T; 2]) -> [T; 2] {
+    [-(t + t) * x * x * y * (-t.sin()).exp(), t.cos() * y * (x + x * t * t)]
+}
+
+/// 1 / (1 + t²) and exp(sin t).
+pub fn curved_solution<R, T: Scalar<R>>(t: T) -> [T; 2] {
+    [(t.powi(0) + t * t).recip(), t.sin().exp()]
 }
 
 tableau! {

@@ -3,11 +3,13 @@
 #[macro_use]
 mod common;
 
+mod convergence;
 mod invariants;
 mod order;
 mod precision;
 mod renamed;
 mod scheme;
 mod stability;
+mod steps;
 mod syntax;
 mod trees;
