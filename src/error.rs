@@ -92,6 +92,12 @@ pub enum Cause {
         /// The position in the state.
         component: usize,
     },
+    /// The estimate of the global error is above its tolerance, and shorter steps do not help. The
+    /// solver holds the best state that it found.
+    AccuracyNotReached {
+        /// The estimate, as a multiple of the tolerance.
+        tolerances: f32,
+    },
     /// The call used up its `max_steps`.
     StepLimit,
     /// Shorter steps did not cure this failure.
@@ -151,6 +157,8 @@ pub enum Setting {
     Rtol,
     /// The absolute tolerance.
     Atol,
+    /// The tolerances of the global error.
+    GlobalTolerance,
     /// The size of the first step.
     FirstStep,
     /// The largest step size.
@@ -186,6 +194,10 @@ impl Setting {
             Self::Atol => {
                 "`atol` must be one number or one per component, finite and not negative, \
                  and positive for a component that is zero"
+            }
+            Self::GlobalTolerance => {
+                "the tolerances of `LocalGlobal` must be finite, not negative and not both zero, \
+                 and `relative` must be less than 1"
             }
             Self::FirstStep => "`first_step` must be finite and positive",
             Self::MaxStepSize => "`max_step_size` must be positive",
@@ -238,6 +250,11 @@ impl fmt::Display for Cause {
                 f,
                 "the tolerance of component {component} is below the precision of the number \
                  type; raise `rtol` or `atol`, or use a wider type"
+            ),
+            Self::AccuracyNotReached { tolerances } => write!(
+                f,
+                "the accuracy cannot be reached, and the global error is about {tolerances:.1e} \
+                 times its tolerance; loosen that, shorten the interval, or use a wider number type"
             ),
             Self::StepLimit => f.write_str(
                 "the step limit is reached; raise `max_steps`, loosen `rtol` or take longer steps",

@@ -27,7 +27,9 @@ pub use solver::Builder;
 
 /// Everything that a typical program names.
 pub mod prelude {
-    pub use crate::control::{Embedded, Fixed, Pair, Richardson, StepControl};
+    pub use crate::control::{
+        Embedded, Estimated, Fixed, LocalGlobal, Pair, Richardson, StepControl,
+    };
     pub use crate::iteration::{Iteration, ModifiedNewton, Newton, Simple, SimplifiedNewton};
     pub use crate::method::{Hermite, Radau};
     #[cfg(feature = "alloc")]

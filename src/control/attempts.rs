@@ -1,5 +1,7 @@
 //! What a step control can ask of a method.
 
+use super::global::Watch;
+use super::global::escort::Escort;
 use super::steps::{Capacity, Steps};
 use crate::error::Failure;
 use crate::iteration::Iteration;
@@ -17,7 +19,7 @@ pub struct Trial(pub(crate) u8);
 ///
 /// Places in the interval are given as shares of it, from 0 to 1. Errors and distances are in
 /// units of the tolerance.
-pub trait Attempts<R>: Sealed {
+pub trait Attempts<R>: Sealed + Escort<R> {
     /// What the method can do, at its current order.
     fn profile(&self) -> Profile;
 
@@ -51,6 +53,7 @@ pub struct Trials<'a, P: System, S: Stepper<P::Real, P::Shape>, I, C: Capacity> 
     pub stepper: &'a mut S,
     pub iteration: &'a I,
     pub steps: &'a mut Steps<P::Real, S::Step, C>,
+    pub watch: Option<&'a mut Watch<P::Real, P::Shape, S::Step>>,
     pub interval: &'a Interval<P::Real>,
     /// The state and its slope, when they are not the end of the accepted step.
     pub restart: Option<(&'a [P::Real], &'a [P::Real])>,
@@ -108,8 +111,7 @@ where
                 let indices = [free, previous.map_or(free, usize::from)];
                 let [slot, previous] =
                     slots.get_disjoint_mut(indices).or(Err(Failure::OutOfSlots))?;
-                let step = &previous.step;
-                (slot, Start { state: step.end(), slope: step.end_slope(), previous: Some(step) })
+                (slot, Start::after(&previous.step))
             }
         };
         (slot.after, slot.until) = (after, until);

@@ -4,6 +4,7 @@ mod attempts;
 mod automatic;
 mod embedded;
 mod fixed;
+pub(crate) mod global;
 mod pair;
 mod richardson;
 mod rule;
@@ -15,6 +16,7 @@ pub use attempts::{Attempts, Trial};
 pub use automatic::Automatic;
 pub use embedded::Embedded;
 pub use fixed::Fixed;
+pub use global::{Estimated, LocalGlobal};
 pub use pair::Pair;
 pub use richardson::Richardson;
 pub use steps::{Capacity, Slots};
@@ -78,6 +80,13 @@ pub trait StepControl<R>: Clone {
 
     /// Forgets earlier steps, since the state or the model has changed.
     fn restart(&mut self) {}
+
+    /// The tolerances of the global error, if the driver is to enforce any.
+    #[doc(hidden)]
+    #[inline(always)]
+    fn global_demand(&self) -> Option<global::Demand<R>> {
+        None
+    }
 }
 
 /// A control's judgement of an interval. `ratio` is the next step size over this one.

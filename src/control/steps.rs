@@ -1,7 +1,9 @@
 //! The slots that hold the last accepted step and the trials of the next.
 
 use core::array;
+use core::marker::PhantomData;
 
+use crate::linalg::presence::{Absent, Presence, Present};
 use crate::method::stepper::{Interval, Step};
 use crate::problem::system::Sealed;
 use crate::scalar::Real;
@@ -10,10 +12,15 @@ use crate::scalar::Real;
 #[derive(Clone, Copy, Debug)]
 pub enum Slots<const K: usize> {}
 
-/// Implemented by [`Slots`] alone.
+/// Implemented by [`Slots`], and sealed.
 pub trait Capacity: Sealed + Clone {
     #[doc(hidden)]
     type Of<T: Clone>: AsRef<[T]> + AsMut<[T]> + Clone;
+    /// Whether the solver keeps companion solutions as well, to follow its global error.
+    #[doc(hidden)]
+    type Companions: Presence;
+    #[doc(hidden)]
+    const ESCORTED: bool;
 
     #[doc(hidden)]
     fn fill<T: Clone>(make: impl FnMut() -> T) -> Self::Of<T>;
@@ -23,11 +30,30 @@ impl<const K: usize> Sealed for Slots<K> {}
 
 impl<const K: usize> Capacity for Slots<K> {
     type Of<T: Clone> = [T; K];
+    type Companions = Absent;
+    const ESCORTED: bool = false;
 
     #[inline(always)]
     fn fill<T: Clone>(mut make: impl FnMut() -> T) -> [T; K] {
         const { assert!(2 <= K && K <= 32, "a step control needs from 2 to 32 `Slots`") };
         array::from_fn(|_| make())
+    }
+}
+
+/// The room of `C`, and that for companion solutions.
+#[derive(Clone)]
+pub struct Escorted<C>(PhantomData<C>);
+
+impl<C> Sealed for Escorted<C> {}
+
+impl<C: Capacity> Capacity for Escorted<C> {
+    type Of<T: Clone> = C::Of<T>;
+    type Companions = Present;
+    const ESCORTED: bool = true;
+
+    #[inline(always)]
+    fn fill<T: Clone>(make: impl FnMut() -> T) -> C::Of<T> {
+        C::fill(make)
     }
 }
 
@@ -74,6 +100,12 @@ impl<R: Real, S: Step<R>, C: Capacity> Steps<R, S, C> {
     #[inline(always)]
     pub fn accepted(&self) -> Option<u8> {
         self.accepted
+    }
+
+    /// The last part of the accepted step.
+    #[inline(always)]
+    pub fn last(&self) -> Option<&S> {
+        self.accepted.map(|last| &self.slots()[usize::from(last)].step)
     }
 
     #[inline(always)]

@@ -19,4 +19,6 @@ pub struct Stats {
     pub iterations: u64,
     /// Accepted steps of a DAE in which round-off was above the tolerance of some variable.
     pub round_off_steps: u64,
+    /// Times that global error control started over. The other counts include that work.
+    pub abandoned_passes: u64,
 }

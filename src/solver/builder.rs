@@ -3,10 +3,12 @@
 use super::choice::{Chosen, ControlChoice, IntoControl, IterationChoice, Unset};
 use super::clock::{Clock, Limits};
 use super::{Footing, PerComponent, Solver, error_at};
-use crate::control::StepControl;
+use crate::control::global::{self, Watch};
 use crate::control::steps::Steps;
+use crate::control::{Capacity, StepControl};
 use crate::error::{Cause, Error, Setting};
 use crate::iteration::{Iteration, Options};
+use crate::linalg::presence::Maybe;
 use crate::linalg::size::{Heap, Size};
 use crate::method::stepper::Stepper;
 use crate::method::{IntoMethod, Method, Profile, Radau};
@@ -207,11 +209,28 @@ impl<R: Real, P: System<Real = R>> Setup<P> {
         check_count(iteration.options(), &stepper.profile(), space.fixed_steps)?;
 
         let steps = Steps::new(|| stepper.blank_step(&space, &mut heap));
+        if C::Slots::ESCORTED {
+            global::check_index(space.tolerance.highest_index)?;
+        }
+        let blank = |space: &_, heap: &mut _| stepper.blank_step(space, heap);
+        let watch =
+            Maybe::new(|| Watch::new(&mut space, control.global_demand(), blank, &mut heap));
         let scratch = core::array::from_fn(|_| space.size.scratch(R::ZERO, &mut heap));
         let problem = Problem::new(system, space, &mut heap);
         heap.check()?;
         let (clock, footing) = (Clock::new(time, limits), Footing::Stale);
-        Ok(Solver { problem, stepper, iteration, control, steps, clock, origin, footing, scratch })
+        Ok(Solver {
+            problem,
+            stepper,
+            iteration,
+            control,
+            steps,
+            watch,
+            clock,
+            origin,
+            footing,
+            scratch,
+        })
     }
 }
 

@@ -1,6 +1,7 @@
 //! The one loop: propose a step, let the control judge it, commit or shrink.
 
 use super::clock::Planned;
+use super::global::Reach;
 use super::{Footing, Solver, Stop, error_at};
 use crate::control::{StepControl, Trials, Verdict};
 use crate::error::{Cause, Error, Failure, Setting};
@@ -22,6 +23,9 @@ where
     /// The model is never evaluated beyond `t`, unless the tableau has a node outside [0, 1].
     pub fn advance_to(&mut self, t: R) -> Result<Stop, Error> {
         self.prepare(t)?;
+        if self.controls_global_error() {
+            return self.move_verified(t, Reach::Target);
+        }
         let mut budget = self.clock.budget(t - self.time(), self.control.fixed_step());
         while self.time() != t {
             budget = budget.checked_sub(1).ok_or_else(|| self.error(Cause::StepLimit))?;
@@ -33,6 +37,9 @@ where
     /// Takes one accepted step toward `t`, and not past it.
     pub fn step_toward(&mut self, t: R) -> Result<Stop, Error> {
         self.prepare(t)?;
+        if self.controls_global_error() {
+            return self.move_verified(t, Reach::OneStep);
+        }
         if self.time() != t {
             self.step(t)?;
         }
@@ -54,7 +61,7 @@ where
 
     /// Takes one accepted step.
     #[inline(never)]
-    fn step(&mut self, target: R) -> Result<(), Error> {
+    pub(super) fn step(&mut self, target: R) -> Result<(), Error> {
         if let Some(size) = self.control.fixed_step() {
             let planned = self.clock.plan_fixed(target, size);
             return self.try_step(&planned).map(drop).map_err(|(failure, _)| {
@@ -103,6 +110,7 @@ where
             stepper: &mut self.stepper,
             iteration: &self.iteration,
             steps: &mut self.steps,
+            watch: self.watch.get_mut(),
             interval: &planned.interval,
             restart: (self.footing != Footing::Stepping).then_some((state, slope)),
             tried: 0,

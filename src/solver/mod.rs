@@ -6,6 +6,7 @@ mod clock;
 mod constructors;
 mod driver;
 mod first_step;
+mod global;
 mod inputs;
 #[cfg(feature = "alloc")]
 mod large;
@@ -16,10 +17,12 @@ pub use inputs::{IntoRows, IntoVector, PerComponent};
 
 use core::fmt;
 
+use crate::control::global::Watch;
 use crate::control::steps::Steps;
-use crate::control::{Embedded, StepControl};
+use crate::control::{Capacity, Embedded, StepControl};
 use crate::error::{Cause, Error, Number, Setting};
 use crate::iteration::{Iteration, ModifiedNewton};
+use crate::linalg::presence::Maybe;
 use crate::linalg::size::Size;
 use crate::method::stepper::{Step, Stepper};
 use crate::method::{Method, Radau};
@@ -32,6 +35,7 @@ type StepperOf<P, M, I> =
     <M as Method>::Stepper<<P as System>::Real, <P as System>::Shape, <I as Iteration>::Matrix>;
 type StepOf<P, M, I> =
     <StepperOf<P, M, I> as Stepper<<P as System>::Real, <P as System>::Shape>>::Step;
+type WatchOf<P, M, I> = Watch<<P as System>::Real, <P as System>::Shape, StepOf<P, M, I>>;
 
 /// A state by value: `[R; N]` for a problem of `N` unknowns, something indexed like a slice for a
 /// semi-explicit one, and a `Vec` for a run-time size.
@@ -75,6 +79,7 @@ where
     iteration: I,
     control: C,
     steps: Steps<P::Real, StepOf<P, M, I>, C::Slots>,
+    watch: Maybe<<C::Slots as Capacity>::Companions, WatchOf<P, M, I>>,
     clock: Clock<P::Real>,
     /// The state and its slope at the last restart.
     origin: [Vector<P::Real, P::Shape>; 2],
@@ -155,6 +160,7 @@ where
     pub fn model_mut(&mut self) -> &mut P::Model {
         self.leave_step();
         self.footing = Footing::Stale;
+        self.forget_global_error();
         self.problem.model.system.model_mut()
     }
 
@@ -178,7 +184,7 @@ where
         } else {
             return Err(self.error(Cause::OutsideStep));
         }
-        Ok(())
+        self.vouch_for(t)
     }
 
     /// Replaces the state at the current time, and corrects its algebraic variables. On an error
@@ -221,7 +227,7 @@ where
             return Err(Cause::Invalid(Setting::State));
         }
         self.leave_step();
-        self.restart(time, Some(values))
+        self.restart(time, Some(values)).map(|()| self.forget_global_error())
     }
 
     /// Starts afresh from `values`, or from those in `origin`. On an error nothing has changed.

@@ -1,0 +1,170 @@
+//! Attempts that take the companions over the same interval as the solver.
+
+use super::companions::{COUNT, Parts};
+use super::targets::Grade;
+use crate::control::{Capacity, Trial, Trials};
+use crate::error::Failure;
+use crate::iteration::Iteration;
+use crate::method::stepper::{Interval, Start, Step, Stepper};
+use crate::problem::Norm;
+use crate::problem::system::System;
+use crate::scalar::Real;
+
+/// Probes join a pass once its local tolerance is within this factor of round-off.
+const PROBED_HEADROOM: f32 = 3e5;
+/// The tolerance of a companion in half steps, over the solver's. A power of two, so that it can
+/// be undone exactly.
+const REFINEMENT: f32 = 1.0 / 32.0;
+
+/// The part of [`Attempts`](crate::control::Attempts) that only the crate's own controls use. It
+/// does nothing in a solver without companions.
+pub trait Escort<R> {
+    /// Sets the local tolerances for the attempts that follow.
+    #[doc(hidden)]
+    fn set_grade(&mut self, grade: Grade);
+
+    /// Tries the whole interval from the coarse solution. Returns the method's own estimate of the
+    /// error, or zero if it has none.
+    #[doc(hidden)]
+    fn attempt_coarse(&mut self) -> Result<R, Failure>;
+
+    /// Does the same for the probes, if round-off is near enough to matter.
+    #[doc(hidden)]
+    fn attempt_probes(&mut self) -> Result<(), Failure>;
+
+    /// Accepts those trials, along with the solver's.
+    #[doc(hidden)]
+    fn commit_companions(&mut self, accepted: Trial);
+
+    /// Carries an ordinary run's estimate over an accepted step.
+    #[doc(hidden)]
+    fn propagate_error(&mut self, accepted: Trial);
+}
+
+impl<R, P, S, I, C> Trials<'_, P, S, I, C>
+where
+    R: Real,
+    P: System<Real = R>,
+    S: Stepper<R, P::Shape>,
+    I: Iteration,
+    C: Capacity,
+{
+    /// Steps companion `k` over `interval`, into trial `into`. One that is not yet live sets out
+    /// from the coarse solution, and that from the solver's.
+    fn attempt_companion(
+        &mut self,
+        k: usize,
+        interval: &Interval<R>,
+        into: usize,
+    ) -> Result<(), Failure> {
+        let Some(watch) = &mut self.watch else { return Ok(()) };
+        let Parts { accepted, trials, seed: [state, slope] } = watch.companions.parts();
+        let (own, last) = (accepted.get(k).or(accepted.first()), self.steps.last());
+        let start = match (self.restart, own.or(last)) {
+            (None, Some(step)) => Start::after(step),
+            (None, None) => return Err(Failure::OutOfSlots),
+            (Some(restart), _) => {
+                state.copy_from_slice(restart.0);
+                slope.copy_from_slice(restart.1);
+                if let (Some(own), Some(last)) = (own, last) {
+                    let offsets = own.end().iter().zip(last.end()).map(|(&own, &last)| own - last);
+                    state.iter_mut().zip(offsets).for_each(|(value, offset)| *value += offset);
+                    let consistent = self.problem.make_consistent(interval.first, state, slope);
+                    consistent.or(Err(Failure::Diverged))?;
+                }
+                Start { state, slope: Some(slope), previous: None }
+            }
+        };
+        self.stepper.attempt(self.problem, self.iteration, start, interval, &mut trials[into])
+    }
+
+    fn attempt_companion_halves(&mut self) -> Result<(), Failure> {
+        self.attempt_companion(0, &self.interval.part(R::ZERO, R::HALF), 1)?;
+        let Some(watch) = &mut self.watch else { return Ok(()) };
+        let [second, first, ..] = watch.companions.parts().trials;
+        let interval = self.interval.part(R::HALF, R::ONE);
+        self.stepper.attempt(self.problem, self.iteration, Start::after(first), &interval, second)
+    }
+
+    /// Halves the step with a tighter iteration, so that the solver's iteration error shows too.
+    fn refine(&mut self) -> Result<(), Failure> {
+        let tolerance = &mut self.problem.space.tolerance;
+        let least = R::EPSILON * R::from_f32(16.0);
+        tolerance.atol.iter_mut().for_each(|atol| *atol *= R::from_f32(REFINEMENT));
+        for rtol in tolerance.rtol.iter_mut() {
+            *rtol = (*rtol * R::from_f32(REFINEMENT)).max(least);
+        }
+        let outcome = self.attempt_companion_halves();
+        if let Some(watch) = &mut self.watch {
+            watch.targets.restore(&mut self.problem.space.tolerance);
+        }
+        outcome
+    }
+}
+
+impl<R, P, S, I, C> Escort<R> for Trials<'_, P, S, I, C>
+where
+    R: Real,
+    P: System<Real = R>,
+    S: Stepper<R, P::Shape>,
+    I: Iteration,
+    C: Capacity,
+{
+    fn set_grade(&mut self, grade: Grade) {
+        if let Some(watch) = &self.watch {
+            watch.targets.apply(grade, &mut self.problem.space.tolerance);
+        }
+    }
+
+    fn attempt_coarse(&mut self) -> Result<R, Failure> {
+        self.attempt_companion(0, self.interval, 0)?;
+        let Some(watch) = &mut self.watch else { return Ok(R::ZERO) };
+        watch.companions.tried = 1;
+        if self.stepper.profile().embedded_order.is_none() {
+            return Ok(R::ZERO);
+        }
+        self.stepper.embedded_error(self.problem, &watch.companions.parts().trials[0], Norm::Max)
+    }
+
+    fn attempt_probes(&mut self) -> Result<(), Failure> {
+        let Some(watch) = &mut self.watch else { return Ok(()) };
+        if watch.companions.live > 1 || watch.targets.headroom() < R::from_f32(PROBED_HEADROOM) {
+            watch.companions.tried = COUNT;
+            (1..COUNT).try_for_each(|k| self.attempt_companion(k, self.interval, k))?;
+        }
+        Ok(())
+    }
+
+    fn commit_companions(&mut self, Trial(accepted): Trial) {
+        if let Some(watch) = &mut self.watch {
+            watch.companions.disturb();
+            watch.companions.commit();
+            watch.targets.observe(self.steps.slots()[usize::from(accepted)].step.end());
+        }
+    }
+
+    fn propagate_error(&mut self, Trial(accepted): Trial) {
+        let Some(watch) = self.watch.as_mut().filter(|watch| !watch.lost) else { return };
+        if watch.companions.live == 0 {
+            watch.parts = self.steps.chain(Some(accepted)).count();
+            watch.order = self.stepper.profile().order;
+        }
+        watch.companions.tried = 1;
+        let outcome = match watch.parts {
+            1 => self.refine(),
+            _ => self.attempt_companion(0, self.interval, 0),
+        };
+        if let Some(watch) = &mut self.watch {
+            watch.companions.commit();
+            watch.lost = outcome.is_err();
+        }
+    }
+}
+
+impl<'a, R, S: Step<R>> Start<'a, R, S> {
+    /// The end of `step`.
+    #[inline(always)]
+    pub(crate) fn after(step: &'a S) -> Self {
+        Self { state: step.end(), slope: step.end_slope(), previous: Some(step) }
+    }
+}

@@ -1,0 +1,147 @@
+//! The step control of a pass under global error control.
+
+use super::targets::{Demand, Grade};
+use crate::control::rule::{Rule, conclude};
+use crate::control::steps::Escorted;
+use crate::control::{Attempts, Norm, Profile, Richardson, Slots, StepControl, Trial, Verdict};
+use crate::error::{Cause, Failure, Setting};
+use crate::scalar::Real;
+
+const RULE: Rule = Rule { safety: 0.85, shrink: 0.2, grow: 5.0, norm: Norm::Max };
+
+/// Control of the error of the answer, and not only of each step.
+///
+/// Every state that the solver hands over is within the tolerance by its estimate, or the call
+/// fails with [`Cause::AccuracyNotReached`]. It works with any one-step method, on ODEs and DAEs of
+/// index 1.
+///
+/// The solver advances in half steps, and a coarser solution follows in whole steps. If the two are
+/// too far apart at a time that was asked for, the call starts over from the initial values with a
+/// tighter local tolerance. The error counts from the last `build`, `reset`, `set_state` or
+/// `model_mut`.
+///
+/// ```
+/// use collocate::prelude::*;
+///
+/// struct Oscillator;
+///
+/// impl Ode<2> for Oscillator {
+///     fn rhs<T: Scalar>(&self, _t: T, &[x, v]: &[T; 2]) -> [T; 2] {
+///         [v, -x]
+///     }
+/// }
+///
+/// let control = LocalGlobal::tolerance(1e-8);
+/// let mut solver = Solver::ode(Oscillator, 0.0, [0.0, 1.0]).control(control).build()?;
+/// solver.advance_to(1000.0)?;
+/// assert!((solver.state()[0] - 1000.0_f64.sin()).abs() < 1e-8);
+/// assert!(solver.global_error().is_some_and(|estimate| estimate < 1e-8));
+/// # Ok::<(), collocate::Error>(())
+/// ```
+#[derive(Clone, Copy, Debug)]
+pub struct LocalGlobal<R = f64> {
+    demand: Demand<R>,
+    after_rejection: bool,
+}
+
+impl<R> Default for LocalGlobal<R> {
+    /// Applies the builder's `rtol` and `atol`, which may differ by component, to the global error.
+    fn default() -> Self {
+        Self { demand: Demand { atol: None, rtol: None }, after_rejection: false }
+    }
+}
+
+impl<R: Real> LocalGlobal<R> {
+    /// Keeps the error of every component within `eps`. The builder's `rtol` and `atol` are not used.
+    pub const fn tolerance(eps: R) -> Self {
+        Self { demand: Demand { atol: Some(eps), rtol: Some(R::ZERO) }, after_rejection: false }
+    }
+
+    /// Allows each component a further error of `share` times its magnitude.
+    #[must_use]
+    pub const fn relative(mut self, share: R) -> Self {
+        self.demand.rtol = Some(share);
+        self
+    }
+
+    /// A step of a method that estimates its own error, which saves a whole step of the fine
+    /// solution.
+    fn try_embedded(&mut self, attempts: &mut impl Attempts<R>, order: u32) -> Verdict {
+        let (outcome, ratio) = match attempt_both(attempts) {
+            Ok((trial, error)) => {
+                (trial.ok_or(Failure::Inaccurate), RULE.ratio(Rule::exponent(error, order)))
+            }
+            Err(failure) => (Err(failure), if self.after_rejection { 0.25 } else { 0.5 }),
+        };
+        let ratio = if self.after_rejection { ratio.min(1.0) } else { ratio };
+        self.after_rejection = outcome.is_err();
+        conclude(attempts, outcome, ratio)
+    }
+}
+
+/// The fine trial if all steps are accurate, and the largest of their errors. The two solutions
+/// may be far apart, as in a relaxation jump, so each is tested.
+fn attempt_both<R: Real>(attempts: &mut impl Attempts<R>) -> Result<(Option<Trial>, R), Failure> {
+    attempts.set_grade(Grade::Coarse);
+    let (mut error, mut last) = (attempts.attempt_coarse()?, None);
+    for until in [R::HALF, R::ONE] {
+        if error > R::ONE {
+            return Ok((None, error));
+        }
+        attempts.set_grade(Grade::Fine);
+        last = Some(attempts.attempt(last, until)?);
+        attempts.set_grade(Grade::Coarse);
+        error = error.max(attempts.embedded_error(Norm::Max)?);
+    }
+    if error <= R::ONE {
+        attempts.attempt_probes()?;
+    }
+    Ok((last.filter(|_| error <= R::ONE), error))
+}
+
+fn try_doubling<R: Real>(attempts: &mut impl Attempts<R>) -> Verdict {
+    attempts.set_grade(Grade::Fine);
+    let verdict = Richardson::default().try_step(attempts);
+    attempts.set_grade(Grade::Coarse);
+    if let Verdict::Accept { .. } = verdict
+        && let Err(failure) = attempts.attempt_coarse().and_then(|_| attempts.attempt_probes())
+    {
+        return conclude(attempts, Err(failure), 0.5);
+    }
+    verdict
+}
+
+impl<R: Real> StepControl<R> for LocalGlobal<R> {
+    type Slots = Escorted<Slots<5>>;
+
+    fn try_step(&mut self, attempts: &mut impl Attempts<R>) -> Verdict {
+        let verdict = match attempts.profile().embedded_order {
+            Some(order) => self.try_embedded(attempts, order),
+            None => try_doubling(attempts),
+        };
+        if let Verdict::Accept { trial, .. } = verdict {
+            attempts.commit_companions(trial);
+        }
+        verdict
+    }
+
+    fn check(&self, method: &Profile) -> Result<(), Cause> {
+        let Demand { atol, rtol } = self.demand;
+        let usable = atol.is_none_or(|atol| atol >= R::ZERO && atol.is_finite())
+            && rtol.is_none_or(|rtol| (R::ZERO..R::ONE).contains(&rtol))
+            && (atol, rtol) != (Some(R::ZERO), Some(R::ZERO));
+        if !usable {
+            return Err(Cause::Invalid(Setting::GlobalTolerance));
+        }
+        super::check_one_step(method)
+    }
+
+    fn restart(&mut self) {
+        self.after_rejection = false;
+    }
+
+    #[inline(always)]
+    fn global_demand(&self) -> Option<Demand<R>> {
+        Some(self.demand)
+    }
+}
