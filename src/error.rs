@@ -146,6 +146,8 @@ pub enum Failure {
     OutOfSlots,
     /// The pivots of a sparse matrix need more memory than was reserved for its factors.
     OutOfFill,
+    /// The sweeps of simple iteration left an implicit equation unsolved.
+    Unsettled,
 }
 
 /// A setting or an argument that was refused.
@@ -204,7 +206,10 @@ impl Setting {
             Self::MinStepSize => "`min_step_size` must be finite, from 0 to `max_step_size`",
             Self::FixedStep => "the step size of `Fixed::step` must be finite and positive",
             Self::MaxSteps => "`max_steps` must be at least 1",
-            Self::Index => "`index` must give 1, 2 or 3 for every component, and 1 for an ODE",
+            Self::Index => {
+                "`index` must give 1, 2 or 3 for every component (more only with fixed steps), \
+                 and 1 for an ODE"
+            }
             Self::Time => "a time, and its distance from the current time, must be finite",
             Self::State => "the state must have one finite value for every component",
             Self::MassMatrix => "the mass matrix must be finite and of the size of the state",
@@ -229,6 +234,10 @@ impl fmt::Display for Failure {
             Self::Diverged => "the iteration does not converge",
             Self::Inaccurate => "the error estimate stays above the tolerance",
             Self::OutOfSlots => "the step control needs more `Slots` than it declares",
+            Self::Unsettled => {
+                "the equations are not x + xi(x', t) = 0 with a group of variables for each sweep \
+                 (raise the count of `Simple::exactly`)"
+            }
             Self::OutOfFill => {
                 "the sparse factors outgrow their memory (raise `Sparsity::reserve`)"
             }

@@ -31,7 +31,7 @@ pub mod prelude {
         Embedded, Estimated, Fixed, LocalGlobal, Pair, Richardson, StepControl,
     };
     pub use crate::iteration::{Iteration, ModifiedNewton, Newton, Simple, SimplifiedNewton};
-    pub use crate::method::{Hermite, Radau};
+    pub use crate::method::{Block, Hermite, Radau};
     #[cfg(feature = "alloc")]
     pub use crate::problem::{DenseJacobian, LargeOde, LargeSemiExplicit, Sparsity};
     pub use crate::problem::{Implicit, Ode, SemiExplicit};

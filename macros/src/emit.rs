@@ -74,13 +74,14 @@ fn option(value: Option<impl ToTokens>) -> TokenStream {
     }
 }
 
-struct Writer<'a> {
-    root: &'a TokenStream,
-    stages: usize,
+/// Writes the leading `stages` entries of arrays.
+pub struct Writer<'a> {
+    pub root: &'a TokenStream,
+    pub stages: usize,
 }
 
 impl Writer<'_> {
-    fn scheme<const N: usize>(&self, scheme: &Scheme<Extended, N>) -> TokenStream {
+    pub fn scheme<const N: usize>(&self, scheme: &Scheme<Extended, N>) -> TokenStream {
         let root = self.root;
         macro_rules! fields {
             ($write:expr, $($name:ident),*) => {
@@ -140,16 +141,16 @@ impl Writer<'_> {
         quote!(#root::tableau::from_bits(#high, #low))
     }
 
-    fn array(&self, items: impl Iterator<Item = impl ToTokens>) -> TokenStream {
+    pub fn array(&self, items: impl Iterator<Item = impl ToTokens>) -> TokenStream {
         let items = items.take(self.stages);
         quote!([#(#items),*])
     }
 
-    fn vector(&self, entries: &[Extended]) -> TokenStream {
+    pub fn vector(&self, entries: &[Extended]) -> TokenStream {
         self.array(entries.iter().map(|&entry| self.number(entry)))
     }
 
-    fn matrix<'a>(&self, rows: impl Iterator<Item = &'a [Extended]>) -> TokenStream {
+    pub fn matrix<'a>(&self, rows: impl Iterator<Item = &'a [Extended]>) -> TokenStream {
         self.array(rows.map(|row| self.vector(row)))
     }
 

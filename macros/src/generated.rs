@@ -21,12 +21,19 @@ pub fn expand_family(input: ParseStream) -> Result<TokenStream> {
     input.parse::<Token![:]>()?;
     let member = |count: LitInt| {
         let stages: usize = count.base10_parse()?;
-        let [mut a, mut b, mut c] =
-            [stages * stages, stages, stages].map(|len| vec![Extended::ZERO; len]);
-        family.fill(&mut a, &mut b, &mut c);
-        let given = Coefficients { a: &a, b: &b, c: &c, embedded: None, uncertainty: Some(EXACT) };
-        emit::tableau_impl(&quote!(crate), &quote!(#name<#count>), given, family.order(stages))
-            .map_err(|flaw| Error::new(count.span(), flaw))
+        let target = quote!(#name<#count>);
+        let emit = |given: Coefficients| {
+            emit::tableau_impl(&quote!(crate), &target, given, family.order(stages))
+        };
+        with_member(family, stages, emit).map_err(|flaw| Error::new(count.span(), flaw))
     };
     Punctuated::<LitInt, Token![,]>::parse_terminated(input)?.into_iter().map(member).collect()
+}
+
+/// Calls `read` with the coefficients of the family's member of that many stages.
+pub fn with_member<T>(family: Family, stages: usize, read: impl FnOnce(Coefficients) -> T) -> T {
+    let [mut a, mut b, mut c] =
+        [stages * stages, stages, stages].map(|len| vec![Extended::ZERO; len]);
+    family.fill(&mut a, &mut b, &mut c);
+    read(Coefficients { a: &a, b: &b, c: &c, embedded: None, uncertainty: Some(EXACT) })
 }

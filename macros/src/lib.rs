@@ -1,5 +1,6 @@
 //! Procedural macros for `collocate`. Use them through that crate.
 
+mod block;
 mod emit;
 mod entry;
 mod generated;
@@ -18,4 +19,10 @@ pub fn tableau(input: TokenStream) -> TokenStream {
 #[proc_macro]
 pub fn family(input: TokenStream) -> TokenStream {
     generated::expand_family.parse(input).unwrap_or_else(syn::Error::into_compile_error).into()
+}
+
+/// The coefficients of a block scheme, within `collocate`: `block_coefficients!(3, 4)`.
+#[proc_macro]
+pub fn block_coefficients(input: TokenStream) -> TokenStream {
+    block::expand.parse(input).unwrap_or_else(syn::Error::into_compile_error).into()
 }

@@ -1,5 +1,6 @@
 //! The methods: each states its step equations and its dense output.
 
+mod block;
 mod hermite;
 pub(crate) mod paired;
 pub(crate) mod polynomial;
@@ -8,6 +9,7 @@ mod runge_kutta;
 pub(crate) mod stages;
 pub(crate) mod stepper;
 
+pub use block::{Block, StableBlock};
 pub use hermite::Hermite;
 pub use radau::Radau;
 pub use runge_kutta::RungeKutta;
@@ -31,6 +33,9 @@ pub trait Method: Sealed + Clone {
     type Estimate;
     #[doc(hidden)]
     type Stepper<R: Real, D: Shape<R>, K: Matrix>: Stepper<R, D>;
+    /// How many spacings of a fixed grid one step covers.
+    #[doc(hidden)]
+    const GRID_POINTS: usize = 1;
 
     /// The method's working state, or the reason why it cannot solve this problem this way.
     #[doc(hidden)]

@@ -111,9 +111,14 @@ pub(super) fn check_suitable<R: Real, D: Shape<R>, K: Matrix>(
     if const { D::Form::IS_ODE } {
         return Ok(());
     }
-    let index = space.tolerance.highest_index;
+    let sweeps = options.count.filter(|_| space.swept).unwrap_or(1);
+    let index = sweeps.max(space.tolerance.highest_index.into());
     let from_weights = D::Form::IS_IMPLICIT || index > 1;
-    let reason = if K::CLASS == Class::Simple
+    let reason = if space.swept && !(options.count.is_some() && space.fixed_steps) {
+        "simple iteration solves an implicit problem only as x + xi(x', t) = 0, with `Fixed` steps \
+         and `Simple::exactly(r)` for r groups of variables; otherwise use a Newton iteration"
+    } else if K::CLASS == Class::Simple
+        && !space.swept
         && (D::Form::KIND != FormKind::SemiExplicit || index > 1)
     {
         "simple iteration solves only ODEs and semi-explicit DAEs of index 1; use a Newton iteration"
@@ -127,7 +132,7 @@ pub(super) fn check_suitable<R: Real, D: Shape<R>, K: Matrix>(
     } else if index > 1 && facts.rho.is_some_and(|rho| rho.abs() >= 1.0) {
         "at index 2 or more a tableau needs |rho| < 1, or its algebraic variables do not converge; \
          use one such as `RadauIIA`"
-    } else if from_weights && facts.dae_order[usize::from(index) - 1] < 1 {
+    } else if from_weights && !converges(facts, index) {
         "the predicted order of this tableau at this index is not positive; use one of higher \
          stage order, such as `RadauIIA::<3>`"
     } else if options.one_system && !facts.single_block && !facts.stiffly_accurate {
@@ -136,6 +141,15 @@ pub(super) fn check_suitable<R: Real, D: Shape<R>, K: Matrix>(
         return Ok(());
     };
     Err(Cause::Unsuitable(reason))
+}
+
+/// Whether Brenan and Petzold's Theorem 2.1 promises a positive order at this index.
+fn converges(facts: &Facts, index: u32) -> bool {
+    match facts.dae_order.get(index as usize - 1) {
+        Some(&order) => order > 0,
+        // No algebraic order is below the stage order.
+        None => facts.stage_order + 2 > index as usize,
+    }
 }
 
 #[derive(Clone)]

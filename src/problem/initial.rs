@@ -43,7 +43,7 @@ impl<R: Real, D: Shape<R>, P: System<Real = R, Shape = D>> Problem<P> {
         }
         model.defect(space, Point { time, state, slope }, &mut constraints.defect);
         let defined = check_defined(&constraints.defect);
-        if space.tolerance.highest_index > 1 {
+        if space.tolerance.highest_index > 1 || space.swept {
             return defined;
         }
 

@@ -33,6 +33,8 @@ pub struct Space<R: Real, D: Shape<R>> {
     pub stats: Stats,
     /// Whether a failed step cannot be retried with a shorter one.
     pub fixed_steps: bool,
+    /// Whether the problem is declared to be x + ξ(x', t) = 0, and solved by sweeps.
+    pub swept: bool,
     differential_rows: usize,
     mass: Maybe<<FormOf<R, D> as Form>::ConstantMass, Values<R, D>>,
 }
@@ -58,6 +60,7 @@ impl<R: Real, D: Shape<R>> Space<R, D> {
             tolerance,
             stats: Stats::default(),
             fixed_steps: false,
+            swept: false,
             differential_rows: system.differential_rows(),
             mass,
         }

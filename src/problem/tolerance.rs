@@ -183,6 +183,7 @@ fn index_scale<R: Real>(index: u8, h: R) -> R {
     match index {
         0 | 1 => R::ONE,
         2 => h,
-        _ => h * h,
+        3 => h * h,
+        _ => h.powi(i32::from(index) - 1),
     }
 }

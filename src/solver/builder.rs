@@ -7,13 +7,14 @@ use crate::control::global::{self, Watch};
 use crate::control::steps::Steps;
 use crate::control::{Capacity, StepControl};
 use crate::error::{Cause, Error, Setting};
+use crate::iteration::matrix::{Class, Matrix};
 use crate::iteration::{Iteration, Options};
 use crate::linalg::presence::Maybe;
 use crate::linalg::size::{Heap, Size};
 use crate::method::stepper::Stepper;
 use crate::method::{IntoMethod, Method, Profile, Radau};
 use crate::problem::space::Space;
-use crate::problem::system::{SizeOf, Vector};
+use crate::problem::system::{Form, FormOf, SizeOf, Vector};
 use crate::problem::tolerance::Tolerance;
 use crate::problem::{Problem, System};
 use crate::scalar::Real;
@@ -97,7 +98,7 @@ impl<R: Real, P: System<Real = R>, M: Method, I, C> Builder<P, M, I, C> {
         self.require(fits, Setting::Atol)
     }
 
-    /// The index of each variable of a DAE: 1, 2 or 3. By default all are 1.
+    /// The index of each variable of a DAE: 1, 2 or 3, or more with fixed steps. By default all are 1.
     ///
     /// In constrained mechanics, positions have index 1, velocities 2 and multipliers 3. The
     /// tolerance of a variable of index k is widened by h^-(k-1).
@@ -107,7 +108,7 @@ impl<R: Real, P: System<Real = R>, M: Method, I, C> Builder<P, M, I, C> {
             Some(algebraic) => {
                 let fits = index.write(&mut algebraic.index);
                 tolerance.highest_index = algebraic.index.iter().copied().fold(1, u8::max);
-                fits && algebraic.index.iter().all(|index| (1..=3).contains(index))
+                fits && algebraic.index.iter().all(|&index| index >= 1)
             }
             None => {
                 let mut given = self.setup.system.size().vector(1, &mut self.setup.heap);
@@ -204,6 +205,10 @@ impl<R: Real, P: System<Real = R>> Setup<P> {
             return Err(Cause::Invalid(Setting::MassMatrix));
         }
         space.fixed_steps = control.fixed_step().is_some();
+        if space.tolerance.highest_index > 3 && !space.fixed_steps {
+            return Err(Cause::Invalid(Setting::Index));
+        }
+        space.swept = FormOf::<R, P::Shape>::IS_IMPLICIT && I::Matrix::CLASS == Class::Simple;
         let stepper = method.stepper(&space, iteration.options(), &mut heap)?;
         control.check(&stepper.profile())?;
         check_count(iteration.options(), &stepper.profile(), space.fixed_steps)?;

@@ -26,7 +26,7 @@ where
         if self.controls_global_error() {
             return self.move_verified(t, Reach::Target);
         }
-        let mut budget = self.clock.budget(t - self.time(), self.control.fixed_step());
+        let mut budget = self.clock.budget(t - self.time(), self.fixed_step());
         while self.time() != t {
             budget = budget.checked_sub(1).ok_or_else(|| self.error(Cause::StepLimit))?;
             self.step(t)?;
@@ -46,6 +46,12 @@ where
         Ok(if self.time() == t { Stop::Reached } else { Stop::Stepped })
     }
 
+    /// The length of a step, if it is fixed.
+    #[inline(always)]
+    fn fixed_step(&self) -> Option<R> {
+        self.control.fixed_step().map(|spacing| spacing * R::from_usize(M::GRID_POINTS))
+    }
+
     fn prepare(&mut self, target: R) -> Result<(), Error> {
         if !(target - self.time()).is_finite() {
             return Err(self.error(Cause::Invalid(Setting::Time)));
@@ -62,7 +68,7 @@ where
     /// Takes one accepted step.
     #[inline(never)]
     pub(super) fn step(&mut self, target: R) -> Result<(), Error> {
-        if let Some(size) = self.control.fixed_step() {
+        if let Some(size) = self.fixed_step() {
             let planned = self.clock.plan_fixed(target, size);
             return self.try_step(&planned).map(drop).map_err(|(failure, _)| {
                 let gap = self.problem.model.pattern_holds().err();

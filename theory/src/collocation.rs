@@ -106,7 +106,7 @@ fn legendre(degree: usize) -> Polynomial {
 }
 
 /// The polynomial that is 1 at node `j` and 0 at the others.
-fn lagrange(nodes: &[Extended], j: usize) -> Polynomial {
+pub(crate) fn lagrange(nodes: &[Extended], j: usize) -> Polynomial {
     let others = (0..nodes.len()).filter(|&i| i != j);
     others.fold(Polynomial::constant(Extended::ONE), |product, i| {
         let slope = Extended::from(0.5) / (nodes[j] - nodes[i]);

@@ -82,7 +82,7 @@ impl<const N: usize> Method<N> {
         }
     }
 
-    fn fill_block(
+    pub(crate) fn fill_block(
         &self,
         range: Range<usize>,
         scheme: &mut Scheme<Extended, N>,

@@ -4,6 +4,7 @@
 #![forbid(unsafe_code)]
 
 mod algebraic;
+mod block;
 mod collocation;
 mod complex;
 mod dense;
@@ -22,6 +23,7 @@ mod structure;
 mod trees;
 
 pub use algebraic::AlgebraicOrder;
+pub use block::BlockScheme;
 pub use collocation::{Family, collocate};
 pub use extended::Extended;
 pub use flaw::Flaw;

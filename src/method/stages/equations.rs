@@ -28,8 +28,8 @@ where
     pub stages: &'a mut Stages<R, P::Shape, K, F, W>,
     pub problem: &'a mut Problem<P>,
     pub interval: &'a Interval<R>,
-    start: &'a [R],
-    times: [R; W],
+    pub start: &'a [R],
+    pub times: [R; W],
     first: usize,
     inverse_h: R,
     guess: Guess,
@@ -95,7 +95,7 @@ where
     }
 
     #[inline(always)]
-    fn range(&self) -> Range<usize> {
+    pub fn range(&self) -> Range<usize> {
         match L::ONE_BLOCK {
             true => 0..L::STAGES,
             false => self.first..usize::from(self.stages.formula.block_end[self.first]).min(W),
@@ -113,15 +113,15 @@ where
     fn slopes<V: Lanes<R>>(&self, i: usize, at: usize) -> V {
         let Stages { formula, increments, slopes, .. } = &*self.stages;
         let scaled: V = combine_group(&formula.inverse, &increments[i], self.range(), at);
-        match L::ONE_BLOCK {
-            true => scaled.times(V::splat(self.inverse_h)),
-            false => V::load(&slopes[i][at..]).plus_product(scaled, V::splat(self.inverse_h)),
+        match L::OFFSET_SLOPES {
+            false => scaled.times(V::splat(self.inverse_h)),
+            true => V::load(&slopes[i][at..]).plus_product(scaled, V::splat(self.inverse_h)),
         }
     }
 
     /// Sets the rows of the correction to -M P, or for an implicit problem to P.
     #[inline(always)]
-    fn set_slope_terms(&mut self) {
+    pub fn set_slope_terms(&mut self) {
         for i in 0..self.start.len() {
             for at in groups::<R, F::Lanes>(self.range()) {
                 let term = match D::Form::KIND {
@@ -149,7 +149,7 @@ where
                 if formed != k {
                     let scaled: F::Lanes =
                         combine_group(&formula.inverse, &increments[k], range.clone(), at);
-                    let known = if L::ONE_BLOCK { &[R::ZERO; W] } else { &slopes[k] };
+                    let known = if L::OFFSET_SLOPES { &slopes[k] } else { &[R::ZERO; W] };
                     F::Lanes::load(&known[at..])
                         .plus_product(scaled, inverse_h)
                         .store(&mut row[at..]);

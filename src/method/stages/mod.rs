@@ -14,6 +14,7 @@ pub(crate) mod lockstep;
 mod predictor;
 mod rows;
 pub(crate) mod serial;
+mod sweeps;
 
 use core::marker::PhantomData;
 
@@ -21,7 +22,7 @@ use super::polynomial::Polynomial;
 use super::stepper::{Interval, Profile, Start};
 use crate::error::Failure;
 use crate::iteration::bounds::{self, Purpose};
-use crate::iteration::matrix::Matrix;
+use crate::iteration::matrix::{Class, Matrix};
 use crate::iteration::{Iteration, Options, Predictor};
 use crate::linalg::size::{Heap, Size};
 use crate::problem::Problem;
@@ -40,6 +41,8 @@ pub trait Plan {
     const STAGES: usize;
     /// Whether the stages are known to form one nonsingular block.
     const ONE_BLOCK: bool;
+    /// Whether the slopes have a known part, from earlier blocks or from earlier steps.
+    const OFFSET_SLOPES: bool = !Self::ONE_BLOCK;
     /// Whether the last stage is known to be the end of the step.
     const STIFFLY_ACCURATE: bool;
     /// Whether the error is known to be estimated from the defect.
@@ -104,6 +107,16 @@ impl<R: Real, D: Shape<R>, K: Matrix, F: Decoupled<R, D, W>, const W: usize> Sta
     pub fn restart(&mut self) {
         self.solver.forget();
         (self.failures, self.watch_noise, self.effort) = (0, false, Effort::default());
+    }
+
+    /// The known part of the slopes, for a plan of one block that has [`Plan::OFFSET_SLOPES`].
+    pub fn slope_offsets(&mut self) -> &mut [[R; W]] {
+        &mut self.slopes
+    }
+
+    /// The stages of the latest attempt, less its start.
+    pub fn increments(&self) -> &[[R; W]] {
+        &self.increments
     }
 
     /// See [`Stepper::advise`](super::stepper::Stepper::advise).
@@ -226,7 +239,11 @@ impl<R: Real, D: Shape<R>, K: Matrix, F: Decoupled<R, D, W>, const W: usize> Sta
             if const { !L::ONE_BLOCK } && kind == StageKind::Explicit {
                 equations.evaluate_explicit(start.slope);
             } else {
-                iteration.solve(&mut equations)?;
+                if const { D::Form::IS_IMPLICIT && matches!(K::CLASS, Class::Simple) } {
+                    equations.sweep(options.count.unwrap_or(0))?;
+                } else {
+                    iteration.solve(&mut equations)?;
+                }
                 equations
                     .conclude(!L::STIFFLY_ACCURATE && equations.stages.evaluates_again(options));
             }

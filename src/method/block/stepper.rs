@@ -1,0 +1,166 @@
+//! The choice between a step that reads the grid's history and one that starts it.
+
+use core::marker::PhantomData;
+
+use super::StableBlock;
+use super::multistep::{History, Multistep};
+use crate::error::Failure;
+use crate::iteration::matrix::Matrix;
+use crate::iteration::{Iteration, Options};
+use crate::linalg::presence::{Maybe, Presence};
+use crate::linalg::size::{Heap, Size};
+use crate::method::polynomial::Polynomial;
+use crate::method::runge_kutta::TableauStepper;
+use crate::method::stages::Plan;
+use crate::method::stepper::{Interval, Profile, Start, Step, Stepper};
+use crate::problem::space::Space;
+use crate::problem::system::{Shape, System};
+use crate::problem::{Norm, Problem};
+use crate::scalar::Real;
+
+/// `W` coupled points of one polynomial, the last of which ends the step.
+#[derive(Clone)]
+pub enum Collocation<const W: usize, const HISTORY: bool> {}
+
+impl<const W: usize, const HISTORY: bool> Plan for Collocation<W, HISTORY> {
+    const STAGES: usize = W;
+    const ONE_BLOCK: bool = true;
+    const OFFSET_SLOPES: bool = HISTORY;
+    const STIFFLY_ACCURATE: bool = true;
+    const BY_DEFECT: bool = true;
+    const MAY_BE_DEFECTIVE: bool = false;
+}
+
+#[derive(Clone)]
+pub struct BlockStep<R: Real, Z: Size, H: Presence, const S: usize, const M: usize> {
+    polynomial: Polynomial<R, Z, M>,
+    history: Maybe<H, History<R, Z, S, M>>,
+}
+
+impl<R: Real, Z: Size, H: Presence, const S: usize, const M: usize> BlockStep<R, Z, H, S, M> {
+    /// The history, if `next` continues its grid to within the rounding of the times.
+    fn history_for(&self, next: &Interval<R>) -> Option<&History<R, Z, S, M>> {
+        let rounding = R::EPSILON * R::from_f32(8.0) * next.start.abs().max(next.end.abs());
+        let slack = rounding.min(next.size.abs() * R::from_f32(1e-3));
+        self.history.get().filter(|_| (next.size - self.polynomial.interval.size).abs() <= slack)
+    }
+}
+
+impl<R: Real, Z: Size, H: Presence, const S: usize, const M: usize> Step<R>
+    for BlockStep<R, Z, H, S, M>
+{
+    fn interval(&self) -> &Interval<R> {
+        self.polynomial.interval()
+    }
+
+    fn end(&self) -> &[R] {
+        self.polynomial.end()
+    }
+
+    fn end_mut(&mut self) -> &mut [R] {
+        self.polynomial.end_mut()
+    }
+
+    fn end_slope(&self) -> Option<&[R]> {
+        self.polynomial.end_slope()
+    }
+
+    fn value(&self, share: R, i: usize) -> R {
+        self.polynomial.value(share, i)
+    }
+}
+
+/// The history travels with the steps, so an attempt that is not accepted leaves none behind.
+#[derive(Clone)]
+pub struct BlockStepper<R, D, K, B, const S: usize, const M: usize>
+where
+    R: Real,
+    D: Shape<R>,
+    K: Matrix,
+    B: StableBlock<S, M>,
+{
+    one_step: TableauStepper<R, D, K, Collocation<M, false>, M>,
+    multistep: Maybe<B::History, Multistep<R, D, K, S, M>>,
+    pair: PhantomData<fn() -> B>,
+}
+
+impl<R: Real, D: Shape<R>, K: Matrix, B: StableBlock<S, M>, const S: usize, const M: usize>
+    BlockStepper<R, D, K, B, S, M>
+{
+    #[inline(always)]
+    pub(super) fn new(space: &Space<R, D>, options: Options, heap: &mut Heap) -> Self {
+        Self {
+            one_step: TableauStepper::new(B::COEFFICIENTS.one_step, space, options, heap),
+            multistep: Maybe::new(|| {
+                let scheme = B::COEFFICIENTS.multistep.expect("every pair with history has one");
+                Multistep::new(scheme, space, heap)
+            }),
+            pair: PhantomData,
+        }
+    }
+}
+
+impl<R: Real, D: Shape<R>, K: Matrix, B: StableBlock<S, M>, const S: usize, const M: usize>
+    Stepper<R, D> for BlockStepper<R, D, K, B, S, M>
+{
+    type Step = BlockStep<R, D::Size, B::History, S, M>;
+
+    fn profile(&self) -> Profile {
+        let one_step = self.one_step.profile();
+        match M > S {
+            true => Profile { order: M as u32, embedded_order: None, one_step: false, ..one_step },
+            false => one_step,
+        }
+    }
+
+    #[inline(always)]
+    fn blank_step(&self, space: &Space<R, D>, heap: &mut Heap) -> Self::Step {
+        BlockStep {
+            polynomial: self.one_step.blank_step(space, heap),
+            history: Maybe::new(|| History::new(space.size, heap)),
+        }
+    }
+
+    fn restart(&mut self, space: &Space<R, D>, state: &[R]) {
+        self.one_step.restart(space, state);
+        if let Some(multistep) = self.multistep.get_mut() {
+            multistep.restart();
+        }
+    }
+
+    fn attempt<P: System<Real = R, Shape = D>>(
+        &mut self,
+        problem: &mut Problem<P>,
+        iteration: &impl Iteration,
+        Start { state, slope, previous }: Start<'_, R, Self::Step>,
+        interval: &Interval<R>,
+        BlockStep { polynomial, history }: &mut Self::Step,
+    ) -> Result<(), Failure> {
+        let before = previous.and_then(|previous| previous.history_for(interval));
+        if let Some(before) = before.filter(|before| before.is_complete())
+            && let (Some(multistep), Some(after)) = (self.multistep.get_mut(), history.get_mut())
+        {
+            let from = (Start { state, slope, previous: None }, before);
+            return multistep.attempt(problem, iteration, from, interval, (polynomial, after));
+        }
+        let start = Start { state, slope, previous: previous.map(|step| &step.polynomial) };
+        self.one_step.attempt(problem, iteration, start, interval, polynomial)?;
+        if let Some(after) = history.get_mut() {
+            after.sample(polynomial, before);
+        }
+        Ok(())
+    }
+
+    fn embedded_error<P: System<Real = R, Shape = D>>(
+        &mut self,
+        problem: &mut Problem<P>,
+        step: &Self::Step,
+        norm: Norm,
+    ) -> Result<R, Failure> {
+        self.one_step.embedded_error(problem, &step.polynomial, norm)
+    }
+
+    fn advise(&mut self, outcome: Result<(), Failure>, ratio: f32) -> f32 {
+        self.one_step.advise(outcome, ratio)
+    }
+}

@@ -1,0 +1,66 @@
+//! The Jacobian-free solve of x + ξ(x', t) = 0.
+//!
+//! If each of r groups of variables depends only on the slopes of later groups, every sweep
+//! X ← -ξ settles one more group, whatever the guess (Bulatov). The residual need not fall before
+//! the last sweep, so none but that one is judged.
+
+use super::equations::StageEquations;
+use super::linear::Decoupled;
+use super::{Plan, Stages};
+use crate::error::Failure;
+use crate::iteration::matrix::Matrix;
+use crate::linalg::size::Size;
+use crate::problem::evaluator::Point;
+use crate::problem::system::System;
+use crate::problem::{Norm, Problem};
+use crate::scalar::Real;
+
+impl<R, P, K, F, L, const W: usize> StageEquations<'_, R, P, K, F, L, W>
+where
+    R: Real,
+    P: System<Real = R>,
+    K: Matrix,
+    F: Decoupled<R, P::Shape, W>,
+    L: Plan,
+{
+    /// Makes `count` sweeps, and checks that they solved the equations.
+    pub fn sweep(&mut self, count: u32) -> Result<(), Failure> {
+        for _ in 0..count {
+            self.set_slope_terms();
+            self.range().for_each(|j| self.settle(j));
+            self.problem.space.stats.iterations += 1;
+        }
+        crate::iteration::StepEquations::residual(self);
+        self.range().try_for_each(|j| self.check_solved(j))
+    }
+
+    /// Sets stage `j` to -ξ, from the slopes in the rows of the correction. Taking ξ as F at x = 0
+    /// keeps the rounding errors of a wild iterate out of the next.
+    fn settle(&mut self, j: usize) {
+        let Problem { model, space, .. } = &mut *self.problem;
+        let Stages { increments, correction, scratch: [zero, slope, value], .. } =
+            &mut *self.stages;
+        let mut zero = space.size.temporary(zero, R::ZERO);
+        let mut slope = space.size.temporary(slope, R::ZERO);
+        let mut value = space.size.temporary(value, R::ZERO);
+        zero.fill(R::ZERO);
+        slope.iter_mut().zip(&**correction).for_each(|(slope, row)| *slope = row[j]);
+        model.rhs(space, Point { time: self.times[j], state: &zero, slope: &slope }, &mut value);
+        for (i, row) in increments.iter_mut().enumerate() {
+            row[j] = value[i] - self.start[i];
+        }
+    }
+
+    /// One more sweep would change stage `j` by its residual.
+    fn check_solved(&self, j: usize) -> Result<(), Failure> {
+        let Stages { increments, correction, .. } = &*self.stages;
+        let magnitude = |i: usize| self.start[i].abs() + increments[i][j].abs();
+        let rounding = Norm::Max.of(self.start.len(), magnitude) * R::EPSILON * R::from_f32(16.0);
+        let allowed = |i| self.problem.space.tolerance.allowed(i, magnitude(i)) + rounding;
+        match Norm::Max.of(self.start.len(), |i| correction[i][j] / allowed(i)) {
+            excess if excess <= R::ONE => Ok(()),
+            excess if excess.is_finite() => Err(Failure::Unsettled),
+            _ => Err(Failure::NotFinite),
+        }
+    }
+}
