@@ -17,7 +17,7 @@ use crate::scalar::{Real, rough};
 /// # impl Ode<1> for Riccati {
 /// #     fn rhs<T: Scalar>(&self, t: T, &[x]: &[T; 1]) -> [T; 1] { [-2.0 * t * x * x] }
 /// # }
-/// let cautious = Embedded::default().safety(0.7).limits(0.1, 2.0);
+/// let cautious = Embedded::default().safety(0.6).limits(0.1, 2.0);
 /// let mut solver = Solver::ode(Riccati, 0.0, [1.0]).control(cautious).build()?;
 /// solver.advance_to(1.0)?;
 /// assert!((solver.state()[0] - 0.5).abs() < 1e-6);
@@ -40,9 +40,9 @@ struct Accepted {
 }
 
 impl Default for Embedded {
-    /// Safety 0.9, and ratios from 0.2 to 8.
+    /// Safety 0.75, and ratios from 0.2 to 8.
     fn default() -> Self {
-        Self::with(Rule { safety: 0.9, shrink: 0.2, grow: 8.0, norm: Norm::Max }, true)
+        Self::with(Rule { safety: 0.75, shrink: 0.2, grow: 8.0, norm: Norm::Max }, true)
     }
 }
 
@@ -57,14 +57,14 @@ impl Embedded {
     #[inline(always)]
     fn growth(&mut self, exponent: f32, size: f32, order: u32) -> f32 {
         // A very small error says little of the ideal size.
-        let most = 6.6 / (order + 1) as f32;
+        let most = 12.0 / (order + 1) as f32;
         let size = rough::log2(size);
         let last = self.last.replace(Accepted { ideal: size + exponent.min(most), order });
         let trend = match last {
             Some(last) if last.order == order && exponent < most => size + exponent - last.ideal,
             _ => 0.0,
         };
-        let ratio = self.rule.ratio(if trend < 0.0 { exponent + trend } else { exponent });
+        let ratio = self.rule.ratio(if trend < 0.0 { exponent + 1.25 * trend } else { exponent });
         if self.after_rejection && ratio > 1.0 { 1.0 } else { ratio }
     }
 }
@@ -85,7 +85,7 @@ impl<R: Real> StepControl<R> for Embedded {
                 let outcome = if error <= R::ONE { tried } else { Err(Failure::Inaccurate) };
                 (outcome, self.rule.ratio(Rule::exponent(error, order)))
             }
-            Err(failure) => (Err(failure), if self.after_rejection { 0.25 } else { 0.5 }),
+            Err(failure) => (Err(failure), if self.after_rejection { 0.25 } else { 0.4 }),
         };
         self.after_rejection = outcome.is_err();
         conclude(attempts, outcome, ratio)

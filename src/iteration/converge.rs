@@ -29,7 +29,7 @@ pub fn iterate<R: Real, K: Matrix>(
     let simple = K::CLASS == Class::Simple;
     let renewed = K::CLASS == Class::Newton;
     let limit = count.unwrap_or(match (equations.goal().last_chance, simple) {
-        (false, false) => 12,
+        (false, false) => 14,
         (false, true) => 100,
         (true, false) => 100,
         (true, true) => 1000,
@@ -90,6 +90,16 @@ impl<R: Real> History<R> {
         if size == R::ZERO || (fresh && size <= goal.round_off) {
             return Progress::Converged;
         }
+        // The usual case, without a division.
+        if last.is_some_and(|last| !self.simple && size * size <= goal.target * (last - size)) {
+            return Progress::Converged;
+        }
+        if last.is_some_and(|last| size < last * R::from_f32(0.25))
+            && !goal.last_chance
+            && !self.simple
+        {
+            return Progress::Converging;
+        }
         let rate = match (last, before) {
             (None, _) => return Progress::Converging,
             // Fixed-point corrections pass from one variable to another, and shrink only in pairs.
@@ -102,9 +112,6 @@ impl<R: Real> History<R> {
         let leaves_at_most = |error: R| rate * size <= error * (R::ONE - rate);
         if leaves_at_most(goal.target) {
             return Progress::Converged;
-        }
-        if rate < R::from_f32(0.25) && !goal.last_chance {
-            return Progress::Converging;
         }
 
         let good_enough = R::from_f32(GOOD_ENOUGH);

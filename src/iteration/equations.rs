@@ -26,7 +26,7 @@ pub trait StepEquations<R>: Sealed {
     }
 
     /// Turns the residual into a correction, and returns its size in units of the tolerance.
-    /// Fails if that is not finite.
+    /// A correction that is not finite fails here, or when the step is finished.
     fn solve(&mut self) -> Result<R, Failure>;
 
     /// Adds `share` times the correction to the iterate.

@@ -1,14 +1,16 @@
 //! The layout that stores every entry, column by column.
 
+use core::marker::PhantomData;
 use core::ops::Range;
 
+use super::cofactor;
 use super::entry::Entry;
 use super::layout::{Layout, Position, StageMatrix};
-use super::lu::{self, Pivot};
+use super::lu::{self, MOST_UNROLLED, Pivot, Rolled, Unroll};
 use super::null_space::null_projector;
 use super::size::{Heap, Size};
 use crate::error::Failure;
-use crate::scalar::Real;
+use crate::scalar::{Lanes, Real};
 
 #[derive(Clone, Copy)]
 pub struct Dense<Z>(pub Z);
@@ -26,6 +28,44 @@ pub struct DenseStageFactors<Z: Size, R: Copy, const W: usize> {
     pivots: Z::Vector<[Pivot; W]>,
     rhs: Z::Vector<[R; W]>,
     stages: Range<usize>,
+}
+
+/// How matrices of size `Z` with entries `E` are treated. Only vector lanes are worth the code
+/// that unrolling takes; the single systems are what a microcontroller runs.
+struct Treatment<R, Z, E>(PhantomData<(R, Z, E)>);
+
+impl<R: Real, Z: Size, E: Entry<R>> Unroll for Treatment<R, Z, E> {
+    const UNROLLED: usize = match Z::FIXED {
+        Some(n @ ..=MOST_UNROLLED) if E::Lanes::COUNT > 1 => n,
+        _ => 0,
+    };
+}
+
+impl<R: Real, Z: Size, E: Entry<R>> Treatment<R, Z, E> {
+    /// Whether the inverse is kept in place of the factors.
+    const INVERTS: bool = matches!(Self::UNROLLED, 2 | 3);
+
+    /// The inverse by way of LU, for a matrix that is unfit for cofactors.
+    #[inline(never)]
+    fn invert(matrix: &mut [E], pivots: &mut [Pivot]) -> Result<(), Failure> {
+        let n = Self::UNROLLED;
+        let mut factors = [E::zero(); 9];
+        factors[..n * n].copy_from_slice(matrix);
+        lu::factor::<R, E, Self>(&mut factors, n, pivots)?;
+        for (k, column) in matrix.chunks_exact_mut(n).enumerate() {
+            column.fill(E::zero());
+            column[k] = E::one();
+            lu::solve::<R, E, Self>(&factors, n, pivots, column);
+        }
+        Ok(())
+    }
+
+    /// Kept out of line, so that a solver holds one copy.
+    #[inline(never)]
+    fn solve(size: Z, factors: &DenseFactors<Z, E>, rhs: &mut [E]) {
+        let pivots = if factors.exchanged { &*factors.pivots } else { &[] };
+        lu::solve::<R, E, Self>(&factors.entries, size.len(), pivots, rhs);
+    }
 }
 
 impl<R: Real, Z: Size> Layout<R> for Dense<Z> {
@@ -92,14 +132,22 @@ impl<R: Real, Z: Size> Layout<R> for Dense<Z> {
     ) -> Result<(), Failure> {
         let entries = &mut *factors.entries;
         Layout::<R>::for_each_position(self, |at| entries[at.slot] = entry(at));
-        factors.exchanged = lu::factor(entries, self.0.len(), &mut factors.pivots)?;
+        let (n, pivots) = (self.0.len(), &mut *factors.pivots);
+        if const { !Treatment::<R, Z, E>::INVERTS } {
+            factors.exchanged = lu::factor::<R, E, Treatment<R, Z, E>>(entries, n, pivots)?;
+        } else if !cofactor::invert(entries, n) {
+            Treatment::<R, Z, E>::invert(entries, pivots)?;
+        }
         Ok(())
     }
 
     #[inline(always)]
     fn solve<E: Entry<R>>(&self, factors: &mut Self::Factors<E>, rhs: &mut [E]) {
-        let pivots = if factors.exchanged { &*factors.pivots } else { &[] };
-        lu::solve(&factors.entries, self.0.len(), pivots, rhs);
+        if const { Treatment::<R, Z, E>::INVERTS } {
+            cofactor::apply(&factors.entries, self.0.len(), rhs);
+        } else {
+            Treatment::<R, Z, E>::solve(self.0, factors, rhs);
+        }
     }
 
     fn stage_factors<const W: usize>(
@@ -132,7 +180,7 @@ impl<R: Real, Z: Size> Layout<R> for Dense<Z> {
             }
         }
         factors.stages = stages;
-        lu::factor(entries, total, factors.pivots.as_flattened_mut()).map(drop)
+        lu::factor::<R, R, Rolled>(entries, total, factors.pivots.as_flattened_mut()).map(drop)
     }
 
     fn solve_stages<const W: usize>(
@@ -148,7 +196,12 @@ impl<R: Real, Z: Size> Layout<R> for Dense<Z> {
             *value = rhs[row][stage];
         }
         let pivots = &factors.pivots.as_flattened()[..total];
-        lu::solve(factors.entries.as_flattened().as_flattened(), total, pivots, flat);
+        lu::solve::<R, R, Rolled>(
+            factors.entries.as_flattened().as_flattened(),
+            total,
+            pivots,
+            flat,
+        );
         for (value, (row, stage)) in flat.iter().zip(places()) {
             rhs[row][stage] = *value;
         }

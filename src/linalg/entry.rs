@@ -8,14 +8,22 @@ pub trait Entry<R: Real>: Copy {
     type Lanes: Lanes<R>;
 
     fn zero() -> Self;
+    fn one() -> Self;
     fn product(self, other: Self) -> Self;
     /// `self - a b`.
     fn eliminate(self, a: Self, b: Self) -> Self;
+    fn opposite(self) -> Self;
     fn reciprocal(self) -> Self;
     /// Within a factor √2 of the modulus.
     fn magnitude(self) -> Self::Lanes;
     /// Overwrites the entry of one matrix.
     fn copy_lane(&mut self, from: &Self, lane: usize);
+
+    /// `self + a b`.
+    #[inline(always)]
+    fn accumulate(self, a: Self, b: Self) -> Self {
+        self.eliminate(a.opposite(), b)
+    }
 
     #[inline(always)]
     fn is_zero(self) -> bool {
@@ -31,12 +39,20 @@ impl<R: Real> Entry<R> for R {
         R::ZERO
     }
     #[inline(always)]
+    fn one() -> R {
+        R::ONE
+    }
+    #[inline(always)]
     fn product(self, other: R) -> R {
         self * other
     }
     #[inline(always)]
     fn eliminate(self, a: R, b: R) -> R {
         self.minus_product(a, b)
+    }
+    #[inline(always)]
+    fn opposite(self) -> R {
+        -self
     }
     #[inline(always)]
     fn reciprocal(self) -> R {
@@ -67,6 +83,10 @@ impl<R: Real, V: Lanes<R>> Entry<R> for Complex<V> {
         Self { re: V::splat(R::ZERO), im: V::splat(R::ZERO) }
     }
     #[inline(always)]
+    fn one() -> Self {
+        Self { re: V::splat(R::ONE), im: V::splat(R::ZERO) }
+    }
+    #[inline(always)]
     fn product(self, other: Self) -> Self {
         Self {
             re: self.re.times(other.re).minus_product(self.im, other.im),
@@ -77,8 +97,12 @@ impl<R: Real, V: Lanes<R>> Entry<R> for Complex<V> {
     fn eliminate(self, a: Self, b: Self) -> Self {
         Self {
             re: self.re.minus_product(a.re, b.re).plus_product(a.im, b.im),
-            im: self.im.minus_product(a.re, b.im).minus_product(a.im, b.re),
+            im: self.im.minus_product(a.im, b.re).minus_product(a.re, b.im),
         }
+    }
+    #[inline(always)]
+    fn opposite(self) -> Self {
+        Self { re: self.re.negated(), im: self.im.negated() }
     }
     #[inline(always)]
     fn reciprocal(self) -> Self {

@@ -1,6 +1,8 @@
 //! Dense LU factorisation with threshold pivoting, on column-major slices.
 //!
-//! The routines are inlined into callers that know the size, where their loops unroll.
+//! The routines are inlined into callers that know the size, where their loops unroll. The factors
+//! are L, a diagonal of reciprocal pivots, and U. L and U have unit diagonals, which keeps the
+//! pivots out of the chain of dependent operations in a solve.
 
 use super::entry::{Entry, swap_lane};
 use crate::error::Failure;
@@ -12,6 +14,39 @@ pub const PIVOT_THRESHOLD: f32 = 0.1;
 /// From this size on, testing for a zero costs less than the column update it saves.
 const SKIP_ZEROS_FROM: usize = 5;
 
+/// The largest size whose triangular loops are written out in full.
+pub const MOST_UNROLLED: usize = 10;
+
+/// Runs `$body` for `$k` from 0 to `$n`, written out if the [`Unroll`] says so. The compiler leaves triangular
+/// loops rolled, since it cannot see that each inner one has a constant length.
+macro_rules! for_each {
+    ($k:ident in $n:expr, $extent:ty, $body:block) => {
+        for_each!(@each $k, $extent, $body, 0 1 2 3 4 5 6 7 8 9);
+        if const { <$extent>::UNROLLED == 0 } {
+            for $k in 0..$n $body
+        }
+    };
+    (@each $k:ident, $extent:ty, $body:block, $($index:literal)*) => {$(
+        if const { <$extent>::UNROLLED > $index } {
+            let $k: usize = $index;
+            $body
+        }
+    )*};
+}
+
+/// What the compiler knows of a matrix's size.
+pub trait Unroll {
+    /// The size if it is to be unrolled, at most [`MOST_UNROLLED`]; otherwise 0.
+    const UNROLLED: usize;
+}
+
+/// A size known only at run time.
+pub enum Rolled {}
+
+impl Unroll for Rolled {
+    const UNROLLED: usize = 0;
+}
+
 /// The row that each lane exchanged with the pivot row. Two bytes hold any dense matrix's rows.
 #[derive(Clone, Copy, Default)]
 pub struct Pivot([u16; 4]);
@@ -19,10 +54,10 @@ pub struct Pivot([u16; 4]);
 impl Pivot {
     #[inline(always)]
     fn exchange<R: Real, E: Entry<R>>(self, column: &mut [E], k: usize) {
-        if E::Lanes::COUNT == 1 || self.0 == [self.0[0]; 4] {
-            column.swap(k, self.0[0].into());
-        } else {
+        if E::Lanes::COUNT > 1 && self.0 != [self.0[0]; 4] {
             self.exchange_lanes(column, k);
+        } else if usize::from(self.0[0]) != k {
+            column.swap(k, self.0[0].into());
         }
     }
 
@@ -34,41 +69,50 @@ impl Pivot {
     }
 }
 
-/// Overwrites the `n` by `n` matrix with its factors, the diagonal holding reciprocal pivots.
-/// Returns whether any rows were exchanged.
+/// Overwrites the `n` by `n` matrix with its factors. Returns whether any rows were exchanged.
 #[inline(always)]
-pub fn factor<R: Real, E: Entry<R>>(
+pub fn factor<R: Real, E: Entry<R>, X: Unroll>(
     matrix: &mut [E],
     n: usize,
     pivots: &mut [Pivot],
 ) -> Result<bool, Failure> {
     let (matrix, pivots) = (&mut matrix[..n * n], &mut pivots[..n]);
     let mut exchanged = false;
-    for k in 0..n {
-        pivots[k] = Pivot([k as u16; 4]);
-        let column = &matrix[k * n..][..n];
-        if !column[k].magnitude().all_at_least(least_pivot(&column[k + 1..])) {
-            pivots[k] = exchange_rows(matrix, n, k)?;
-            exchanged = true;
-        }
-        let (done, rest) = matrix.split_at_mut((k + 1) * n);
-        let multipliers = &mut done[k * n..][..n];
-        let inverse = multipliers[k].reciprocal();
-        multipliers[k] = inverse;
-        for entry in &mut multipliers[k + 1..] {
-            *entry = entry.product(inverse);
-        }
-        for j in 0..n - k - 1 {
-            let column = &mut rest[j * n..][..n];
-            let upper = column[k];
-            if n < SKIP_ZEROS_FROM || !upper.is_zero() {
-                for i in k + 1..n {
-                    column[i] = column[i].eliminate(multipliers[i], upper);
-                }
+    for_each!(k in n, X, {
+        exchanged |= eliminate_column(matrix, n, k, &mut pivots[k])?;
+    });
+    Ok(exchanged)
+}
+
+#[inline(always)]
+fn eliminate_column<R: Real, E: Entry<R>>(
+    matrix: &mut [E],
+    n: usize,
+    k: usize,
+    pivot: &mut Pivot,
+) -> Result<bool, Failure> {
+    let column = &matrix[k * n..][..n];
+    let exchange = !column[k].magnitude().all_at_least(least_pivot(&column[k + 1..]));
+    *pivot = if exchange { exchange_rows(matrix, n, k)? } else { Pivot([k as u16; 4]) };
+
+    let (done, rest) = matrix.split_at_mut((k + 1) * n);
+    let multipliers = &mut done[k * n..][..n];
+    let inverse = multipliers[k].reciprocal();
+    multipliers[k] = inverse;
+    for entry in &mut multipliers[k + 1..] {
+        *entry = entry.product(inverse);
+    }
+    for j in 0..n - k - 1 {
+        let column = &mut rest[j * n..][..n];
+        let upper = column[k];
+        if n < SKIP_ZEROS_FROM || !upper.is_zero() {
+            for i in k + 1..n {
+                column[i] = column[i].eliminate(multipliers[i], upper);
             }
+            column[k] = upper.product(inverse);
         }
     }
-    Ok(exchanged)
+    Ok(exchange)
 }
 
 /// The smallest magnitude that may serve as the pivot of these entries.
@@ -120,23 +164,28 @@ fn exchange_rows<R: Real, E: Entry<R>>(
 
 /// Overwrites `rhs` with the solution. `pivots` may be empty if no rows were exchanged.
 #[inline(always)]
-pub fn solve<R: Real, E: Entry<R>>(factors: &[E], n: usize, pivots: &[Pivot], rhs: &mut [E]) {
+pub fn solve<R: Real, E: Entry<R>, X: Unroll>(
+    factors: &[E],
+    n: usize,
+    pivots: &[Pivot],
+    rhs: &mut [E],
+) {
     let (factors, rhs) = (&factors[..n * n], &mut rhs[..n]);
     for (k, pivot) in pivots.iter().enumerate() {
         pivot.exchange(rhs, k);
     }
-    for k in 0..n {
+    for_each!(k in n, X, {
         let (column, known) = (&factors[k * n..][..n], rhs[k]);
+        rhs[k] = known.product(column[k]);
         for i in k + 1..n {
             rhs[i] = rhs[i].eliminate(column[i], known);
         }
-    }
-    for k in (0..n).rev() {
-        let column = &factors[k * n..][..n];
-        let known = rhs[k].product(column[k]);
-        rhs[k] = known;
-        for i in 0..k {
+    });
+    for_each!(back in n, X, {
+        let k = n - 1 - back;
+        let (column, known) = (&factors[k * n..][..n], rhs[k]);
+        for i in (0..k).rev() {
             rhs[i] = rhs[i].eliminate(column[i], known);
         }
-    }
+    });
 }

@@ -1,5 +1,6 @@
 //! Storage and factorisations. Nothing here knows of time.
 
+mod cofactor;
 pub(crate) mod dense;
 pub(crate) mod entry;
 pub(crate) mod layout;

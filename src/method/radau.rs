@@ -17,11 +17,18 @@ use crate::problem::{Norm, Problem};
 use crate::scalar::{Coefficient, Real};
 use crate::tableau::{RadauIIA, Scheme, Tableau};
 
+/// The relative tolerance below which seven stages are faster than five.
+const SEVEN_STAGES_BELOW: f32 = 1.5e-4;
+/// The steps for which a sign must persist before the stage count follows it.
+const PATIENCE: u32 = 8;
+/// More stages mean longer steps, so they pay only while the iteration contracts this fast.
+const QUICK_RATE: f32 = 0.005;
+
 /// Radau IIA with automatic order, the default method: 3, 5 or 7 stages, of order 5, 9 or 13.
 ///
 /// It is L-stable and stiffly accurate, and solves every form of problem up to index 3. Its error
 /// estimate covers the dense output as well as the ends of the steps. The stage count starts from
-/// the tolerance and follows the convergence of the iteration; with fixed steps it stays put.
+/// the tolerance and drops while the iteration struggles or the steps are cut short; with fixed steps it stays put.
 #[derive(Clone, Copy, Debug, Default)]
 pub struct Radau;
 
@@ -44,7 +51,7 @@ impl Method for Radau {
         let decoupled = |heap: &mut Heap| Lockstep::blank(space, heap);
         let stages = Stages::new(Formula::blank(facts), decoupled, space, heap);
         let highest = stages.profile(space, options);
-        Ok(RadauStepper { stages, count: 0, most: 7, settled: 0, highest })
+        Ok(RadauStepper { stages, count: 0, most: 7, settled: 0, idle: 0, highest })
     }
 }
 
@@ -83,6 +90,9 @@ pub struct RadauStepper<R: Real, D: Shape<R>, K: Matrix> {
     most: u32,
     /// Accepted steps since the count last changed or an iteration failed.
     settled: u32,
+    /// Steps in a row that could have been much longer. Something else limits them, such as the
+    /// caller's stops, and fewer stages will do.
+    idle: u32,
     highest: Profile,
 }
 
@@ -99,7 +109,7 @@ impl<R: Real, D: Shape<R>, K: Matrix> RadauStepper<R, D, K> {
 
     #[inline(never)]
     fn set_count(&mut self, count: u32) {
-        self.settled = 0;
+        (self.settled, self.idle) = (0, 0);
         if count != self.count {
             self.count = count;
             self.stages.solver.forget_factors();
@@ -136,11 +146,7 @@ impl<R: Real, D: Shape<R>, K: Matrix> Stepper<R, D> for RadauStepper<R, D, K> {
     fn restart(&mut self, space: &Space<R, D>, state: &[R]) {
         self.stages.restart();
         let tightness = space.tolerance.relative_accuracy(state).to_f32();
-        self.most = match tightness {
-            ..TIGHT => 7,
-            ..LOOSE => 5,
-            _ => 3,
-        };
+        self.most = if tightness < SEVEN_STAGES_BELOW { 7 } else { 5 };
         self.set_count(self.most);
     }
 
@@ -172,18 +178,20 @@ impl<R: Real, D: Shape<R>, K: Matrix> Stepper<R, D> for RadauStepper<R, D, K> {
     fn advise(&mut self, outcome: Result<(), Failure>, ratio: f32) -> f32 {
         match outcome {
             Ok(()) => {
-                self.settled += 1;
-                if self.count < self.most && self.settled >= 5 && self.stages.effort.rate < 0.01 {
+                self.settled = self.settled.saturating_add(1);
+                self.idle = if ratio > 3.0 { self.idle + 1 } else { 0 };
+                let quick = self.stages.effort.rate < QUICK_RATE;
+                if self.idle >= PATIENCE {
+                    self.set_count((self.count - 2).max(3));
+                } else if self.count < self.most && self.settled >= PATIENCE && quick && ratio < 2.0
+                {
                     self.set_count(self.count + 2);
                 }
             }
             Err(Failure::Inaccurate) => {}
-            Err(_) if self.settled < 3 => self.set_count((self.count - 2).max(3)),
+            Err(_) if self.settled == 0 => self.set_count((self.count - 2).max(3)),
             Err(_) => self.settled = 0,
         }
         self.stages.advise(outcome, ratio)
     }
 }
-
-const LOOSE: f32 = 3e-3;
-const TIGHT: f32 = 3e-6;

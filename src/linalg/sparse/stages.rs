@@ -114,7 +114,7 @@ impl<R: Real, const W: usize> Lockstep<R, W> {
         let entries = weights.iter().flat_map(|column| &column[stages.clone()]);
         let mixing = self.mixing.as_flattened_mut();
         mixing.iter_mut().zip(entries).for_each(|(entry, &weight)| *entry = -weight);
-        lu::factor(mixing, stages.len(), &mut self.mixing_pivots)?;
+        lu::factor::<R, R, lu::Rolled>(mixing, stages.len(), &mut self.mixing_pivots)?;
         let by_rows = |weights: &[[R; W]; W]| array::from_fn(|i| array::from_fn(|j| weights[j][i]));
         let (mass, jacobian) = (by_rows(&matrix.mass_weights), by_rows(&matrix.jacobian_weights));
         Ok(self.engine.factor_reduced(Coupling { stages, mass, jacobian }, solver_rule())?)
@@ -125,7 +125,12 @@ impl<R: Real, const W: usize> Lockstep<R, W> {
         self.rhs.copy_from_slice(rhs);
         for row in &mut self.rhs[self.engine.shape.differential..] {
             let pivots = &self.mixing_pivots[..count];
-            lu::solve(self.mixing.as_flattened(), count, pivots, &mut row[stages.clone()]);
+            lu::solve::<R, R, lu::Rolled>(
+                self.mixing.as_flattened(),
+                count,
+                pivots,
+                &mut row[stages.clone()],
+            );
         }
         self.engine.solve(&mut self.rhs);
         for (row, solved) in rhs.iter_mut().zip(&self.rhs) {

@@ -13,6 +13,14 @@ impl<R: Real, const L: usize> Entry<R> for [R; L] {
         [R::ZERO; L]
     }
     #[inline(always)]
+    fn one() -> Self {
+        [R::ONE; L]
+    }
+    #[inline(always)]
+    fn opposite(self) -> Self {
+        self.map(|lane| -lane)
+    }
+    #[inline(always)]
     fn product(self, other: Self) -> Self {
         self.times(other)
     }

@@ -14,7 +14,7 @@ use crate::linalg::size::Size;
 use crate::method::stepper::Interval;
 use crate::problem::Problem;
 use crate::problem::evaluator::Point;
-use crate::problem::system::{Form, FormKind, Sealed, Shape, System};
+use crate::problem::system::{Form, FormKind, FormOf, Scratch, Sealed, Shape, System};
 use crate::scalar::{Lanes, Real};
 use crate::tableau::StageKind;
 
@@ -29,7 +29,6 @@ where
     pub problem: &'a mut Problem<P>,
     pub interval: &'a Interval<R>,
     pub start: &'a [R],
-    pub times: [R; W],
     first: usize,
     inverse_h: R,
     guess: Guess,
@@ -47,7 +46,41 @@ where
 #[inline(always)]
 pub fn iteration_share<R: Real>(round_off: R) -> R {
     let relative_tolerance = R::EPSILON / (round_off + R::EPSILON * R::from_f32(1e3));
-    relative_tolerance.sqrt()
+    relative_tolerance.sqrt() * R::from_f32(0.8)
+}
+
+/// Adds f at each of the stages to `rows`; for an implicit problem, replaces the slopes there by it.
+///
+/// As arguments of a function of their own the rows are known not to overlap, which lets the
+/// compiler evaluate a simple model for several stages at once.
+#[inline(never)]
+fn add_rates<P: System, L: Plan, const W: usize>(
+    system: &P,
+    stages: Range<usize>,
+    times: &[P::Real; W],
+    start: &[P::Real],
+    increments: &[[P::Real; W]],
+    [state, slope, rates]: &mut [Scratch<P::Real, P::Shape>; 3],
+    rows: &mut [[P::Real; W]],
+) {
+    let (size, implicit) = (system.size(), FormOf::<P::Real, P::Shape>::IS_IMPLICIT);
+    let n = size.len();
+    let (start, increments, rows) = (&start[..n], &increments[..n], &mut rows[..n]);
+    for j in if L::ONE_BLOCK { 0..L::STAGES } else { stages } {
+        let mut state = size.temporary(state, P::Real::ZERO);
+        let mut slope = size.temporary(slope, P::Real::ZERO);
+        let mut rates = size.temporary(rates, P::Real::ZERO);
+        for i in 0..n {
+            state[i] = start[i] + increments[i][j];
+            if implicit {
+                slope[i] = rows[i][j];
+            }
+        }
+        system.rhs(times[j], &state, &slope, &mut rates);
+        for i in 0..n {
+            rows[i][j] = if implicit { rates[i] } else { rows[i][j] + rates[i] };
+        }
+    }
 }
 
 impl<'a, R, D, P, K, F, L, const W: usize> StageEquations<'a, R, P, K, F, L, W>
@@ -70,8 +103,7 @@ where
         guess: Guess,
     ) -> Self {
         let start = &start[..problem.space.size.len()];
-        let mut times = [R::ZERO; W];
-        for (time, &node) in times.iter_mut().zip(&stages.formula.nodes).take(L::STAGES) {
+        for (time, &node) in stages.times.iter_mut().zip(&stages.formula.nodes).take(L::STAGES) {
             let inside = stages.formula.facts.nodes_in_step || (R::ZERO..=R::ONE).contains(&node);
             *time =
                 if inside { interval.time_at(node) } else { interval.start + node * interval.size };
@@ -83,7 +115,6 @@ where
             problem,
             interval,
             start,
-            times,
             first,
             inverse_h: R::ONE / interval.size,
             guess,
@@ -167,27 +198,17 @@ where
     #[inline(always)]
     fn add_model_terms(&mut self) {
         let (range, Problem { model, space, .. }) = (self.range(), &mut *self.problem);
-        let Stages { increments, correction, scratch: [state, slope, rates], .. } =
-            &mut *self.stages;
-        let n = space.size.len();
-        let (increments, correction) = (&increments[..n], &mut correction[..n]);
+        let Stages { increments, correction, scratch, times, .. } = &mut *self.stages;
         space.stats.evaluations += range.len() as u64;
-        for j in range {
-            let mut state = space.size.temporary(state, R::ZERO);
-            let mut slope = space.size.temporary(slope, R::ZERO);
-            let mut rates = space.size.temporary(rates, R::ZERO);
-            for i in 0..n {
-                state[i] = self.start[i] + increments[i][j];
-                if D::Form::IS_IMPLICIT {
-                    slope[i] = correction[i][j];
-                }
-            }
-            model.system.rhs(self.times[j], &state, &slope, &mut rates);
-            for i in 0..n {
-                correction[i][j] =
-                    if D::Form::IS_IMPLICIT { rates[i] } else { correction[i][j] + rates[i] };
-            }
-        }
+        add_rates::<P, L, W>(
+            &model.system,
+            range,
+            times,
+            self.start,
+            increments,
+            scratch,
+            correction,
+        );
     }
 
     /// Sets the rows of the correction to f at each stage of an ODE.
@@ -219,9 +240,9 @@ where
         let j = self.first;
         let at_start = j == 0 && self.stages.formula.facts.first_stage_explicit;
         if !D::Form::IS_ODE {
-            let Stages { scratch: [slope, ..], slopes, .. } = &mut *self.stages;
+            let Stages { scratch: [slope, ..], slopes, times, .. } = &mut *self.stages;
             let mut slope = self.problem.space.size.temporary(slope, R::ZERO);
-            self.problem.find_slope(self.times[j], self.start, &mut slope);
+            self.problem.find_slope(times[j], self.start, &mut slope);
             slopes.iter_mut().zip(&*slope).for_each(|(row, &slope)| row[j] = slope);
         } else if let Some(known) = known.filter(|_| at_start) {
             self.stages.slopes.iter_mut().zip(known).for_each(|(row, &slope)| row[j] = slope);
@@ -273,7 +294,7 @@ where
                 self.stages.probes[i][0] = slopes[0];
             }
         }
-        let Stages { increments, probes, solver, scratch: [state, slope, _], .. } =
+        let Stages { increments, probes, solver, times, scratch: [state, slope, _], .. } =
             &mut *self.stages;
         let mut state = size.temporary(state, R::ZERO);
         let mut slope = size.temporary(slope, R::ZERO);
@@ -283,20 +304,20 @@ where
                 slope[i] = probes[i][0];
             }
         }
-        let at = Point { time: self.times[j], state: &state, slope: &slope };
+        let at = Point { time: times[j], state: &state, slope: &slope };
         if let Some(out) = solver.renew_jacobian(j) {
             self.problem.model.differentiate(&mut self.problem.space, at, out);
         }
     }
 
-    /// The middle stage stands best for the whole block.
+    /// A stage just past the middle stands best for the whole block.
     #[inline(always)]
     fn differentiate(&mut self) {
         let range = self.range();
         match K::CLASS {
             Class::Simple => {}
             Class::Newton => range.for_each(|j| self.differentiate_at(j)),
-            _ => self.differentiate_at(range.start + range.len() / 2),
+            _ => self.differentiate_at(range.start + range.len() * 7 / 12),
         }
     }
 
@@ -307,7 +328,7 @@ where
     }
 
     /// Weighs by where the stages are heading, since a component may start at zero.
-    #[cold]
+    #[inline(always)]
     fn weigh_by_iterate(&mut self) {
         let (last, space) = (self.range().end - 1, &mut self.problem.space);
         let Stages { increments, correction, .. } = &*self.stages;
@@ -318,24 +339,19 @@ where
         self.goal = Goal::new(space, iteration_share(round_off), round_off);
     }
 
-    /// The largest weighted entry of the correction; NaN if any is not finite.
+    /// The largest weighted entry of the correction. A NaN may pass for a small one here, but it
+    /// stays in the iterate, and fails the step when that is finished.
     #[inline(always)]
     fn correction_size(&self) -> R {
-        let zero = F::Lanes::splat(R::ZERO);
-        let (mut largest, mut poison) = (zero, zero);
-        for (row, &weight) in
-            self.stages.correction.iter().zip(&*self.problem.space.tolerance.weights)
-        {
-            let (mut most, mut sum) = (zero, zero);
-            for (count, at) in groups::<R, F::Lanes>(self.range()).enumerate() {
-                let size = F::Lanes::load(&row[at..]).absolute();
-                (most, sum) =
-                    if count == 0 { (size, size) } else { (most.larger(size), sum.plus(size)) };
-            }
+        let mut largest = F::Lanes::splat(R::ZERO);
+        let weights = &self.problem.space.tolerance.weights;
+        for (row, &weight) in self.stages.correction.iter().zip(&**weights) {
+            let sizes =
+                groups::<R, F::Lanes>(self.range()).map(|at| F::Lanes::load(&row[at..]).absolute());
+            let most = sizes.reduce(Lanes::larger).unwrap_or(largest);
             largest = largest.larger(most.times(Lanes::splat(weight)));
-            poison = poison.plus(sum);
         }
-        if F::Lanes::splat(R::MAX).all_at_least(poison) { largest.largest_lane() } else { R::NAN }
+        largest.largest_lane()
     }
 }
 
@@ -371,7 +387,7 @@ where
         self.add_model_terms();
     }
 
-    #[inline]
+    #[inline(always)]
     fn linearise(&mut self) -> Result<(), Failure> {
         self.differentiate();
         self.factor()
@@ -400,7 +416,7 @@ where
         let size = self.correction_size();
         self.sizes = [if self.corrections == 0 { size } else { self.sizes[0] }, size];
         self.corrections += 1;
-        if size.is_finite() { Ok(size) } else { Err(Failure::NotFinite) }
+        if size <= R::MAX { Ok(size) } else { Err(Failure::NotFinite) }
     }
 
     #[inline(always)]

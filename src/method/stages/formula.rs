@@ -5,8 +5,8 @@ use crate::tableau::{Facts, Scheme, StageKind};
 
 /// The fields of a [`Scheme`], padded with zeros to `W` stages. Matrices are `[column][row]`.
 #[derive(Clone)]
+#[repr(C)]
 pub struct Formula<R, const W: usize> {
-    pub facts: Facts,
     pub nodes: [R; W],
     pub a: [[R; W]; W],
     pub inverse: [[R; W]; W],
@@ -18,6 +18,7 @@ pub struct Formula<R, const W: usize> {
     pub probes: [[R; 4]; W],
     pub probe_node: R,
     pub start_gain: R,
+    pub facts: Facts,
     pub block_end: [u8; W],
     pub kind: [StageKind; W],
 }

@@ -122,7 +122,7 @@ impl<R: Real, D: Shape<R>, K: Matrix, F: Decoupled<R, D, W>, const W: usize>
     #[inline(always)]
     pub fn end_attempt(&mut self, space: &Space<R, D>, rate: Option<f32>) {
         let cost = space.layout.setup_cost().min(20);
-        let slowest = 2.5e-4 * (cost * cost) as f32;
+        let slowest = 1e-6 * (cost * cost * cost * cost) as f32;
         self.keep_jacobian = self.age < OLDEST_JACOBIAN && rate.is_some_and(|rate| rate <= slowest);
     }
 
@@ -141,11 +141,11 @@ impl<R: Real, D: Shape<R>, K: Matrix, F: Decoupled<R, D, W>, const W: usize>
         (h - self.factored).abs() < h.abs() * R::from_f32(SAME_STEP)
     }
 
-    /// Keeps the step size, and so the factors, rather than grow it a little.
+    /// Keeps the step size, and so the factors, rather than change it a little.
     #[inline(always)]
     pub fn advise(&self, ratio: f32) -> f32 {
         let reusable = self.shared.get().is_some() && self.keep_jacobian;
-        if reusable && (1.0..1.2).contains(&ratio) { 1.0 } else { ratio }
+        if reusable && (0.9..1.25).contains(&ratio) { 1.0 } else { ratio }
     }
 
     /// Where to put the new Jacobian of a stage.

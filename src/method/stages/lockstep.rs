@@ -123,7 +123,7 @@ impl<R: Real, D: Shape<R>> Decoupled<R, D, WIDTH> for Lockstep<R, D> {
     }
 
     /// The first vector goes through the real system, and the second through a complex one.
-    #[inline(never)]
+    #[inline(always)]
     fn filter(&mut self, space: &Space<R, D>, probes: &mut [[R; 2]]) {
         let probes = &mut probes[..space.size.len()];
         let mut modes = space.size.temporary(&mut self.scratch, Entry::<R>::zero());

@@ -28,13 +28,16 @@ use crate::linalg::size::{Heap, Size};
 use crate::problem::Problem;
 use crate::problem::space::Space;
 use crate::problem::system::{Form, FormKind, Shape, System, Vector};
-use crate::scalar::Real;
+use crate::scalar::{Real, rough};
 use crate::tableau::StageKind;
 use end_point::{EndPoint, OneSystem};
 use equations::StageEquations;
 use formula::{Formula, estimates_by_defect};
 use linear::{Decoupled, StageSolver};
 use rows::{combine, dot};
+
+/// Steps grow only while the iteration is expected to contract at least this fast.
+const SLOWEST_RATE: f32 = 0.16;
 
 /// What the compiler knows of the tableau in use, so that loops unroll and unused paths vanish.
 pub trait Plan {
@@ -59,24 +62,27 @@ pub struct Effort {
     pub rate: f32,
 }
 
+/// The rows come first and in this order, which aligns them to the vector registers.
 #[derive(Clone)]
+#[repr(C)]
 pub struct Stages<R: Real, D: Shape<R>, K: Matrix, F: Decoupled<R, D, W>, const W: usize> {
-    pub formula: Formula<R, W>,
-    pub solver: StageSolver<R, D, K, F, W>,
-    pub effort: Effort,
+    _alignment: [F::Lanes; 0],
     /// Z.
     increments: Vector<R, D, [R; W]>,
     /// The final slopes of earlier blocks, and what they contribute to this block's.
     slopes: Vector<R, D, [R; W]>,
     /// The defects, which a solve turns into the correction of Z.
     correction: Vector<R, D, [R; W]>,
+    times: [R; W],
+    pub solver: StageSolver<R, D, K, F, W>,
+    pub formula: Formula<R, W>,
+    pub effort: Effort,
     probes: Vector<R, D, [R; 2]>,
     scratch: [crate::problem::system::Scratch<R, D>; 3],
     /// Attempts in a row whose iteration failed.
     failures: u8,
     /// Whether round-off in a DAE's variables is being estimated.
     watch_noise: bool,
-    _alignment: [F::Lanes; 0],
     matrix: PhantomData<fn() -> K>,
 }
 
@@ -92,6 +98,7 @@ impl<R: Real, D: Shape<R>, K: Matrix, F: Decoupled<R, D, W>, const W: usize> Sta
             formula,
             solver: StageSolver::new(decoupled, space, heap),
             effort: Effort::default(),
+            times: [R::ZERO; W],
             increments: space.size.vector([R::ZERO; W], heap),
             slopes: space.size.vector([R::ZERO; W], heap),
             correction: space.size.vector([R::ZERO; W], heap),
@@ -123,7 +130,16 @@ impl<R: Real, D: Shape<R>, K: Matrix, F: Decoupled<R, D, W>, const W: usize> Sta
     #[inline(always)]
     pub fn advise(&mut self, outcome: Result<(), Failure>, ratio: f32) -> f32 {
         self.watch_noise |= !D::Form::IS_ODE && outcome.is_err();
-        if outcome.is_ok() { self.solver.advise(ratio) } else { ratio }
+        if outcome.is_err() {
+            return ratio;
+        }
+        // A longer step would slow the iteration further, or break it.
+        let Effort { corrections, rate } = self.effort;
+        let slow = K::CLASS != Class::Simple && ratio * ratio * rate > SLOWEST_RATE;
+        let bounded =
+            if slow && ratio > 1.0 { rough::root(SLOWEST_RATE / rate, 2).max(1.0) } else { ratio };
+        let wary = 1.0 - 0.02 * corrections.clamp(2, 12).saturating_sub(2) as f32;
+        self.solver.advise(bounded * wary)
     }
 
     pub fn profile(&self, space: &Space<R, D>, options: Options) -> Profile {

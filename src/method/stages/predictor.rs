@@ -12,6 +12,10 @@ use crate::scalar::{Lanes, Real};
 /// A polynomial says nothing of times more than this many of its own steps away.
 const FARTHEST_REACH: f32 = 12.0;
 
+/// A collocation polynomial is moved this share of the way to the one of lower degree through its
+/// stages alone. Its top term holds most of the noise that extrapolation magnifies.
+const TOP_TERM_DAMPING: f32 = 0.35;
+
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub enum Guess {
     /// From the last step, so the components are known to keep their magnitudes.
@@ -55,6 +59,15 @@ impl<R: Real, D: Shape<R>, K: Matrix, F: Decoupled<R, D, W>, const W: usize> Sta
             for column in &mut basis {
                 power.minus(one).store(&mut column[at..]);
                 power = power.times(centred);
+            }
+            if L::BY_DEFECT && L::STAGES >= 3 && previous.terms == L::STAGES {
+                let leading = R::TWO.powi(L::STAGES as i32 - 1) * R::from_f32(TOP_TERM_DAMPING);
+                let mut beyond_stages = F::Lanes::splat(leading);
+                for &node in &self.formula.nodes[..L::STAGES] {
+                    beyond_stages = beyond_stages.times(beyond.plus(Lanes::splat(R::ONE - node)));
+                }
+                let top = &mut basis[L::STAGES - 1][at..];
+                F::Lanes::load(top).minus(beyond_stages).store(top);
             }
         }
         for (row, coefficients) in self.increments.iter_mut().zip(&*previous.coefficients) {

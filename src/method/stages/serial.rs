@@ -82,7 +82,7 @@ impl<R: Real, D: Shape<R>, const S: usize> Serial<R, D, S> {
             System::Real(factors) => {
                 let mut values = space.size.temporary(&mut self.real[0], R::ZERO);
                 values.iter_mut().zip(&*rows).for_each(|(value, row)| *value = read(row).re);
-                solve(space, factors, &mut values);
+                space.solve(factors, &mut values);
                 let solved = values.iter().map(|&re| Complex { re, im: R::ZERO });
                 rows.iter_mut().zip(solved).for_each(|(row, value)| write(row, value));
             }
@@ -90,7 +90,7 @@ impl<R: Real, D: Shape<R>, const S: usize> Serial<R, D, S> {
                 let zero = Complex { re: R::ZERO, im: R::ZERO };
                 let mut values = space.size.temporary(&mut self.complex, zero);
                 values.iter_mut().zip(&*rows).for_each(|(value, row)| *value = read(row));
-                solve(space, factors, &mut values);
+                space.solve(factors, &mut values);
                 rows.iter_mut().zip(&*values).for_each(|(row, &value)| write(row, value));
             }
             System::None => {}
@@ -120,16 +120,6 @@ impl<R: Real, D: Shape<R>, const S: usize> Serial<R, D, S> {
             });
         }
     }
-}
-
-/// Kept out of line, so that a solver holds one copy for each kind of entry.
-#[inline(never)]
-fn solve<R: Real, D: Shape<R>, E: crate::linalg::entry::Entry<R>>(
-    space: &Space<R, D>,
-    factors: &mut Factors<R, D, E>,
-    rhs: &mut [E],
-) {
-    space.solve(factors, rhs);
 }
 
 impl<R: Real, D: Shape<R>, const S: usize> Decoupled<R, D, S> for Serial<R, D, S> {

@@ -38,14 +38,14 @@ where
     /// keeps the rounding errors of a wild iterate out of the next.
     fn settle(&mut self, j: usize) {
         let Problem { model, space, .. } = &mut *self.problem;
-        let Stages { increments, correction, scratch: [zero, slope, value], .. } =
+        let Stages { increments, correction, times, scratch: [zero, slope, value], .. } =
             &mut *self.stages;
         let mut zero = space.size.temporary(zero, R::ZERO);
         let mut slope = space.size.temporary(slope, R::ZERO);
         let mut value = space.size.temporary(value, R::ZERO);
         zero.fill(R::ZERO);
         slope.iter_mut().zip(&**correction).for_each(|(slope, row)| *slope = row[j]);
-        model.rhs(space, Point { time: self.times[j], state: &zero, slope: &slope }, &mut value);
+        model.rhs(space, Point { time: times[j], state: &zero, slope: &slope }, &mut value);
         for (i, row) in increments.iter_mut().enumerate() {
             row[j] = value[i] - self.start[i];
         }
