@@ -1,29 +1,25 @@
-//! The loops of the sparse LU, on slices so that they are compiled once for every storage.
-
-use core::mem;
+//! The pattern and the pivots of the sparse LU, on slices so that every storage shares the code.
 
 use super::lu::{Breakdown, Columns, NONE, Row, Rule, Step};
+use super::updates::{PANEL, sort_by_step};
 use crate::linalg::entry::Entry;
 use crate::scalar::{Lanes, Real};
+
+/// Each sweep carries a unit one variable further.
+const BALANCING_SWEEPS: usize = 32;
 
 pub struct Elimination<'a, R: Real, E: Entry<R>> {
     pub steps: &'a mut [Step],
     pub rows: &'a mut [Row],
-    /// The reciprocal of each row's largest entry, or 1.
+    /// The reciprocal of each row's largest entry, or 1. Once a row holds a pivot: the most that
+    /// one of its entries can add to a scaled row.
     pub scales: &'a mut [E::Lanes],
-    /// One value per row; zero between the columns of a factorisation.
+    /// The weight of each column in those sizes.
+    pub units: &'a mut [R],
+    /// One value per row for each column of a panel; zero between the columns of a factorisation.
     pub work: &'a mut [E],
     pub indices: &'a mut [u32],
     pub values: &'a mut [E],
-}
-
-/// `work -= column · known`.
-#[inline(always)]
-fn subtract<R: Real, E: Entry<R>>(work: &mut [E], rows: &[u32], column: &[E], known: E) {
-    for (&row, &entry) in rows.iter().zip(column) {
-        let target = &mut work[row as usize];
-        *target = target.eliminate(entry, known);
-    }
 }
 
 impl<R: Real, E: Entry<R>> Elimination<'_, R, E> {
@@ -35,17 +31,22 @@ impl<R: Real, E: Entry<R>> Elimination<'_, R, E> {
     ) -> bool {
         self.prepare(matrix, rule.growth_limit.is_some());
         let limit = rule.growth_limit.unwrap_or(R::MAX);
-        for k in 0..self.steps.len() {
-            let step = self.steps[k];
-            self.update_column(step, matrix);
-            if !self.bounded(step, limit) {
-                return false;
-            }
-            if step.row != NONE {
-                if !self.reaches(step.middle as usize, rule.keep, self.largest(step, rule)) {
+        let width = self.work.len().checked_div(self.rows.len()).unwrap_or(1).min(PANEL);
+        for first in (0..self.steps.len()).step_by(width) {
+            let panel = first..self.steps.len().min(first + width);
+            let cursors = self.start_panel(panel.clone(), matrix);
+            for k in panel {
+                let step = self.finish_column(k, k - first, cursors[k - first]);
+                if !self.bounded(step, limit) {
                     return false;
                 }
-                self.divide(step);
+                if step.row != NONE {
+                    let largest = self.largest(step, rule);
+                    if !self.reaches(step.middle as usize, rule.keep, largest) {
+                        return false;
+                    }
+                    self.divide(step, rule.growth_limit.map(|_| largest));
+                }
             }
         }
         true
@@ -60,14 +61,15 @@ impl<R: Real, E: Entry<R>> Elimination<'_, R, E> {
         self.prepare(matrix, rule.growth_limit.is_some());
         self.rows.fill(Row { step: NONE, wanted_by: NONE, seen_by: NONE });
         for (k, step) in self.steps.iter_mut().enumerate() {
-            step.row = step.preferred_row;
+            (step.row, step.leads_block) = (step.preferred_row, false);
             self.rows[step.row as usize].wanted_by = k as u32;
         }
         let mut used = 0;
         for k in 0..self.steps.len() {
             let step = self.find_pattern(k, used, matrix)?;
             used = step.end;
-            self.update_column(step, matrix);
+            let cursors = self.start_panel(k..k + 1, matrix);
+            self.finish_column(k, 0, cursors[0]);
             if !self.bounded(step, rule.growth_limit.unwrap_or(R::MAX)) {
                 let finite = self.bounded(step, R::MAX);
                 return Err(if finite { Breakdown::Singular } else { Breakdown::NotFinite });
@@ -77,24 +79,53 @@ impl<R: Real, E: Entry<R>> Elimination<'_, R, E> {
                 self.steps[k].row = NONE;
             } else {
                 self.take_pivot(k, self.choose(step, largest, rule).ok_or(Breakdown::Singular)?);
-                self.divide(step);
+                self.divide(self.steps[k], rule.growth_limit.map(|_| largest));
             }
         }
+        self.find_blocks();
         Ok(())
     }
 
     fn prepare(&mut self, matrix: &impl Columns<E>, scale_rows: bool) {
         self.work.fill(E::zero());
         if scale_rows {
-            let scales = &mut *self.scales;
-            scales.fill(E::Lanes::splat(R::MIN_POSITIVE));
+            self.measure_rows(matrix);
+            self.scales.iter_mut().for_each(|scale| *scale = E::Lanes::splat(R::ONE).over(*scale));
+        }
+    }
+
+    /// Writes the largest entry of each row to `scales`.
+    fn measure_rows(&mut self, matrix: &impl Columns<E>) {
+        let scales = &mut *self.scales;
+        scales.fill(E::Lanes::splat(R::MIN_POSITIVE));
+        for step in &*self.steps {
+            let unit = E::Lanes::splat(self.units[step.column as usize]);
+            matrix.for_each_in(step.column as usize, |row, entry| {
+                scales[row] = scales[row].larger(entry.magnitude().times(unit));
+            });
+        }
+    }
+
+    /// Looks for units in which each preferred pivot is among the largest entries of its row. They
+    /// exist if the pivots only seem small because the variables have very different sizes.
+    #[cold]
+    pub fn balance(&mut self, matrix: &impl Columns<E>) -> bool {
+        (0..BALANCING_SWEEPS).any(|_| {
+            self.measure_rows(matrix);
+            let mut settled = true;
             for step in &*self.steps {
+                let unit = &mut self.units[step.column as usize];
                 matrix.for_each_in(step.column as usize, |row, entry| {
-                    scales[row] = scales[row].larger(entry.magnitude());
+                    if row == step.preferred_row as usize {
+                        let fitting = self.scales[row].over(entry.magnitude()).largest_lane();
+                        if fitting > *unit * R::from_f32(10.0) {
+                            (*unit, settled) = (fitting, false);
+                        }
+                    }
                 });
             }
-            scales.iter_mut().for_each(|scale| *scale = E::Lanes::splat(R::ONE).over(*scale));
-        }
+            settled
+        }) && self.units.iter().all(|unit| unit.is_finite())
     }
 
     /// Stores the rows of column `k` of the factors from `start` on, those of U in pivot order.
@@ -135,27 +166,10 @@ impl<R: Real, E: Entry<R>> Elimination<'_, R, E> {
             let rest = (self.steps.len() - k).saturating_mul(self.steps.len());
             return Err(Breakdown::Full(first.saturating_add(rest)));
         }
-        found[..upper].sort_unstable_by_key(|&row| rows[row as usize].step);
+        sort_by_step(&mut found[..upper], rows);
         let (middle, end) = (start + upper as u32, start + count as u32);
         self.steps[k] = Step { start, middle, end, ..self.steps[k] };
         Ok(self.steps[k])
-    }
-
-    /// Stores a column of the matrix with all earlier steps applied to it.
-    #[inline(always)]
-    fn update_column(&mut self, step: Step, matrix: &impl Columns<E>) {
-        let (work, indices, values) = (&mut *self.work, &*self.indices, &mut *self.values);
-        matrix.for_each_in(step.column as usize, |row, entry| work[row] = entry);
-        for at in step.upper() {
-            let row = indices[at] as usize;
-            let known = mem::replace(&mut work[row], E::zero());
-            values[at] = known;
-            let lower = self.steps[self.rows[row].step as usize].lower();
-            subtract(work, &indices[lower.clone()], &values[lower], known);
-        }
-        for (value, &row) in values[step.active()].iter_mut().zip(&indices[step.active()]) {
-            *value = mem::replace(&mut work[row as usize], E::zero());
-        }
     }
 
     #[inline(always)]
@@ -166,7 +180,7 @@ impl<R: Real, E: Entry<R>> Elimination<'_, R, E> {
     /// False for a NaN too.
     #[inline(always)]
     fn bounded(&self, step: Step, limit: R) -> bool {
-        let limit = E::Lanes::splat(limit);
+        let limit = E::Lanes::splat(limit / self.units[step.column as usize]);
         (step.start..step.end).all(|at| limit.all_at_least(self.size(at as usize)))
     }
 
@@ -236,26 +250,12 @@ impl<R: Real, E: Entry<R>> Elimination<'_, R, E> {
     }
 
     #[inline(always)]
-    fn divide(&mut self, step: Step) {
+    fn divide(&mut self, step: Step, largest: Option<E::Lanes>) {
         let inverse = self.values[step.middle as usize].reciprocal();
+        if let Some(largest) = largest {
+            self.scales[step.row as usize] = largest.times(inverse.magnitude());
+        }
         self.values[step.middle as usize] = inverse;
         self.values[step.lower()].iter_mut().for_each(|entry| *entry = entry.product(inverse));
-    }
-
-    pub fn forward(&mut self) {
-        for step in self.steps.iter().filter(|step| step.row != NONE) {
-            let known = self.work[step.row as usize];
-            subtract(self.work, &self.indices[step.lower()], &self.values[step.lower()], known);
-        }
-    }
-
-    pub fn backward(&mut self, solution: &mut [E]) {
-        for step in self.steps.iter().rev() {
-            let known = &mut solution[step.column as usize];
-            if step.row != NONE {
-                *known = self.work[step.row as usize].product(self.values[step.middle as usize]);
-            }
-            subtract(self.work, &self.indices[step.upper()], &self.values[step.upper()], *known);
-        }
     }
 }

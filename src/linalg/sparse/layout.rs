@@ -8,6 +8,7 @@ use super::memory::collected;
 use super::minimum_degree::{self, Ordering};
 use super::pattern::{Matrix, Pattern};
 use super::stages::StageFactors;
+use super::updates::PANEL;
 use super::{matching, null_space};
 use crate::error::{Cause, Failure};
 use crate::linalg::entry::Entry;
@@ -67,6 +68,12 @@ impl<R: Real> Sparse<R> {
         self.pattern.rows(column).zip(slots).map(move |(row, slot)| Position { slot, row, column })
     }
 
+    /// Panels pay once the columns of L are long.
+    pub(super) fn panel(&self) -> Dynamic {
+        let long = self.ordering.work > 16 * self.ordering.entries as u64;
+        Dynamic(self.pattern.size() * if long { PANEL } else { 1 })
+    }
+
     pub(super) fn capacity(&self) -> usize {
         let size = self.pattern.size();
         with_reserve(self.ordering.entries, self.reserve, size.saturating_mul(size))
@@ -76,7 +83,7 @@ impl<R: Real> Sparse<R> {
 /// The rule for a solver's matrices. Rows are weighed by their largest entries, since the
 /// equations of a model come in any units. Low thresholds keep the planned pivots, and with them
 /// the planned fill; the limit on growth makes sure that half of the digits survive.
-pub(super) fn solver_rule<R: Real>() -> Rule<R, impl Fn(usize, usize) -> bool> {
+pub(super) fn solver_rule<R: Real>() -> Rule<R, impl Fn(usize, usize) -> bool + Copy> {
     let growth_limit = R::ONE / R::EPSILON.sqrt();
     let keep = R::from_f32(1e-3).max(R::from_f32(30.0) / growth_limit);
     Rule {
@@ -157,7 +164,8 @@ impl<R: Real> Layout<R> for Sparse<R> {
     }
 
     fn factors<E: Entry<R>>(&self, heap: &mut Heap) -> Self::Factors<E> {
-        let mut factors = SparseLu::new(self.size(), Dynamic(self.capacity()), heap);
+        let mut factors =
+            SparseLu::with_panel(self.size(), self.panel(), Dynamic(self.capacity()), heap);
         factors.set_order(self.ordering.pivots.iter().copied());
         factors
     }

@@ -40,7 +40,8 @@ pub struct Rule<R, F> {
     pub choose: R,
     /// A stored pivot is used again if it reaches this share.
     pub keep: R,
-    /// Compare entries relative to their rows, and refuse factors that grow by more than this.
+    /// Compare entries relative to their rows, and refuse any term of L U that exceeds its row by
+    /// more than this. The backward error is within the rounding error of those terms.
     pub growth_limit: Option<R>,
     /// Leave without a pivot the columns that cancel to this share of their size.
     pub negligible: Option<R>,
@@ -56,6 +57,8 @@ pub struct Step {
     pub start: u32,
     pub middle: u32,
     pub end: u32,
+    /// Whether this column of L and the next few have the same rows, below their own triangle.
+    pub leads_block: bool,
 }
 
 impl Step {
@@ -93,25 +96,36 @@ pub struct SparseLu<R: Real, E: Entry<R>, N: Extent, C: Extent> {
     step_count: usize,
     rows: N::Array<Row>,
     scales: N::Array<E::Lanes>,
+    units: N::Array<R>,
     work: N::Array<E>,
     indices: C::Array<u32>,
     values: C::Array<E>,
     /// Whether the pattern and the pivots of a finished factorisation are stored.
     analysed: bool,
+    /// Whether those pivots answer to the limit on growth alone.
+    lenient: bool,
 }
 
 impl<R: Real, E: Entry<R>, N: Extent, C: Extent> SparseLu<R, E, N, C> {
     #[inline(always)]
     pub fn new(size: N, capacity: C, heap: &mut Heap) -> Self {
+        Self::with_panel(size, size, capacity, heap)
+    }
+
+    /// `panel` is a multiple of the size: that many columns are updated together.
+    #[inline(always)]
+    pub fn with_panel(size: N, panel: N, capacity: C, heap: &mut Heap) -> Self {
         Self {
             steps: size.array(Step::default(), heap),
             step_count: 0,
             rows: size.array(Row::default(), heap),
             scales: size.array(E::Lanes::splat(R::ONE), heap),
-            work: size.array(E::zero(), heap),
+            units: size.array(R::ONE, heap),
+            work: panel.array(E::zero(), heap),
             indices: capacity.array(0, heap),
             values: capacity.array(E::zero(), heap),
             analysed: false,
+            lenient: false,
         }
     }
 
@@ -131,6 +145,7 @@ impl<R: Real, E: Entry<R>, N: Extent, C: Extent> SparseLu<R, E, N, C> {
             steps: &mut self.steps[..self.step_count],
             rows: &mut self.rows,
             scales: &mut self.scales,
+            units: &mut self.units,
             work: &mut self.work,
             indices: &mut self.indices[..capacity],
             values: &mut self.values[..capacity],
@@ -159,20 +174,32 @@ impl<R: Real, E: Entry<R>, N: Extent, C: Extent> SparseLu<R, E, N, C> {
     }
 
     /// Tries the stored pivots, then the preferred ones, then the largest.
+    ///
+    /// If the rows so exchanged fill the storage, a rule that limits growth may keep smaller pivots:
+    /// that limit alone bounds the error. Last, the columns are put in units that suit those pivots.
     pub fn factor(
         &mut self,
         matrix: &impl Columns<E>,
-        rule: Rule<R, impl Fn(usize, usize) -> bool>,
+        rule: Rule<R, impl Fn(usize, usize) -> bool + Copy>,
     ) -> Result<(), Breakdown> {
-        if self.refactor(matrix, &rule) {
+        let least = rule.growth_limit.map_or(rule.keep, |limit| R::ONE / limit);
+        let lenient = Rule { choose: least, keep: least, ..rule };
+        if self.refactor(matrix, if self.lenient { &lenient } else { &rule }) {
             return Ok(());
         }
-        match self.factor_afresh(matrix, &rule) {
+        self.units.fill(R::ONE);
+        let result = match self.factor_afresh(matrix, &rule) {
             Err(Breakdown::Singular) => {
                 self.factor_afresh(matrix, &Rule { choose: R::ONE, ..rule })
             }
             result => result,
-        }
+        };
+        self.lenient = matches!(result, Err(Breakdown::Full(_)))
+            && rule.growth_limit.is_some()
+            && (self.factor_afresh(matrix, &lenient).is_ok()
+                || self.elimination().balance(matrix)
+                    && self.factor_afresh(matrix, &lenient).is_ok());
+        if self.lenient { Ok(()) } else { result }
     }
 
     /// Overwrites `rhs` with the solution.
@@ -183,7 +210,7 @@ impl<R: Real, E: Entry<R>, N: Extent, C: Extent> SparseLu<R, E, N, C> {
 
     /// Applies L⁻¹ to the vector that `load` writes, and returns the result by row.
     pub fn forward(&mut self, load: impl FnOnce(&mut [E])) -> &[E] {
-        load(&mut self.work);
+        load(&mut self.work[..self.rows.len()]);
         self.elimination().forward();
         &self.work
     }

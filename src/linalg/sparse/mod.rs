@@ -3,6 +3,7 @@
 mod elimination;
 pub mod extent;
 pub mod lu;
+mod updates;
 
 #[cfg(feature = "alloc")]
 pub mod colouring;

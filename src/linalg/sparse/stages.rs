@@ -45,7 +45,12 @@ impl<R: Real, const W: usize> StageFactors<R, W> {
             None => {
                 let capacity = Dynamic(layout.capacity().saturating_mul(W * W));
                 Self::Coupled {
-                    factors: SparseLu::new(Times(layout.size()), capacity, heap),
+                    factors: SparseLu::with_panel(
+                        Times(layout.size()),
+                        Times(layout.panel()),
+                        capacity,
+                        heap,
+                    ),
                     stages: 0..0,
                 }
             }

@@ -149,7 +149,7 @@ impl<R: Real, const L: usize, N: Size, C: Size> Engine<R, L, N, C> {
     }
 
     /// The rule that keeps each pivot of the reduced matrix within its block.
-    pub fn block_rule(&self) -> Rule<R, impl Fn(usize, usize) -> bool + use<R, L, N, C>> {
+    pub fn block_rule(&self) -> Rule<R, impl Fn(usize, usize) -> bool + Copy + use<R, L, N, C>> {
         let first_algebraic = self.shape.differential * L;
         let by_stage = self.shape.elimination == Elimination::ByStage;
         threshold_rule(usize::MAX, move |row, column| {
@@ -163,7 +163,7 @@ impl<R: Real, const L: usize, N: Size, C: Size> Engine<R, L, N, C> {
     pub fn factor_reduced(
         &mut self,
         coupling: Coupling<R, L>,
-        rule: Rule<R, impl Fn(usize, usize) -> bool>,
+        rule: Rule<R, impl Fn(usize, usize) -> bool + Copy>,
     ) -> Result<(), Breakdown> {
         if coupling.stages != self.coupling.stages {
             self.order_reduced(coupling.stages.clone());

@@ -1,5 +1,7 @@
 //! The sparse layout against dense linear algebra.
 
+mod structured;
+
 use alloc::vec;
 use alloc::vec::Vec;
 use core::array;
@@ -9,9 +11,8 @@ use proptest::prelude::*;
 use proptest::test_runner::RngSeed;
 
 use super::Sparse;
-use super::pattern::{Matrix, Pattern};
+use super::pattern::Matrix;
 use super::stages::StageFactors;
-use crate::error::Failure;
 use crate::linalg::layout::{Layout, Position, StageMatrix};
 use crate::linalg::size::Heap;
 
@@ -24,15 +25,6 @@ fn compressed(full: &Full) -> Matrix<f64> {
 
 fn layout(jacobian: &Full, mass: &Full) -> Sparse<f64> {
     Sparse::new(&compressed(jacobian).pattern, &compressed(mass), 2).unwrap()
-}
-
-fn ode_layout(
-    size: usize,
-    reserve: usize,
-    positions: impl Iterator<Item = (usize, usize)>,
-) -> Sparse<f64> {
-    let identity = Matrix::new(size, (0..size).map(|k| (k, k, 1.0))).unwrap();
-    Sparse::new(&Pattern::new(size, positions).unwrap(), &identity, reserve).unwrap()
 }
 
 fn stored(layout: &Sparse<f64>, full: &Full) -> Vec<f64> {
@@ -181,73 +173,4 @@ proptest! {
         let lockstep = check_stages(&index_one, &mass, Some(share));
         prop_assert!(lockstep || share * share > size, "a small reduced matrix is always worth it");
     }
-}
-
-#[test]
-fn a_band_keeps_its_size_in_any_numbering() {
-    let size = 5000_usize;
-    let band = (0..size).flat_map(|i| (i.saturating_sub(3)..size.min(i + 4)).map(move |j| (i, j)));
-    assert_eq!(ode_layout(size, 2, band.clone()).colours(), 7);
-    for stride in [1, 1237] {
-        let layout =
-            ode_layout(size, 2, band.clone().map(|(i, j)| (i * stride % size, j * stride % size)));
-        // Merged nodes may fill the last block of the band.
-        assert!(layout.ordering.entries <= layout.pattern.entries() + 3 * 3);
-    }
-}
-
-#[test]
-fn a_grid_fills_less_than_nested_dissections_bound() {
-    let side = 64;
-    let edges = (0..side * side).flat_map(|i| [(i, i + 1), (i, i + side)]);
-    let inside = edges.filter(|&(i, j)| j < side * side && (j != i + 1 || j % side != 0));
-    let layout = ode_layout(side * side, 1, inside.flat_map(|(i, j)| [(i, j), (j, i)]));
-    let mut factors = layout.factors::<f64>(&mut Heap::default());
-    layout.factor(&mut factors, |at| if at.row == at.column { 5.0 } else { -1.0 }).unwrap();
-    assert_eq!(factors.entries(), layout.ordering.entries);
-    // George's bound on L is 31/4 n log₂(side); a band would hold n · side.
-    assert!(factors.entries() / 2 < 31 * side * side * 6 / 4, "{}", factors.entries());
-}
-
-#[test]
-fn a_variable_that_meets_all_others_comes_last() {
-    let layout = ode_layout(3000, 2, (0..3000).flat_map(|i| [(0, i), (i, 0)]));
-    assert_eq!(layout.ordering.entries, layout.pattern.entries());
-}
-
-#[test]
-fn pivots_that_each_pass_but_compound_are_replaced() {
-    // Each step on the diagonal multiplies the last column by 50.
-    let matrix = Full::from_fn(20, 20, |r, c| match () {
-        () if c == 19 => 1.0 + r as f64 / 32.0,
-        () if r == c => 0.02,
-        () => f64::from(r == c + 1),
-    });
-    let layout = layout(&matrix, &Full::identity(20, 20));
-    let (mut factors, mut x) = (layout.factors::<f64>(&mut Heap::default()), [1.0; 20]);
-    factors.set_order((0..20).map(|k| (k, k)));
-    layout.factor(&mut factors, |at| matrix[(at.row, at.column)]).unwrap();
-    layout.solve(&mut factors, &mut x);
-    assert_solves(&matrix, &x, 1e-14);
-}
-
-#[test]
-fn a_factorisation_that_fails_says_why_and_the_next_one_works() {
-    // With a vanishing diagonal the full last row becomes a pivot row, and fills all the others.
-    let arrow = || (0..200).flat_map(|i| [(199, i), (i, 199), ((i + 1).min(199), i)]);
-    let entry = |diagonal: f64| {
-        move |at: Position| match () {
-            () if at.row == at.column => diagonal,
-            () if at.column == 199 || at.row == 199 => 1.0 + at.row as f64 / 256.0,
-            () => 1e-3,
-        }
-    };
-    let layout = ode_layout(200, 1, arrow());
-    let mut factors = layout.factors::<f64>(&mut Heap::default());
-    assert_eq!(layout.factor(&mut factors, entry(1e-9)), Err(Failure::OutOfFill));
-    assert_eq!(layout.factor(&mut factors, entry(300.0)), Ok(()));
-    assert_eq!(layout.factor(&mut factors, entry(f64::NAN)), Err(Failure::NotFinite));
-    assert_eq!(layout.factor(&mut factors, |_| 0.0), Err(Failure::Singular));
-    let roomy = ode_layout(200, 30, arrow());
-    assert_eq!(roomy.factor(&mut roomy.factors(&mut Heap::default()), entry(1e-9)), Ok(()));
 }
