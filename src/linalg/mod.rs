@@ -2,6 +2,8 @@
 
 mod cofactor;
 pub(crate) mod dense;
+#[cfg(test)]
+mod dense_tests;
 pub(crate) mod entry;
 pub(crate) mod layout;
 pub(crate) mod lu;
