@@ -113,6 +113,21 @@ pub enum Cause {
     Inconsistent,
     /// The constraints do not determine the algebraic variables.
     NotIndexOne,
+    /// An event keeps recurring with no resolvable motion in between, as when a ball comes to rest.
+    Chatter {
+        /// The position of its condition.
+        event: usize,
+    },
+    /// An event's condition is NaN or infinite just after the current time.
+    UndefinedEvent {
+        /// The position of the condition.
+        event: usize,
+    },
+    /// The model drives a component that is declared `non_negative` below zero.
+    Negative {
+        /// The position in the state.
+        component: usize,
+    },
     /// The time asked for is not within the last step.
     OutsideStep,
     /// An equation depends on a variable that its sparsity pattern lacks.
@@ -146,6 +161,8 @@ pub enum Failure {
     OutOfSlots,
     /// The pivots of a sparse matrix need more memory than was reserved for its factors.
     OutOfFill,
+    /// A component that is declared `non_negative` ends further below zero than its `atol`.
+    Negative,
     /// The sweeps of simple iteration left an implicit equation unsolved.
     Unsettled,
 }
@@ -187,6 +204,14 @@ pub enum Setting {
     Controller,
     /// The length of a slice that is to receive values.
     OutputLength,
+    /// The times of the samples, or their spacing.
+    OutputTimes,
+    /// The break points.
+    BreakPoints,
+    /// The components that may not be negative, or their values.
+    NonNegative,
+    /// What sensitivities are taken to.
+    Sensitivities,
 }
 
 impl Setting {
@@ -221,6 +246,18 @@ impl Setting {
             Self::Controller => {
                 "`safety` must lie in (0, 1], and `limits` must satisfy 0 < shrink < 1 < grow"
             }
+            Self::OutputTimes => {
+                "sample times must run in order from the current time to the end, and a spacing \
+                 must be finite, positive and above the rounding of those times"
+            }
+            Self::BreakPoints => "`break_points` must be finite and in increasing order",
+            Self::NonNegative => {
+                "`non_negative` must list positions within the state, whose values are not negative"
+            }
+            Self::Sensitivities => {
+                "`sensitivities` must name finite parameters of a `Parametric` model, or initial \
+                 values within the state"
+            }
             Self::OutputLength => "the output slice must have the length of the state",
         }
     }
@@ -233,6 +270,7 @@ impl fmt::Display for Failure {
             Self::Singular => "the iteration matrix is singular",
             Self::Diverged => "the iteration does not converge",
             Self::Inaccurate => "the error estimate stays above the tolerance",
+            Self::Negative => "a `non_negative` component falls below zero",
             Self::OutOfSlots => "the step control needs more `Slots` than it declares",
             Self::Unsettled => {
                 "the equations are not x + xi(x', t) = 0 with a group of variables for each sweep \
@@ -291,6 +329,21 @@ impl fmt::Display for Cause {
             Self::NotIndexOne => f.write_str(
                 "the constraints do not determine the algebraic variables here, so the problem \
                  is not of index 1; give a better guess, or declare each variable's `index`",
+            ),
+            Self::Chatter { event } => write!(
+                f,
+                "event {event} recurs without end; give it hysteresis or a direction, or switch \
+                 to a model of the resting or sliding state"
+            ),
+            Self::UndefinedEvent { event } => write!(
+                f,
+                "the condition of event {event} is not finite just after this time; define it on \
+                 both sides of its zero"
+            ),
+            Self::Negative { component } => write!(
+                f,
+                "the model drives component {component} below zero; correct the model, or take \
+                 the component out of `non_negative`"
             ),
             Self::OutsideStep => f.write_str(
                 "the time asked for is outside the last step; step past it with `step_toward`, \

@@ -36,7 +36,7 @@ pub mod prelude {
     pub use crate::problem::{DenseJacobian, LargeOde, LargeSemiExplicit, Sparsity};
     pub use crate::problem::{Implicit, Ode, SemiExplicit};
     pub use crate::scalar::Scalar;
-    pub use crate::solver::{Solver, Stop};
+    pub use crate::solver::{Crossing, Event, Events, Response, Solver, Stop};
     pub use crate::tableau;
     pub use crate::tableau::{Gauss, RadauIIA, Tableau};
 }

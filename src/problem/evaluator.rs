@@ -37,7 +37,7 @@ impl<P: System> Problem<P> {
 #[derive(Clone)]
 pub struct Evaluator<P: System> {
     pub system: P,
-    duals: [Scratch<P::Real, P::Shape, <P::Real as Real>::Tangent>; 3],
+    pub duals: [Scratch<P::Real, P::Shape, <P::Real as Real>::Tangent>; 3],
     pub(super) audit: Maybe<<LayoutOf<P> as Layout<P::Real>>::Gaps, Audit<P::Real, P::Shape>>,
 }
 
@@ -50,12 +50,12 @@ pub struct Point<'a, R> {
 }
 
 #[inline(always)]
-fn tangent<R: Real>(value: R, derivative: R) -> R::Tangent {
+pub fn tangent<R: Real>(value: R, derivative: R) -> R::Tangent {
     DualParts::from_parts(value, [derivative])
 }
 
 #[inline(always)]
-pub(super) fn derivative<R: Real>(number: R::Tangent) -> R {
+pub fn derivative<R: Real>(number: R::Tangent) -> R {
     number.into_parts().1[0]
 }
 

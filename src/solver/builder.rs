@@ -1,8 +1,10 @@
 //! The settings of a solver, and their checks.
 
+use super::breaks::Schedule;
 use super::choice::{Chosen, ControlChoice, IntoControl, IterationChoice, Unset};
 use super::clock::{Clock, Limits};
-use super::{Footing, PerComponent, Solver, error_at};
+use super::guard::Guard;
+use super::{Extras, ExtrasFor, Footing, PerComponent, Solver, error_at};
 use crate::control::global::{self, Watch};
 use crate::control::steps::Steps;
 use crate::control::{Capacity, StepControl};
@@ -38,11 +40,12 @@ use crate::scalar::Real;
 /// # Ok::<(), collocate::Error>(())
 /// ```
 #[must_use = "a builder does nothing until `build` is called"]
-pub struct Builder<P: System, M = Radau, I = Unset, C = Unset> {
+pub struct Builder<P: System, M = Radau, I = Unset, C = Unset, X = Extras> {
     pub(super) setup: Setup<P>,
     pub(super) method: M,
     pub(super) iteration: I,
     pub(super) control: C,
+    pub(super) extras: X,
 }
 
 /// The settings that do not change the builder's type.
@@ -69,11 +72,11 @@ impl<R: Real, P: System<Real = R>> Builder<P> {
         let fault = (state[0].len() + state[1].len() != size.len()).then_some(Setting::State);
         let tolerance = Tolerance::new(size, &mut heap);
         let setup = Setup { system, time, origin, tolerance, limits: Limits::none(), heap, fault };
-        Self { setup, method: Radau, iteration: Unset, control: Unset }
+        Self { setup, method: Radau, iteration: Unset, control: Unset, extras: Extras::NONE }
     }
 }
 
-impl<R: Real, P: System<Real = R>, M: Method, I, C> Builder<P, M, I, C> {
+impl<R: Real, P: System<Real = R>, M: Method, I, C, X> Builder<P, M, I, C, X> {
     #[inline(always)]
     fn require(mut self, valid: bool, setting: Setting) -> Self {
         self.setup.fault = self.setup.fault.or((!valid).then_some(setting));
@@ -148,38 +151,44 @@ impl<R: Real, P: System<Real = R>, M: Method, I, C> Builder<P, M, I, C> {
 
     /// The method, in place of [`Radau`]. Each brings a default iteration and control that work.
     #[inline]
-    pub fn method<Kind, T: IntoMethod<Kind>>(self, method: T) -> Builder<P, T::Method, I, C> {
-        let Self { setup, iteration, control, .. } = self;
-        Builder { setup, method: method.into_method(), iteration, control }
+    pub fn method<Kind, T: IntoMethod<Kind>>(self, method: T) -> Builder<P, T::Method, I, C, X> {
+        let Self { setup, iteration, control, extras, .. } = self;
+        Builder { setup, method: method.into_method(), iteration, control, extras }
     }
 
     /// How the equations of a step are solved.
     #[inline]
-    pub fn iteration<T: Iteration>(self, iteration: T) -> Builder<P, M, Chosen<T>, C> {
-        let Self { setup, method, control, .. } = self;
-        Builder { setup, method, iteration: Chosen(iteration), control }
+    pub fn iteration<T: Iteration>(self, iteration: T) -> Builder<P, M, Chosen<T>, C, X> {
+        let Self { setup, method, control, extras, .. } = self;
+        Builder { setup, method, iteration: Chosen(iteration), control, extras }
     }
 
     /// How step sizes are chosen.
     #[inline]
-    pub fn control<Kind, T: IntoControl<R, Kind>>(self, control: T) -> Builder<P, M, I, T::Choice> {
-        let Self { setup, method, iteration, .. } = self;
-        Builder { setup, method, iteration, control: control.into_choice() }
+    pub fn control<Kind, T: IntoControl<R, Kind>>(
+        self,
+        control: T,
+    ) -> Builder<P, M, I, T::Choice, X> {
+        let Self { setup, method, iteration, extras, .. } = self;
+        Builder { setup, method, iteration, control: control.into_choice(), extras }
     }
 
     /// Checks the settings and their combination, and makes the initial values consistent.
     #[inline]
     #[expect(clippy::type_complexity, reason = "the solver's type is the point of the signature")]
-    pub fn build(self) -> Result<Solver<P, C::Method, I::Iteration, C::Control>, Error>
+    pub fn build(self) -> Result<Solver<P, C::Method, I::Iteration, C::Control, X>, Error>
     where
         I: IterationChoice<M>,
         C: ControlChoice<R, M>,
+        X: ExtrasFor<P>,
     {
         let time = self.setup.time;
         let (method, control) = self.control.resolve(self.method);
         let refuse = |cause| error_at(time, R::ZERO, cause);
-        let mut solver =
-            self.setup.assemble(method, self.iteration.resolve(), control).map_err(refuse)?;
+        let mut solver = self
+            .setup
+            .assemble(method, self.iteration.resolve(), control, self.extras)
+            .map_err(refuse)?;
         solver.restart(time, None).map_err(refuse)?;
         Ok(solver)
     }
@@ -187,12 +196,13 @@ impl<R: Real, P: System<Real = R>, M: Method, I, C> Builder<P, M, I, C> {
 
 impl<R: Real, P: System<Real = R>> Setup<P> {
     #[inline(always)]
-    fn assemble<M: Method, I: Iteration, C: StepControl<R>>(
+    fn assemble<M: Method, I: Iteration, C: StepControl<R>, X: ExtrasFor<P>>(
         self,
         method: M,
         iteration: I,
         control: C,
-    ) -> Result<Solver<P, M, I, C>, Cause> {
+        mut extras: X,
+    ) -> Result<Solver<P, M, I, C, X>, Cause> {
         let Self { system, time, origin, tolerance, limits, mut heap, fault } = self;
         heap.check()?;
         fault.map_or(Ok(()), |setting| Err(Cause::Invalid(setting)))?;
@@ -201,6 +211,8 @@ impl<R: Real, P: System<Real = R>> Setup<P> {
         let layout = system.layout(time, &origin[0], &mut heap)?;
         let mut space = Space::new(&system, layout, tolerance, &mut heap);
         heap.check()?;
+        extras.breaks().validate()?;
+        extras.guard().validate(space.block_len())?;
         if !space.mass_is_finite() {
             return Err(Cause::Invalid(Setting::MassMatrix));
         }
@@ -214,7 +226,12 @@ impl<R: Real, P: System<Real = R>> Setup<P> {
         check_count(iteration.options(), &stepper.profile(), space.fixed_steps)?;
 
         let steps = Steps::new(|| stepper.blank_step(&space, &mut heap));
-        if C::Slots::ESCORTED {
+        if C::Slots::ESCORTED && X::ANY {
+            return Err(Cause::Unsuitable(
+                "the global error cannot be followed across events, break points or the \
+                 corrections of `non_negative`; use a local control, or solve piece by piece",
+            ));
+        } else if C::Slots::ESCORTED {
             global::check_index(space.tolerance.highest_index)?;
         }
         let blank = |space: &_, heap: &mut _| stepper.blank_step(space, heap);
@@ -235,6 +252,7 @@ impl<R: Real, P: System<Real = R>> Setup<P> {
             origin,
             footing,
             scratch,
+            extras,
         })
     }
 }

@@ -73,8 +73,23 @@ impl<R: Real> Clock<R> {
         *self = Self::new(time, self.limits);
     }
 
+    /// Returns to a time within the last step.
+    pub fn go_back_to(&mut self, time: R) {
+        (self.time, self.carry) = (time, R::ZERO);
+    }
+
     pub fn restart(&mut self) {
         (self.restarted_at, self.size) = (self.time, None);
+    }
+
+    /// The budget of a call whose fixed steps may be cut short by events, over and over.
+    pub fn budget_with_events(&self, span: R, fixed_step: Option<R>) -> u64 {
+        match (self.budget(span, fixed_step), fixed_step) {
+            (u64::MAX, Some(size)) if self.limits.count.is_none() => {
+                u64::from((span.abs() / size).to_f32() as u32) + ADAPTIVE_STEPS
+            }
+            (budget, _) => budget,
+        }
     }
 
     /// The number of steps that a call to cover `span` may take.

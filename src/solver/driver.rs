@@ -1,35 +1,43 @@
 //! The one loop: propose a step, let the control judge it, commit or shrink.
 
+use super::breaks::Schedule;
 use super::clock::Planned;
+use super::events::Detect;
 use super::global::Reach;
-use super::{Footing, Solver, Stop, error_at};
-use crate::control::{StepControl, Trials, Verdict};
+use super::guard::Guard;
+use super::{Event, ExtrasFor, Footing, Solver, Stop, error_at};
+use crate::control::{StepControl, Trial, Trials, Verdict};
 use crate::error::{Cause, Error, Failure, Setting};
 use crate::iteration::Iteration;
 use crate::method::Method;
+use crate::method::stepper::{Interval, Step};
 use crate::problem::System;
+use crate::problem::system::{Form, FormOf};
 use crate::scalar::Real;
 
-impl<R, P, M, I, C> Solver<P, M, I, C>
+impl<R, P, M, I, C, X> Solver<P, M, I, C, X>
 where
     R: Real,
     P: System<Real = R>,
     M: Method,
     I: Iteration,
     C: StepControl<R>,
+    X: ExtrasFor<P>,
 {
     /// Integrates to `t`, forwards or backwards, and lands on it exactly.
     ///
-    /// The model is never evaluated beyond `t`, unless the tableau has a node outside [0, 1].
+    /// An event may stop it earlier. The model is never evaluated beyond `t`, unless the tableau has a node outside [0, 1].
     pub fn advance_to(&mut self, t: R) -> Result<Stop, Error> {
         self.prepare(t)?;
         if self.controls_global_error() {
             return self.move_verified(t, Reach::Target);
         }
-        let mut budget = self.clock.budget(t - self.time(), self.fixed_step());
-        while self.time() != t {
+        let mut budget = self.budget(t);
+        while self.is_short_of(t) {
             budget = budget.checked_sub(1).ok_or_else(|| self.error(Cause::StepLimit))?;
-            self.step(t)?;
+            if let Some(event) = self.proceed(t)? {
+                return Ok(Stop::Event(event));
+            }
         }
         Ok(Stop::Reached)
     }
@@ -40,10 +48,26 @@ where
         if self.controls_global_error() {
             return self.move_verified(t, Reach::OneStep);
         }
-        if self.time() != t {
-            self.step(t)?;
+        Ok(match self.proceed(t)? {
+            Some(event) => Stop::Event(event),
+            None if self.is_short_of(t) => Stop::Stepped,
+            None => Stop::Reached,
+        })
+    }
+
+    /// Whether a step or an event lies between here and `target`.
+    #[inline(always)]
+    pub(super) fn is_short_of(&mut self, target: R) -> bool {
+        self.time() != target || self.extras.events().is_pending()
+    }
+
+    /// The number of steps that a call may take.
+    #[inline(always)]
+    pub(super) fn budget(&self, target: R) -> u64 {
+        match X::Events::ON {
+            true => self.clock.budget_with_events(target - self.time(), self.fixed_step()),
+            false => self.clock.budget(target - self.time(), self.fixed_step()),
         }
-        Ok(if self.time() == t { Stop::Reached } else { Stop::Stepped })
     }
 
     /// The length of a step, if it is fixed.
@@ -52,17 +76,41 @@ where
         self.control.fixed_step().map(|spacing| spacing * R::from_usize(M::GRID_POINTS))
     }
 
-    fn prepare(&mut self, target: R) -> Result<(), Error> {
+    pub(super) fn prepare(&mut self, target: R) -> Result<(), Error> {
         if !(target - self.time()).is_finite() {
             return Err(self.error(Cause::Invalid(Setting::Time)));
         }
+        self.refresh().map_err(|cause| self.error(cause))
+    }
+
+    /// Restarts, if the state may not fit the model.
+    #[inline]
+    pub(super) fn refresh(&mut self) -> Result<(), Cause> {
         if self.footing == Footing::Stale {
-            let size = self.clock.size;
-            self.restart(self.time(), None).map_err(|cause| self.error(cause))?;
+            let (size, time) = (self.clock.size, self.model_time());
+            self.restart(time, None)?;
             // The old size is a fair guess, and the error test still guards it.
             self.clock.size = size;
         }
         Ok(())
+    }
+
+    /// Takes one step, no further than the next break point or event, and applies the events at
+    /// its end. Returns the one that stops the call, if any.
+    #[inline(always)]
+    fn proceed(&mut self, target: R) -> Result<Option<Event>, Error> {
+        if self.time() != target && !self.extras.events().is_pending() {
+            let (stop, jumped) = self.extras.breaks().enter(self.clock.time(), target);
+            if jumped {
+                self.leave_step();
+                (self.footing, self.clock.size) = (Footing::Stale, None);
+            }
+            if X::ANY {
+                self.refresh().map_err(|cause| self.error(cause))?;
+            }
+            X::Events::step(self, stop)?;
+        }
+        X::Events::deliver(self).map_err(|cause| self.error(cause))
     }
 
     /// Takes one accepted step.
@@ -95,6 +143,7 @@ where
                 }
                 Err((failure, ratio)) => {
                     self.problem.model.pattern_holds().map_err(|cause| self.error(cause))?;
+                    self.extras.guard_mut().take_verdict().map_err(|cause| self.error(cause))?;
                     let shortest = self.clock.shortest() * R::from_f32(1.1);
                     if length.min(wanted) <= shortest || failure == Failure::OutOfSlots {
                         let size = planned.interval.size;
@@ -110,6 +159,10 @@ where
     /// Commits the step if the control accepts it. Either way returns the control's ratio.
     #[inline(always)]
     fn try_step(&mut self, planned: &Planned<R>) -> Result<f32, (Failure, f32)> {
+        let interval = &match X::Breaks::ON {
+            true => self.seen_from_inside(planned.interval),
+            false => planned.interval,
+        };
         let [state, slope] = &self.origin;
         let mut trials = Trials {
             problem: &mut self.problem,
@@ -117,7 +170,7 @@ where
             iteration: &self.iteration,
             steps: &mut self.steps,
             watch: self.watch.get_mut(),
-            interval: &planned.interval,
+            interval,
             restart: (self.footing != Footing::Stepping).then_some((state, slope)),
             tried: 0,
             latest: None,
@@ -125,18 +178,56 @@ where
         let rejection = match self.control.try_step(&mut trials) {
             _ if trials.problem.model.pattern_holds().is_err() => (Failure::Diverged, 0.5),
             Verdict::Accept { trial, ratio } if trials.is_complete(trial) => {
-                self.steps.accept(trial.0, &planned.interval);
-                self.clock.advance(planned);
-                self.footing = Footing::Stepping;
-                let space = &mut self.problem.space;
-                space.stats.steps += 1;
-                space.stats.round_off_steps += u64::from(space.tolerance.round_off_dominates);
-                return Ok(ratio);
+                if self.guard_admits(trial) {
+                    self.commit(trial, planned);
+                    return Ok(ratio);
+                }
+                (Failure::Negative, 0.5)
             }
             Verdict::Accept { .. } => (Failure::OutOfSlots, 0.5),
             Verdict::Reject { failure, ratio } => (failure, ratio),
         };
         self.problem.space.stats.rejections += 1;
         Err(rejection)
+    }
+
+    /// Keeps the model's times at the two ends off the break points.
+    #[inline(always)]
+    fn seen_from_inside(&mut self, interval: Interval<R>) -> Interval<R> {
+        let breaks = self.extras.breaks();
+        Interval {
+            first: breaks.inside(interval.start),
+            last: breaks.inside(interval.end),
+            ..interval
+        }
+    }
+
+    #[inline(always)]
+    fn guard_admits(&mut self, Trial(index): Trial) -> bool {
+        !X::Guard::ON || {
+            let last = self.steps.last().filter(|_| self.footing == Footing::Stepping);
+            let start = last.map_or(&*self.origin[0], Step::end);
+            let end = self.steps.slots()[usize::from(index)].step.end();
+            self.extras.guard_mut().admits(start, end, &self.problem.space.tolerance.atol)
+        }
+    }
+
+    #[inline(always)]
+    fn commit(&mut self, Trial(index): Trial, planned: &Planned<R>) {
+        self.steps.accept(index, &planned.interval);
+        self.clock.advance(planned);
+        self.footing = Footing::Stepping;
+        let space = &mut self.problem.space;
+        space.stats.steps += 1;
+        space.stats.round_off_steps += u64::from(space.tolerance.round_off_dominates);
+
+        if X::Guard::ON && self.extras.guard().needs_clipping(self.state()) {
+            self.extras.guard().clip(self.steps.slots_mut()[usize::from(index)].step.end_mut());
+            if !FormOf::<R, P::Shape>::IS_ODE {
+                // The constraints must follow.
+                self.leave_step();
+                self.footing = Footing::Stale;
+            }
+        }
     }
 }

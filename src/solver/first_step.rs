@@ -1,6 +1,6 @@
 //! The size of the first step.
 
-use super::Solver;
+use super::{ExtrasFor, Solver};
 use crate::control::{Norm, StepControl};
 use crate::iteration::Iteration;
 use crate::linalg::size::Size;
@@ -11,13 +11,14 @@ use crate::problem::evaluator::Point;
 use crate::problem::system::{Form, FormOf};
 use crate::scalar::{Real, rough};
 
-impl<R, P, M, I, C> Solver<P, M, I, C>
+impl<R, P, M, I, C, X> Solver<P, M, I, C, X>
 where
     R: Real,
     P: System<Real = R>,
     M: Method,
     I: Iteration,
     C: StepControl<R>,
+    X: ExtrasFor<P>,
 {
     /// The user's first step, or a guess from the slope and from how fast the slope turns.
     ///

@@ -4,7 +4,7 @@
 //! initial values of the problem. The tolerance only ever tightens, each time by a good factor, so
 //! many calls together repeat no more passes than one call could.
 
-use super::{Solver, Stop};
+use super::{ExtrasFor, Solver, Stop};
 use crate::control::StepControl;
 use crate::control::global::Excess;
 use crate::error::{Cause, Error};
@@ -31,13 +31,14 @@ pub(super) enum Reach {
     OneStep,
 }
 
-impl<R, P, M, I, C> Solver<P, M, I, C>
+impl<R, P, M, I, C, X> Solver<P, M, I, C, X>
 where
     R: Real,
     P: System<Real = R>,
     M: Method,
     I: Iteration,
     C: StepControl<R>,
+    X: ExtrasFor<P>,
 {
     /// The estimated error of the current state: the largest [`Solver::global_error_in`] of any
     /// component.

@@ -1,19 +1,29 @@
 //! The builder, and the solver with its one driver loop.
 
+mod breaks;
 mod builder;
 mod choice;
 mod clock;
 mod constructors;
 mod driver;
+mod events;
+mod extras;
 mod first_step;
 mod global;
+mod guard;
 mod inputs;
 #[cfg(feature = "alloc")]
 mod large;
+mod output;
 
+pub use breaks::BreakPoints;
 pub use builder::Builder;
 pub use choice::{Chosen, IntoControl, Unset};
+pub use events::{Crossing, Detector, Event, Events, Response};
+pub use extras::{Extras, ExtrasFor, Off};
+pub use guard::{Components, NonNegative};
 pub use inputs::{IntoRows, IntoVector, PerComponent};
+pub use output::{Grid, Samples};
 
 use core::fmt;
 
@@ -29,7 +39,10 @@ use crate::method::{Method, Radau};
 use crate::problem::system::{Scratch, SizeOf, Vector};
 use crate::problem::{Problem, Stats, System};
 use crate::scalar::Real;
+use breaks::Schedule;
 use clock::Clock;
+use events::Detect;
+use guard::Guard;
 
 type StepperOf<P, M, I> =
     <M as Method>::Stepper<<P as System>::Real, <P as System>::Shape, <I as Iteration>::Matrix>;
@@ -67,7 +80,7 @@ pub type State<P> = <SizeOf<P> as Size>::Owned<<P as System>::Real>;
 /// # Ok::<(), collocate::Error>(())
 /// ```
 #[derive(Clone)]
-pub struct Solver<P, M = Radau, I = ModifiedNewton, C = Embedded>
+pub struct Solver<P, M = Radau, I = ModifiedNewton, C = Embedded, X = Extras>
 where
     P: System,
     M: Method,
@@ -85,6 +98,7 @@ where
     origin: [Vector<P::Real, P::Shape>; 2],
     footing: Footing,
     scratch: [Scratch<P::Real, P::Shape>; 2],
+    extras: X,
 }
 
 /// Where the current state is, and whether a step can start from it.
@@ -107,6 +121,10 @@ pub enum Stop {
     Reached,
     /// One step was taken, and that time is still ahead.
     Stepped,
+    /// The solver is at an event that asked to stop, with its jump made.
+    Event(Event),
+    /// An observer asked to stop.
+    Cancelled,
 }
 
 /// The error for a solver at `time`, with a step of `size` on trial.
@@ -118,13 +136,14 @@ fn error_at<R: Real>(time: R, size: R, cause: Cause) -> Error {
     Error::new(number(time), number(size), cause)
 }
 
-impl<R, P, M, I, C> Solver<P, M, I, C>
+impl<R, P, M, I, C, X> Solver<P, M, I, C, X>
 where
     R: Real,
     P: System<Real = R>,
     M: Method,
     I: Iteration,
     C: StepControl<R>,
+    X: ExtrasFor<P>,
 {
     /// The time of the current state.
     #[inline]
@@ -161,6 +180,7 @@ where
         self.leave_step();
         self.footing = Footing::Stale;
         self.forget_global_error();
+        self.extras.events().disturb(false);
         self.problem.model.system.model_mut()
     }
 
@@ -181,6 +201,7 @@ where
             out.copy_from_slice(self.state());
         } else if self.steps.interval().is_some_and(|step| within(step.start)) {
             self.steps.evaluate(t, out);
+            self.extras.guard().clip(out);
         } else {
             return Err(self.error(Cause::OutsideStep));
         }
@@ -190,7 +211,11 @@ where
     /// Replaces the state at the current time, and corrects its algebraic variables. On an error
     /// the old state stays.
     pub fn set_state(&mut self, values: &[R]) -> Result<(), Error> {
-        self.restart_from(self.time(), values).map_err(|cause| self.error(cause))
+        let moved = X::Events::ON && values != self.state();
+        let time = self.model_time();
+        self.restart_from(time, values).map_err(|cause| self.error(cause))?;
+        self.extras.events().disturb(moved);
+        Ok(())
     }
 
     /// Starts anew from `x0` at `t0`, with the same model and settings. It costs less than a build,
@@ -203,7 +228,16 @@ where
         })?;
         self.steps.clear();
         self.clock.set(t0);
+        self.extras.events().reset();
+        self.extras.breaks().reset();
+        self.extras.guard_mut().reset();
         Ok(())
+    }
+
+    /// The current time, as the model is to see it.
+    #[inline(always)]
+    fn model_time(&mut self) -> R {
+        self.extras.breaks().inside(self.clock.time())
     }
 
     fn error(&self, cause: Cause) -> Error {
@@ -248,6 +282,10 @@ where
             self.problem.space.tolerance.forget_noise();
             self.problem
                 .audited(|problem| problem.make_consistent(time, &mut state, &mut slope))?;
+            if self.extras.guard().violated(&state, &self.problem.space.tolerance.atol).is_some() {
+                return Err(Cause::Invalid(Setting::NonNegative));
+            }
+            self.extras.guard().clip(&mut state);
             self.origin[0].copy_from_slice(&state);
             self.origin[1].copy_from_slice(&slope);
         }
@@ -259,7 +297,7 @@ where
     }
 }
 
-impl<P, M, I, C> fmt::Debug for Solver<P, M, I, C>
+impl<P, M, I, C, X: ExtrasFor<P>> fmt::Debug for Solver<P, M, I, C, X>
 where
     P: System,
     M: Method,
