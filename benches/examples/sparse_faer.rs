@@ -6,6 +6,9 @@
 //!
 //! `RUSTFLAGS="-C target-cpu=native" cargo run --release --example sparse_faer`
 
+#[path = "../src/bin/sparse/clock.rs"]
+mod clock;
+
 use collocate::prelude::*;
 use faer::prelude::Solve;
 use faer::sparse::linalg::solvers::{Lu, SymbolicLu};
@@ -14,7 +17,6 @@ use faer::traits::ComplexField;
 use faer::{Mat, Par, c64};
 use harness::{Fallible, Table, figure};
 use std::hint::black_box;
-use std::time::Instant;
 
 /// Diffusion with drift on a grid, as the entries of x' = A x.
 #[derive(Clone)]
@@ -41,8 +43,9 @@ impl LargeOde for Grid {
 
 fn least_seconds(mut work: impl FnMut() -> Fallible<()>) -> Fallible<f64> {
     (0..4).try_fold(f64::INFINITY, |least, _| {
-        let clock = Instant::now();
-        work().map(|()| least.min(clock.elapsed().as_secs_f64()))
+        let mut outcome = Ok(());
+        let seconds = clock::seconds(|| outcome = work());
+        outcome.map(|()| least.min(seconds))
     })
 }
 
@@ -82,7 +85,7 @@ fn theirs<T: ComplexField + Copy + From<f64>>(grid: &Grid, size: usize, shift: T
 fn main() -> Fallible<()> {
     faer::set_global_parallelism(Par::Seq);
     let mut table = Table::new(["Grid", "Equations", "Our ms", "faer's ms", "Speed-up"]);
-    for (side, dimensions) in [(50_usize, 2), (150, 2), (300, 2), (12, 3), (20, 3)] {
+    for (side, dimensions) in [(50_usize, 2), (150, 2), (300, 2), (12, 3), (20, 3), (26, 3)] {
         let (grid, size) = (Grid::new(side, dimensions), side.pow(dimensions));
         let faer = theirs(&grid, size, 9.0)? + 3.0 * theirs(&grid, size, c64::new(7.0, 6.6))?;
         let ours = ours(&grid, size)?;

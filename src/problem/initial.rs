@@ -4,7 +4,7 @@ use super::constraints::Constraints;
 use super::evaluator::{Evaluator, Point, Problem};
 use super::space::Space;
 use super::system::{Form, Shape, System, Vector};
-use crate::error::Cause;
+use crate::error::{Cause, Failure};
 use crate::linalg::layout::Layout;
 use crate::linalg::size::{Heap, Size};
 use crate::scalar::Real;
@@ -108,9 +108,13 @@ impl<R: Real, D: Shape<R>, P: System<Real = R, Shape = D>> Search<'_, R, D, P> {
     fn correct(&mut self) -> Result<(), Cause> {
         for iteration in 0..MOST_ITERATIONS {
             let at = Point { time: self.time, state: self.state, slope: self.slope };
-            if self.constraints.linearise(self.model, self.space, at).is_err() {
-                return Err(if iteration == 0 { Cause::NotIndexOne } else { Cause::Inconsistent });
-            }
+            self.constraints.linearise(self.model, self.space, at).map_err(|failure| match failure {
+                Failure::OutOfFill => Cause::Unsuitable(
+                    "the sparse factors of the constraints outgrow their memory; raise `Sparsity::reserve`",
+                ),
+                _ if iteration == 0 => Cause::NotIndexOne,
+                _ => Cause::Inconsistent,
+            })?;
             self.evaluate();
             let at_round_off = self.defect_is_round_off();
             self.constraints.solve(self.space);

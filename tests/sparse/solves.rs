@@ -119,3 +119,44 @@ fn medical_akzo_nobel_matches_the_published_values() {
         }
     }
 }
+
+#[test]
+fn constraints_of_index_two_have_no_algebraic_block() {
+    // Each of 20 cells has x' = -x + y and a constraint on its x alone.
+    let cell =
+        |i: usize| [(i, i, -1.0), (i, (i + 1) % 20, 0.5), (i, 20 + i, 1.0), (20 + i, i, 1.0)];
+    let mass = (0..20).map(|i| (i, i, 1.0)).collect();
+    let network = Network { size: 40, a: (0..20).flat_map(cell).collect(), late: vec![], mass };
+    let (start, index) = (network.exact(0.0), [[1; 20], [2; 20]].concat());
+    let (x0, y0) = start.split_at(20);
+    let builder = || Solver::large_semi_explicit(network.clone(), 0.0, x0, y0, Sparsity::traced());
+    let mut default = builder().index(index.clone()).rtol(1e-8).atol(1e-8).build().unwrap();
+    let exact = builder().index(index).method(RadauIIA::<3>).iteration(Newton::default());
+    let mut exact = exact.rtol(1e-8).atol(1e-8).build().unwrap();
+    default.advance_to(2.0).and(exact.advance_to(2.0)).unwrap();
+    network.assert_solved(2.0, default.state(), 1e-5);
+    network.assert_solved(2.0, exact.state(), 1e-5);
+}
+
+/// The heat equation between two cold walls.
+struct Rod;
+
+impl LargeOde<f32> for Rod {
+    fn rhs<T: Scalar<f32>>(&self, _t: T, u: &[T], out: &mut [T]) {
+        let at = |i: usize| u.get(i).copied().unwrap_or(T::from(0.0));
+        for (i, slope) in out.iter_mut().enumerate() {
+            *slope = 1e3 * (at(i.wrapping_sub(1)) - 2.0 * u[i] + at(i + 1));
+        }
+    }
+}
+
+#[test]
+fn single_precision() {
+    let angle = std::f32::consts::PI / 101.0;
+    let mode: Vec<f32> = (1..=100).map(|i| (angle * i as f32).sin()).collect();
+    let builder = Solver::large_ode(Rod, 0.0, &mode, Sparsity::traced());
+    let mut solver = builder.rtol(1e-4).atol(1e-4).build().unwrap();
+    solver.advance_to(1.0).unwrap();
+    let decay = (-4e3 * (angle / 2.0).sin().powi(2)).exp();
+    assert!(solver.state().iter().zip(mode).all(|(u, start)| (u - decay * start).abs() <= 1e-4));
+}

@@ -2,21 +2,15 @@
 //! cost grows with size. `--stages`, `--race` and `--growth` each run one part; `--points` adds
 //! every solve of the race.
 
+mod clock;
 mod growth;
 mod models;
 mod network;
 mod race;
 mod stages;
 
+use clock::seconds;
 use harness::{Fallible, project::flag};
-use std::time::Instant;
-
-/// The seconds that one call takes.
-fn seconds(work: impl FnOnce()) -> f64 {
-    let clock = Instant::now();
-    work();
-    clock.elapsed().as_secs_f64()
-}
 
 /// What `make` returns, and the bytes of heap that it holds.
 fn with_bytes<T>(make: impl FnOnce() -> T) -> (T, f64) {
