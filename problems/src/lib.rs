@@ -5,6 +5,7 @@
 //! University of Bari. Every problem starts at t = 0.
 
 mod accuracy;
+pub mod kulikov_thomsen;
 mod standard;
 
 pub use accuracy::{mescd, scd};
