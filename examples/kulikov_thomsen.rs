@@ -24,11 +24,17 @@ fn describe(study: Study) -> String {
 
 /// The runs of one method, row by row.
 fn compute(study: Study) -> Result<Vec<Vec<Outcome>>, Error> {
-    let row = |&count| TOLERANCES.par_iter().map(|&eps| study.run::<Extended>(count, eps)).collect();
+    let row =
+        |&count| TOLERANCES.par_iter().map(|&eps| study.run::<Extended>(count, eps)).collect();
     COUNTS.par_iter().map(row).collect()
 }
 
-fn table(title: &str, paper: &[[f64; 5]], ours: &[Vec<Outcome>], of: fn(&Outcome) -> f64) -> String {
+fn table(
+    title: &str,
+    paper: &[[f64; 5]],
+    ours: &[Vec<Outcome>],
+    of: fn(&Outcome) -> f64,
+) -> String {
     let line = |label: &str, cells: Vec<String>| {
         cells.iter().fold(format!("{label:<11}"), |line, cell| format!("{line}{cell:>11}")) + "\n"
     };

@@ -36,7 +36,7 @@ pub fn iterate<R: Real, K: Matrix>(
     });
     let mut history = History { sizes: [None; 2], simple };
     // Whether the matrix is of this attempt, and whether it is of the latest iterates.
-    let (mut fresh, mut current, mut renew) = (true, simple || renewed, count.is_some());
+    let (mut fresh, mut current, mut renew) = (true, renewed, count.is_some());
     for done in 0..limit {
         equations.residual();
         if renewed || renew {

@@ -32,6 +32,19 @@ impl<R: Real, Z: Size, const W: usize> Polynomial<R, Z, W> {
             terms: 0,
         }
     }
+
+    /// The time derivative of component `i` at a share of the step.
+    pub fn slope(&self, share: R, i: usize) -> R {
+        let centred = share + share - R::ONE;
+        let (mut here, mut derivative, mut at_end) = (R::ZERO, R::ZERO, R::ZERO);
+        for &coefficient in self.coefficients[i].iter().take(self.terms).rev() {
+            derivative = derivative.fast_mul_add(centred, here);
+            here = here.fast_mul_add(centred, coefficient);
+            at_end += coefficient;
+        }
+        let chord = self.end[i] - self.start[i] + (here - at_end);
+        (chord + (share + share) * derivative) / self.interval.size
+    }
 }
 
 impl<R: Real, Z: Size, const W: usize> Step<R> for Polynomial<R, Z, W> {

@@ -3,6 +3,10 @@
 //! Let E be the mass matrix and Q a projector onto its null space. Moving x by Q u and x' by
 //! (I - Q) u keeps E x, and changes the defect by -(E - J Q) u. That matrix is nonsingular exactly
 //! when the index is 1 (Griepentrog and März), so one Newton iteration serves every form.
+//!
+//! The nonzero columns of Q are null vectors, each with a 1 for its own free variable. Taking the
+//! entries of (I - Q) u as the other unknowns makes every column of the matrix one of E or one of
+//! -J Q. Neither is then lost in the rounding of the other, whatever the unit of time.
 
 use super::evaluator::{Evaluator, Point};
 use super::space::{Linearisation, Space};
@@ -16,6 +20,8 @@ use crate::scalar::Real;
 pub struct Constraints<R: Real, D: Shape<R>> {
     pub point: Linearisation<R, D>,
     projector: Values<R, D>,
+    /// Whether each variable of a block has a nonzero column in Q.
+    free: Vector<R, D, bool>,
     /// The number of algebraic variables, once the projector is known.
     nullity: Option<usize>,
     factors: Factors<R, D, R>,
@@ -31,6 +37,7 @@ impl<R: Real, D: Shape<R>> Constraints<R, D> {
         Self {
             point: Linearisation::new(&space.layout, heap),
             projector: space.layout.values(heap),
+            free: space.size.vector(false, heap),
             nullity: None,
             factors: space.layout.factors(heap),
             defect: space.size.vector(R::ZERO, heap),
@@ -38,7 +45,7 @@ impl<R: Real, D: Shape<R>> Constraints<R, D> {
         }
     }
 
-    /// Takes the derivatives at the point and factorises E - J Q.
+    /// Takes the derivatives at the point and factorises the matrix.
     pub fn linearise<P: System<Real = R, Shape = D>>(
         &mut self,
         model: &mut Evaluator<P>,
@@ -49,9 +56,9 @@ impl<R: Real, D: Shape<R>> Constraints<R, D> {
         self.find_projector(space);
         space.stats.factorisations += 1;
         let (point, layout) = (&self.point, &space.layout);
-        layout.factor(&mut self.factors, |at| {
-            space.mass_entry(point, at).unwrap_or(R::ZERO)
-                - layout.projected_entry(&point.jacobian, &self.projector, at)
+        layout.factor(&mut self.factors, |at| match self.free[at.column] {
+            true => -layout.projected_entry(&point.jacobian, &self.projector, at),
+            false => space.mass_entry(point, at).unwrap_or(R::ZERO),
         })
     }
 
@@ -63,6 +70,11 @@ impl<R: Real, D: Shape<R>> Constraints<R, D> {
             });
             let scratch = &mut self.change[..space.block_len()];
             self.nullity = Some(space.layout.null_projector(&mut self.projector, scratch));
+            space.layout.for_each_position(|at| {
+                if at.row == at.column {
+                    self.free[at.row] = self.projector[at.slot] != R::ZERO;
+                }
+            });
         }
         self.nullity.unwrap_or(0)
     }
@@ -73,10 +85,16 @@ impl<R: Real, D: Shape<R>> Constraints<R, D> {
         self.split(space);
     }
 
-    /// Moves the algebraic part of `defect` to `change`.
+    /// Moves the free entries of `defect` to `change`, as a combination of null vectors.
     pub fn split(&mut self, space: &Space<R, D>) {
         self.change.fill(R::ZERO);
         space.add_product(R::ONE, &self.projector, &self.defect, &mut self.change);
-        self.defect.iter_mut().zip(&*self.change).for_each(|(u, &algebraic)| *u -= algebraic);
+        for block in self.defect.chunks_mut(space.block_len().max(1)) {
+            block
+                .iter_mut()
+                .zip(&*self.free)
+                .filter(|pair| *pair.1)
+                .for_each(|(u, _)| *u = R::ZERO);
+        }
     }
 }

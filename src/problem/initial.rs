@@ -2,16 +2,21 @@
 
 use super::constraints::Constraints;
 use super::evaluator::{Evaluator, Point, Problem};
-use super::space::Space;
+use super::space::{Linearisation, Space};
 use super::system::{Form, Shape, System, Vector};
+use super::tolerance::Norm;
 use crate::error::{Cause, Failure};
 use crate::linalg::layout::Layout;
 use crate::linalg::size::{Heap, Size};
 use crate::scalar::Real;
 
-/// Newton's method gains only one e-fold per iteration on a diode far from its operating point.
-const MOST_ITERATIONS: usize = 400;
-const MOST_HALVINGS: usize = 60;
+/// Newton's method gains only one e-fold per iteration on a diode far from its operating point,
+/// and `exp` overflows at 710.
+const MOST_ITERATIONS: usize = 800;
+/// A change of this many tolerances, or less, ends the search.
+const NEGLIGIBLE: f32 = 1e-3;
+/// A matrix counts as singular if about this many units of round-off could make it so.
+const SINGULAR_UNITS: f32 = 256.0;
 
 /// For each component: where x and x' stood, and Newton's change to them.
 #[derive(Clone)]
@@ -88,8 +93,25 @@ fn check_defined<R: Real>(values: &[R]) -> Result<(), Cause> {
     }
 }
 
+/// The sum of the magnitudes of each equation's linearised terms, given x and x' by component.
+fn sum_terms<R: Real, D: Shape<R>>(
+    space: &Space<R, D>,
+    point: &Linearisation<R, D>,
+    values: impl Fn(usize) -> [R; 2],
+    terms: &mut [R],
+) {
+    terms.fill(R::ZERO);
+    for first in space.blocks() {
+        space.layout.for_each_position(|at| {
+            let mass = space.mass_entry(point, at).unwrap_or(R::ZERO);
+            let [state, slope] = values(first + at.column);
+            terms[first + at.row] += (mass * slope).abs() + (point.jacobian[at.slot] * state).abs();
+        });
+    }
+}
+
 /// A small, irregular offset for component `i`, to move a point into general position.
-fn offset<R: Real>(i: usize, value: R) -> R {
+pub(super) fn offset<R: Real>(i: usize, value: R) -> R {
     (value.abs() + R::ONE) * R::from_usize(8 + i * 5 % 13) * R::from_f32(1e-3)
 }
 
@@ -115,12 +137,15 @@ impl<R: Real, D: Shape<R>, P: System<Real = R, Shape = D>> Search<'_, R, D, P> {
                 _ if iteration == 0 => Cause::NotIndexOne,
                 _ => Cause::Inconsistent,
             })?;
+            if iteration == 0 && self.is_nearly_singular() {
+                return Err(Cause::NotIndexOne);
+            }
             self.evaluate();
             let at_round_off = self.defect_is_round_off();
             self.constraints.solve(self.space);
             self.aim();
             let size = self.correction_size();
-            if size <= R::from_f32(1e-3) || (at_round_off && size.is_finite()) {
+            if size <= R::from_f32(NEGLIGIBLE) || (at_round_off && size.is_finite()) {
                 self.advance(R::ONE);
                 return Ok(());
             }
@@ -132,13 +157,17 @@ impl<R: Real, D: Shape<R>, P: System<Real = R, Shape = D>> Search<'_, R, D, P> {
     }
 
     /// Moves as far along the line as makes the next correction smaller than `size`.
+    ///
+    /// Where the equations are flat to the last digit, as for a diode in reverse, the share is tiny
+    /// and an equal correction counts as smaller.
     fn descend(&mut self, size: R) -> bool {
         let mut share = R::ONE;
-        for _ in 0..if size > R::ONE { MOST_HALVINGS } else { 1 } {
+        let least = if size > R::ONE { R::from_f32(NEGLIGIBLE) } else { size };
+        while size.is_finite() && share * size >= least {
             self.advance(share);
             self.evaluate();
             self.constraints.solve(self.space);
-            if self.correction_size() < size * (R::ONE - share * R::from_f32(0.25)) {
+            if self.correction_size() <= size * (R::ONE - share * R::from_f32(0.25)) {
                 return true;
             }
             share *= R::HALF;
@@ -175,7 +204,7 @@ impl<R: Real, D: Shape<R>, P: System<Real = R, Shape = D>> Search<'_, R, D, P> {
 
     /// The last solve's changes, in units of the tolerance at the start of the line.
     fn correction_size(&self) -> R {
-        super::Norm::Max.of(self.state.len(), |i| {
+        Norm::Max.of(self.state.len(), |i| {
             let scaled = |change: R, part: usize| {
                 change.abs() / self.space.tolerance.allowed(i, self.line.0[i][0][part].abs())
             };
@@ -189,16 +218,36 @@ impl<R: Real, D: Shape<R>, P: System<Real = R, Shape = D>> Search<'_, R, D, P> {
     /// Whether every equation holds to the rounding of its terms.
     fn defect_is_round_off(&mut self) -> bool {
         let Constraints { point, defect, change: terms, .. } = &mut *self.constraints;
-        terms.fill(R::ZERO);
-        for first in self.space.blocks() {
-            self.space.layout.for_each_position(|at| {
-                let mass = self.space.mass_entry(point, at).unwrap_or(R::ZERO);
-                terms[first + at.row] += (mass * self.slope[first + at.column]).abs()
-                    + (point.jacobian[at.slot] * self.state[first + at.column]).abs();
-            });
-        }
+        sum_terms(self.space, point, |i| [self.state[i], self.slope[i]], terms);
         let unit = R::EPSILON * R::from_f32(8.0);
         defect.iter().zip(&**terms).all(|(defect, &terms)| defect.abs() <= unit * terms)
+    }
+
+    /// Whether the factorised matrix is singular but for round-off, as it is when a mass matrix
+    /// hides a higher index.
+    ///
+    /// Solving for the rounding errors of a solution's terms then gives a solution as large again,
+    /// where otherwise it is smaller by most of the digits. The scales of rows and columns cancel.
+    fn is_nearly_singular(&mut self) -> bool {
+        let (unit, mut before) = (R::EPSILON * R::from_f32(SINGULAR_UNITS), R::ZERO);
+        self.constraints.defect.fill(R::ONE);
+        for round in 0..3 {
+            for (i, value) in self.constraints.defect.iter_mut().enumerate() {
+                let share = R::ONE + offset(i + round, R::ZERO) * R::from_f32(50.0);
+                *value *= if (i + round) % 3 == 0 { -share } else { share };
+            }
+            self.constraints.solve(self.space);
+            self.aim();
+            let Constraints { point, defect: terms, .. } = &mut *self.constraints;
+            sum_terms(self.space, point, |i| self.line.0[i][1], terms);
+            terms.iter_mut().for_each(|term| *term *= unit);
+            let size = Norm::Max.of(terms.len(), |i| terms[i]);
+            if size <= before || !size.is_finite() {
+                return false;
+            }
+            before = size;
+        }
+        true
     }
 
     /// Moves the algebraic variables a little.

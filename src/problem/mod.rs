@@ -4,6 +4,7 @@
 
 mod audit;
 pub(crate) mod constraints;
+mod contraction;
 pub(crate) mod derivatives;
 pub(crate) mod evaluator;
 mod forms;

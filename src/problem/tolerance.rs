@@ -9,8 +9,11 @@ use crate::scalar::{Lanes, Real};
 /// A tolerance must be at least this many units of round-off.
 const LEAST_ROUND_OFF_UNITS: f32 = 4.0;
 
-/// Round-off above this many units of the largest component is a singularity, not noise.
-const MOST_NOISE_UNITS: f32 = 1024.0;
+/// Round-off above this many units of the largest component is a singularity, not noise: a third
+/// of the digits or so, since constraints with a high gain, as in an amplifier, lose that many.
+const fn most_noise_units<R>() -> f32 {
+    if size_of::<R>() == 4 { 1024.0 } else { 262_144.0 }
+}
 
 /// How the scaled errors of the components make one number.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -146,7 +149,7 @@ impl<R: Real, D: Shape<R>> Tolerance<R, D> {
     /// that no step is shortened in pursuit of noise. Returns whether any of it matters.
     pub fn admit_noise(&mut self, h: R, x: &[R], estimate: impl Fn(usize) -> R) -> bool {
         let largest = Norm::Max.of(x.len(), |i| x[i]);
-        let cap = largest * R::EPSILON * R::from_f32(MOST_NOISE_UNITS);
+        let cap = largest * R::EPSILON * R::from_f32(most_noise_units::<R>());
         let mut matters = false;
         self.round_off_dominates = false;
         for (i, value) in x.iter().enumerate() {

@@ -99,13 +99,26 @@ fn a_changed_model_is_made_consistent_again() {
 }
 
 #[test]
-fn a_tolerance_below_the_round_off_of_a_constraint_does_not_stall() {
-    for_each_method!(Small::Remainder.start(1.0, 0.0).atol(1e-22).first_step(1e-13), |name, built| {
+fn an_impasse_ends_the_solve_where_it_is() {
+    for_each_method!(Small::Drained.start(1.0, 0.0), |name, built| {
         let mut solver = built.unwrap();
-        solver.advance_to(1e-12).expect(name);
-        solver.advance_to(1.0).expect(name);
-        let x = (-1_f64).exp();
-        assert_close(name, solver.state(), &[x, 1.0 - x], 1e-7);
-        assert!(solver.stats().steps < 1000, "{name}: {solver:?}");
+        let error = solver.advance_to(2.0).expect_err(name);
+        assert!((error.time() - 1.0).abs() < 1e-6, "{name}: {error}");
+        assert!(solver.stats().steps < 100_000, "{name}: {solver:?}");
     });
+}
+
+#[test]
+fn a_tolerance_below_the_round_off_of_a_constraint_does_not_stall() {
+    for_each_method!(
+        Small::Remainder.start(1.0, 0.0).atol(1e-22).first_step(1e-13),
+        |name, built| {
+            let mut solver = built.unwrap();
+            solver.advance_to(1e-12).expect(name);
+            solver.advance_to(1.0).expect(name);
+            let x = (-1_f64).exp();
+            assert_close(name, solver.state(), &[x, 1.0 - x], 1e-7);
+            assert!(solver.stats().steps < 1000, "{name}: {solver:?}");
+        }
+    );
 }

@@ -9,16 +9,19 @@ use collocate_problems::kulikov_thomsen::{INTERVAL, measure, start};
 #[test]
 fn the_dense_output_of_an_algebraic_variable_is_under_control() {
     for tolerance in [1e-3, 1e-6, 1e-9] {
-        for_each_method!(Small::Wave.start(0.0, 0.0).rtol(tolerance).atol(tolerance), |name, built| {
-            let mut solver = built.unwrap();
-            for t in (0..=300).map(|i| f64::from(i) / 100.0) {
-                while solver.time() < t {
-                    solver.step_toward(3.0).expect(name);
+        for_each_method!(
+            Small::Wave.start(0.0, 0.0).rtol(tolerance).atol(tolerance),
+            |name, built| {
+                let mut solver = built.unwrap();
+                for t in (0..=300).map(|i| f64::from(i) / 100.0) {
+                    while solver.time() < t {
+                        solver.step_toward(3.0).expect(name);
+                    }
+                    let exact = [t, (10.0 * t).sin()];
+                    assert_close(name, &solver.interpolate(t).unwrap(), &exact, 30.0 * tolerance);
                 }
-                let exact = [t, (10.0 * t).sin()];
-                assert_close(name, &solver.interpolate(t).unwrap(), &exact, 30.0 * tolerance);
             }
-        });
+        );
     }
 }
 
@@ -88,6 +91,13 @@ fn the_settings_of_richardson_have_their_effects() {
     assert!(run(ends.norm(Norm::Rms)).steps < plain.steps);
     // Growing by 1% from 1e-4, 357 steps fall short of the interval's 0.3415.
     assert!(run(ends.limits(0.2, 1.01)).steps > 357);
+}
+
+#[test]
+fn adaptive_simple_iteration_solves_a_contracting_constraint() {
+    let builder = start(2.0).rtol(1e-8).method(Gauss::<2>).iteration(Simple::default());
+    let run = measure(builder.control(Richardson::default()).build().unwrap(), 2.3).unwrap();
+    assert!(run.error < 1e-7 && run.steps < 100, "{run:?}");
 }
 
 #[test]

@@ -1,5 +1,6 @@
 //! Fixed steps on the problem of Kulikov and Thomsen, against an independent computation.
 
+use crate::methods::assert_close;
 use collocate::iteration::Predictor;
 use collocate::{Cause, Error, Failure, prelude::*};
 use collocate_problems::kulikov_thomsen::{INTERVAL, measure, solution, start};
@@ -73,7 +74,10 @@ fn the_split_solve_leaves_a_smaller_iteration_error() {
         (error::<2>(ModifiedNewton::exactly(2), INTERVAL, 64), 4.32e-5),
         (error::<2>(ModifiedNewton::exactly(2).one_system(), INTERVAL, 64), 6.23e-4),
     ];
-    assert!(errors.iter().all(|(ours, expected)| (ours / expected - 1.0).abs() < 0.02), "{errors:?}");
+    assert!(
+        errors.iter().all(|(ours, expected)| (ours / expected - 1.0).abs() < 0.02),
+        "{errors:?}"
+    );
 }
 
 #[test]
@@ -104,14 +108,14 @@ fn simple_iteration_where_the_constraint_contracts() {
     }
 }
 
-/// Runs simple iteration on the paper's interval, where it must fail without leaving the solution.
+/// Runs simple iteration on the paper's interval, where it would be drawn to the other root of the
+/// second constraint.
 fn simple_failure(simple: Simple, control: impl StepControl<f64>, rtol: f64) -> Error {
     let builder = start(INTERVAL[0]).rtol(rtol).method(Gauss::<2>);
     let mut solver = builder.iteration(simple).control(control).build().unwrap();
     let error = solver.advance_to(INTERVAL[1]).unwrap_err();
-    let exact = solution(solver.time());
-    let close = solver.state().iter().zip(exact).all(|(x, exact)| (x / exact - 1.0).abs() < rtol);
-    assert!(close && solver.stats().iterations < 1_000_000, "{error}: {solver:?}");
+    assert_close("after the failure", solver.state(), &solution(INTERVAL[0]), 1e-14);
+    assert!(solver.stats().evaluations < 100_000, "{error}: {solver:?}");
     error
 }
 
@@ -119,15 +123,12 @@ fn simple_failure(simple: Simple, control: impl StepControl<f64>, rtol: f64) -> 
 fn simple_iteration_fails_where_the_constraint_does_not_contract() {
     for simple in [Simple::default(), Simple::default().one_system()] {
         for rtol in [1e-2, 1e-6, 1e-10] {
-            for step in [1e-2, 1e-5] {
+            for step in [0.3, 0.05, 1e-2, 1e-3, 1e-5] {
                 let error = simple_failure(simple, Fixed::step(step), rtol);
-                let failed = matches!(
-                    error.cause(),
-                    Cause::FixedStepFailed(Failure::Diverged | Failure::NotFinite)
-                );
-                assert!(failed && error.time() == INTERVAL[0], "{error}");
+                assert_eq!(error.cause(), Cause::FixedStepFailed(Failure::Diverged));
             }
-            simple_failure(simple, Richardson::default(), rtol);
+            let error = simple_failure(simple, Richardson::default(), rtol);
+            assert_eq!(error.cause(), Cause::StepTooSmall(Failure::Diverged));
         }
     }
 }

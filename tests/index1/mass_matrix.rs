@@ -46,13 +46,13 @@ impl Mixed {
 }
 
 fn problems(index_two: bool) -> impl Strategy<Value = Mixed> {
-    let mixing = || {
-        uniform3(uniform3(-0.3..0.3)).prop_map(|rows| Matrix3::from(rows) + Matrix3::identity())
-    };
+    let mixing =
+        || uniform3(uniform3(-0.3..0.3)).prop_map(|rows| Matrix3::from(rows) + Matrix3::identity());
     let scales = || {
-        uniform3(-6..=6).prop_map(|powers| Matrix3::from_diagonal(&powers.map(|p| 10_f64.powi(p)).into()))
+        uniform3(-6..=6)
+            .prop_map(|powers| Matrix3::from_diagonal(&powers.map(|p| 10_f64.powi(p)).into()))
     };
-    (mixing(), mixing(), scales(), scales(), -15..=15).prop_map(
+    (mixing(), mixing(), scales(), scales(), -20..=20).prop_map(
         move |(equations, variables, rows, columns, unit)| Mixed {
             equations: rows * equations,
             variables: variables * columns,

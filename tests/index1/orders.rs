@@ -47,9 +47,12 @@ impl Run {
         let (t0, model) = (Extended::ZERO, self.problem);
         let z @ [x1, x2, y1, y2] = model.solution(t0);
         match self.dae {
-            true => {
-                self.solve(Solver::semi_explicit(model, t0, [x1, x2], [y1, y2]), iteration, step, end)
-            }
+            true => self.solve(
+                Solver::semi_explicit(model, t0, [x1, x2], [y1, y2]),
+                iteration,
+                step,
+                end,
+            ),
             false => self.solve(Solver::ode(model, t0, z), iteration, step, end),
         }
     }
@@ -87,7 +90,9 @@ impl Run {
 
     /// Whether that distance is O(h^power), or round-off.
     fn agrees_to(self, count: u32, power: u32) -> bool {
-        let [coarse, fine] = [512.0, 1024.0].map(|parts| self.iteration_error(count, 1.0 / parts));
+        // As short as round-off allows, so that the leading term rules.
+        let step = 0.5_f64.powi(76 / power as i32);
+        let [coarse, fine] = [step, step / 2.0].map(|step| self.iteration_error(count, step));
         fine < 1e-30 || (coarse / fine).log2() > f64::from(power) - 0.5
     }
 
@@ -98,7 +103,10 @@ impl Run {
     fn check_sharp(self, purpose: Purpose, power: u32) {
         let needed = self.needed(purpose);
         assert!(self.agrees_to(needed, power), "{needed} are too few for {purpose:?}: {self:?}");
-        assert!(!self.agrees_to(needed - 1, power), "{needed} are too many for {purpose:?}: {self:?}");
+        assert!(
+            !self.agrees_to(needed - 1, power),
+            "{needed} are too many for {purpose:?}: {self:?}"
+        );
     }
 }
 

@@ -22,18 +22,26 @@ pub struct Manufactured {
 
 pub fn config() -> Config {
     let rng_seed = RngSeed::Fixed(1996);
-    Config { cases: 8, rng_seed, failure_persistence: None, max_shrink_iters: 0, ..Config::default() }
+    Config {
+        cases: 8,
+        rng_seed,
+        failure_persistence: None,
+        max_shrink_iters: 0,
+        ..Config::default()
+    }
 }
 
 pub fn problems() -> impl Strategy<Value = Manufactured> {
     // A coefficient near zero would make a problem special, and its orders higher.
-    let entry = || prop_oneof![-1.0..-0.3_f64, 0.3..1.0];
+    let entry = || prop_oneof![-1.0..-0.5_f64, 0.5..1.0];
     let matrix = || uniform4(uniform4(entry()));
     (uniform2(uniform4(entry())), matrix(), matrix(), 0.2..0.6_f64).prop_map(
         |([scale, rate], mut linear, quadratic, contraction)| {
             let (sin, cos) = linear[2][2].sin_cos();
             [linear[2][2], linear[2][3]] = [contraction * cos, -contraction * sin];
             [linear[3][2], linear[3][3]] = [contraction * sin, contraction * cos];
+            // High derivatives are large, so that the method's own error is not swamped.
+            let (scale, rate) = (scale.map(|scale| scale / 8.0), rate.map(|rate| rate * 8.0));
             Manufactured { scale, rate, linear, quadratic, contraction }
         },
     )
@@ -59,7 +67,7 @@ impl Manufactured {
 
     fn coupling<T: Scalar<Extended>>(&self, distance: &[T; 4], i: usize) -> T {
         let term = |j: usize| {
-            let bend = distance[(i + j) % 4] * Extended::from(self.quadratic[i][j]);
+            let bend = distance[i] * Extended::from(self.quadratic[i][j]);
             distance[j] * (bend + Extended::from(self.linear[i][j]))
         };
         (0..4).map(term).sum()

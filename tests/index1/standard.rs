@@ -32,7 +32,9 @@ fn with_mass<P: Problem<N>, const N: usize>() -> Builder<impl System<Real = f64>
 fn robertson() {
     check::<Robertson, _, 3>(with_mass::<RobertsonDae, 3>);
     check::<RobertsonDae, _, 3>(with_mass::<RobertsonDae, 3>);
-    check::<Robertson, _, 3>(|| Solver::semi_explicit(RobertsonSemiExplicit, 0.0, [1.0, 0.0], [0.5]));
+    check::<Robertson, _, 3>(|| {
+        Solver::semi_explicit(RobertsonSemiExplicit, 0.0, [1.0, 0.0], [0.5])
+    });
 }
 
 #[test]

@@ -82,7 +82,8 @@ fn double_precision_gives_the_first_three_columns() {
         for (column, &tolerance) in TOLERANCES[..3].iter().enumerate() {
             let run = PRINTED[study].study.run::<f64>(count, tolerance).unwrap();
             let printed = check_printed_steps(run, study, count, column);
-            let close = if column < 2 { within(5.0, run.error, printed) } else { run.error <= 1e-12 };
+            let close =
+                if column < 2 { within(5.0, run.error, printed) } else { run.error <= 1e-12 };
             assert!(close, "{study}, {tolerance:e}: {run:?} against {printed:e}");
         }
     }
@@ -92,7 +93,8 @@ fn double_precision_gives_the_first_three_columns() {
 fn three_newton_iterations_do_as_well_as_five() {
     for study in PRINTED.map(|printed| printed.study).into_iter().filter(|study| !study.modified) {
         for &tolerance in &TOLERANCES[..3] {
-            let [three, five] = [3, 5].map(|count| study.run::<Extended>(count, tolerance).unwrap());
+            let [three, five] =
+                [3, 5].map(|count| study.run::<Extended>(count, tolerance).unwrap());
             let alike = three.steps == five.steps && within(3.0, three.error, five.error);
             assert!(alike, "{study:?}, {tolerance:e}: {three:?} against {five:?}");
         }

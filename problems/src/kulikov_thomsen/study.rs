@@ -44,9 +44,13 @@ impl Study {
     fn run_with<R: Real>(self, iteration: impl Iteration, tolerance: R) -> Result<Outcome, Error> {
         let [t0, end] = INTERVAL.map(R::from_f64);
         let first = (end - t0) * R::from_f64(FIRST_STEP_SHARE);
-        let builder = start(t0).rtol(R::ZERO).atol(tolerance).first_step(first).iteration(iteration);
-        let doubling =
-            Richardson::default().extrapolate().end_points_only().safety(SAFETY).limits(SHRINK, GROW);
+        let builder =
+            start(t0).rtol(R::ZERO).atol(tolerance).first_step(first).iteration(iteration);
+        let doubling = Richardson::default()
+            .extrapolate()
+            .end_points_only()
+            .safety(SAFETY)
+            .limits(SHRINK, GROW);
         match self.estimate {
             Estimate::RichardsonOrder4 => {
                 measure(builder.method(Gauss::<2>).control(doubling).build()?, end)

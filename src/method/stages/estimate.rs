@@ -8,10 +8,12 @@ use crate::error::Failure;
 use crate::iteration::matrix::Matrix;
 use crate::linalg::layout::Layout;
 use crate::linalg::size::Size;
+use crate::method::paired::{DENSE_PROBES, DENSE_SLACK};
 use crate::method::polynomial::Polynomial;
+use crate::method::stepper::Step;
 use crate::problem::evaluator::Point;
 use crate::problem::space::Space;
-use crate::problem::system::{Shape, System};
+use crate::problem::system::{Form, Shape, System};
 use crate::problem::{Norm, Problem};
 use crate::scalar::{Lanes, Real};
 
@@ -31,11 +33,41 @@ impl<R: Real, D: Shape<R>, K: Matrix, F: Decoupled<R, D, W>, const W: usize> Sta
             self.filter::<L>(&problem.space, h);
             problem.space.tolerance.measure(norm, |i| self.probes[i][0].larger(self.probes[i][1]))
         } else {
+            let of_dae = !D::Form::IS_ODE && problem.space.tolerance.highest_index == 1;
+            let inside =
+                if of_dae { self.dense_error::<L, P>(problem, step, norm)? } else { R::ZERO };
             let (rows, factor) = self.weighted::<L>(h);
             let difference = |i| factor * dot(&self.formula.error_weights, &rows[i], 0..L::STAGES);
-            problem.space.tolerance.measure(norm, difference)
+            let at_end = problem.space.tolerance.measure(norm, difference);
+            if inside > at_end { inside } else { at_end }
         };
         if error.is_nan() { Err(Failure::NotFinite) } else { Ok(error) }
+    }
+
+    /// The error of the dense output, from its defect inside the step. Embedded weights do not see
+    /// how far an algebraic variable strays there.
+    fn dense_error<L: Plan, P: System<Real = R, Shape = D>>(
+        &mut self,
+        Problem { model, space, .. }: &mut Problem<P>,
+        step: &Polynomial<R, D::Size, W>,
+        norm: Norm,
+    ) -> Result<R, Failure> {
+        for (which, share) in DENSE_PROBES.map(R::from_f32).into_iter().enumerate() {
+            let [mut state, mut slope, mut defect] =
+                self.scratch.each_mut().map(|scratch| space.size.temporary(scratch, R::ZERO));
+            for i in 0..state.len() {
+                (state[i], slope[i]) = (step.value(share, i), step.slope(share, i));
+            }
+            let inside = Point { time: step.interval.time_at(share), state: &state, slope: &slope };
+            model.defect(space, inside, &mut defect);
+            if !defect.iter().all(|value| value.is_finite()) {
+                return Err(Failure::NotFinite);
+            }
+            self.probes.iter_mut().zip(&*defect).for_each(|(probe, &value)| probe[which] = value);
+        }
+        self.filter::<L>(space, step.interval.size);
+        let error = space.tolerance.measure(norm, |i| self.probes[i][0].larger(self.probes[i][1]));
+        Ok(error / R::from_f32(DENSE_SLACK))
     }
 
     /// The defect of the collocation polynomial inside the step and at its start.

@@ -184,6 +184,12 @@ impl<R: Real, D: Shape<R>, K: Matrix, F: Decoupled<R, D, W>, const W: usize> Sta
         interval: &Interval<R>,
         step: &mut Polynomial<R, D::Size, W>,
     ) -> Result<(), Failure> {
+        if const { matches!((K::CLASS, D::Form::KIND), (Class::Simple, FormKind::SemiExplicit)) }
+            && iteration.options().count.is_none()
+            && !problem.contracts(interval.first, start.state)
+        {
+            return Err(Failure::Diverged);
+        }
         step.interval = *interval;
         step.start.copy_from_slice(start.state);
         self.solver.begin_attempt();

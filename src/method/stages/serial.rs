@@ -190,9 +190,11 @@ impl<R: Real, D: Shape<R>, const S: usize> Decoupled<R, D, S> for Serial<R, D, S
     }
 
     fn filter(&mut self, space: &Space<R, D>, probes: &mut [[R; 2]]) {
+        // An explicit stage has no system.
+        let mode = self.systems.iter().position(|system| !matches!(system, System::None));
         for which in 0..2 {
             let read = |probe: &[R; 2]| Complex { re: probe[which], im: R::ZERO };
-            self.solve_mode(space, 0, probes, read, |probe, z| {
+            self.solve_mode(space, mode.unwrap_or(0), probes, read, |probe, z| {
                 probe[which] = z.re.abs() + z.im.abs()
             });
         }
