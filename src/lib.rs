@@ -40,3 +40,12 @@ pub mod prelude {
     pub use crate::tableau;
     pub use crate::tableau::{Gauss, RadauIIA, Tableau};
 }
+
+/// The manual's code is compiled and run with the doctests.
+#[cfg(doctest)]
+mod manual {
+    #[doc = include_str!("../docs/iterations.md")]
+    mod iterations {}
+    #[doc = include_str!("../docs/tableaux.md")]
+    mod tableaux {}
+}
