@@ -128,6 +128,16 @@ pub enum Cause {
         /// The position in the state.
         component: usize,
     },
+    /// At index 2 or more, a value that is not algebraic breaks the constraints or their derivatives.
+    OffConstraints {
+        /// The position in the state.
+        component: usize,
+    },
+    /// The equations show a higher index than was declared for any variable.
+    IndexTooLow {
+        /// The index that they show at the starting point.
+        shown: u8,
+    },
     /// The time asked for is not within the last step.
     OutsideStep,
     /// An equation depends on a variable that its sparsity pattern lacks.
@@ -344,6 +354,16 @@ impl fmt::Display for Cause {
                 f,
                 "the model drives component {component} below zero; correct the model, or take \
                  the component out of `non_negative`"
+            ),
+            Self::OffConstraints { component } => write!(
+                f,
+                "the initial values are inconsistent: component {component} is off the constraints \
+                 or their derivatives; at index 2 or more only algebraic variables may be guesses"
+            ),
+            Self::IndexTooLow { shown } => write!(
+                f,
+                "the problem has index {shown} here, which is more than declared; correct `index`, \
+                 or give a better guess of the algebraic variables"
             ),
             Self::OutsideStep => f.write_str(
                 "the time asked for is outside the last step; step past it with `step_toward`, \

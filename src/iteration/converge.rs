@@ -90,6 +90,9 @@ impl<R: Real> History<R> {
         if size == R::ZERO || (fresh && size <= goal.round_off) {
             return Progress::Converged;
         }
+        if goal.trusted.is_some_and(|trusted| before.is_none() && size > trusted) {
+            return Progress::Converging;
+        }
         // The usual case, without a division.
         if last.is_some_and(|last| !self.simple && size * size <= goal.target * (last - size)) {
             return Progress::Converged;

@@ -43,6 +43,8 @@ pub struct Goal<R> {
     pub round_off: R,
     /// Whether a failure ends the solve, because no shorter step will be tried.
     pub last_chance: bool,
+    /// If set, a second correction above it says nothing of the rate, and a third must follow.
+    pub(crate) trusted: Option<R>,
 }
 
 impl<R: Real> Goal<R> {
@@ -50,6 +52,11 @@ impl<R: Real> Goal<R> {
     #[inline(always)]
     pub(crate) fn new<D: Shape<R>>(space: &Space<R, D>, wanted: R, round_off: R) -> Self {
         let wanted = if space.fixed_steps { R::ZERO } else { wanted };
-        Self { target: wanted.larger(round_off), round_off, last_chance: space.fixed_steps }
+        Self {
+            target: wanted.larger(round_off),
+            round_off,
+            last_chance: space.fixed_steps,
+            trusted: None,
+        }
     }
 }

@@ -17,6 +17,17 @@ pub struct Polynomial<R: Real, Z: Size, const W: usize> {
     /// The first `terms` coefficients of q, for each component.
     pub coefficients: Z::Vector<[R; W]>,
     pub terms: usize,
+    pub retaken: Retaken<R>,
+}
+
+/// How a polynomial that was found by taking the step before it again reaches back into that step.
+/// All zero for any other.
+#[derive(Clone, Copy, Default)]
+pub struct Retaken<R> {
+    /// The θ at which the step that was asked for begins.
+    pub lead: R,
+    /// The share by which the interval has grown since it was first taken.
+    pub stretch: R,
 }
 
 impl<R: Real, Z: Size, const W: usize> Polynomial<R, Z, W> {
@@ -30,7 +41,20 @@ impl<R: Real, Z: Size, const W: usize> Polynomial<R, Z, W> {
             knows_end_slope: false,
             coefficients: size.vector([R::ZERO; W], heap),
             terms: 0,
+            retaken: Retaken::default(),
         }
+    }
+
+    /// Component `i` of u(θ).
+    #[inline]
+    pub fn at(&self, theta: R, i: usize) -> R {
+        let centred = theta + theta - R::ONE;
+        let (mut here, mut at_end) = (R::ZERO, R::ZERO);
+        for &coefficient in self.coefficients[i].iter().take(self.terms).rev() {
+            here = here.fast_mul_add(centred, coefficient);
+            at_end += coefficient;
+        }
+        self.start[i] + theta * (self.end[i] - self.start[i] + (here - at_end))
     }
 
     /// The time derivative of component `i` at a share of the step.
@@ -72,12 +96,6 @@ impl<R: Real, Z: Size, const W: usize> Step<R> for Polynomial<R, Z, W> {
         if share == R::ONE {
             return self.end[i];
         }
-        let centred = share + share - R::ONE;
-        let (mut here, mut at_end) = (R::ZERO, R::ZERO);
-        for &coefficient in self.coefficients[i].iter().take(self.terms).rev() {
-            here = here.fast_mul_add(centred, coefficient);
-            at_end += coefficient;
-        }
-        self.start[i] + share * (self.end[i] - self.start[i] + (here - at_end))
+        self.at(share + self.retaken.lead * (R::ONE - share), i)
     }
 }

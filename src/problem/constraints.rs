@@ -24,7 +24,7 @@ pub struct Constraints<R: Real, D: Shape<R>> {
     free: Vector<R, D, bool>,
     /// The number of algebraic variables, once the projector is known.
     nullity: Option<usize>,
-    factors: Factors<R, D, R>,
+    pub(super) factors: Factors<R, D, R>,
     /// The defect, which [`Constraints::solve`] turns into the change of x'.
     pub defect: Vector<R, D>,
     /// The change of x.

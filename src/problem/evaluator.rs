@@ -2,6 +2,7 @@
 
 use super::audit::Audit;
 use super::constraints::Constraints;
+use super::high_index::Variables;
 use super::initial::LineSearch;
 use super::space::{Linearisation, Space};
 use super::system::{Form, FormOf, LayoutOf, Scratch, Shape, System};
@@ -17,6 +18,7 @@ pub struct Problem<P: System> {
     pub space: Space<P::Real, P::Shape>,
     pub constraints: IfDae<P, Constraints<P::Real, P::Shape>>,
     pub(super) line_search: IfDae<P, LineSearch<P::Real, P::Shape>>,
+    pub(super) variables: IfDae<P, Variables<P::Real, P::Shape>>,
 }
 
 type IfDae<P, T> =
@@ -29,8 +31,15 @@ impl<P: System> Problem<P> {
         let duals = core::array::from_fn(|_| space.size.scratch(zero, heap));
         let constraints = Maybe::new(|| Constraints::new(&space, heap));
         let line_search = Maybe::new(|| LineSearch::new(space.size, heap));
+        let variables = Maybe::new(|| Variables::new(space.size, heap));
         let audit = Maybe::new(|| Audit::new(&space, heap));
-        Self { model: Evaluator { system, duals, audit }, space, constraints, line_search }
+        Self {
+            model: Evaluator { system, duals, audit },
+            space,
+            constraints,
+            line_search,
+            variables,
+        }
     }
 }
 
@@ -119,6 +128,26 @@ impl<R: Real, D: Shape<R>, P: System<Real = R, Shape = D>> Evaluator<P> {
             |i| (at.slope[i], R::ZERO),
             |rates| {
                 out.iter_mut().zip(rates).for_each(|(out, &rate)| *out = derivative(rate));
+            },
+        );
+    }
+
+    /// Visits each component of the rate at which f changes, as t and x' move in a direction.
+    pub fn sensitivity(
+        &mut self,
+        space: &mut Space<R, D>,
+        at: Point<'_, R>,
+        (of_time, of_slope): (R, impl Fn(usize) -> R),
+        mut visit: impl FnMut(usize, R),
+    ) {
+        space.stats.evaluations += 1;
+        self.along(
+            space,
+            at,
+            of_time,
+            |i| (R::ZERO, of_slope(i)),
+            |rates| {
+                rates.iter().enumerate().for_each(|(i, &rate)| visit(i, derivative(rate)));
             },
         );
     }

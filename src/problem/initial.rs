@@ -38,7 +38,7 @@ impl<R: Real, D: Shape<R>, P: System<Real = R, Shape = D>> Problem<P> {
         state: &mut [R],
         slope: &mut [R],
     ) -> Result<(), Cause> {
-        let Self { model, space, constraints, line_search } = self;
+        let Self { model, space, constraints, line_search, .. } = self;
         let (Some(constraints), Some(line)) = (constraints.get_mut(), line_search.get_mut()) else {
             model.rhs(space, Point { time, state, slope: &[] }, slope);
             return check_defined(slope);
@@ -49,7 +49,7 @@ impl<R: Real, D: Shape<R>, P: System<Real = R, Shape = D>> Problem<P> {
         model.defect(space, Point { time, state, slope }, &mut constraints.defect);
         let defined = check_defined(&constraints.defect);
         if space.tolerance.highest_index > 1 || space.swept {
-            return defined;
+            return defined.and_then(|()| self.settle_high_index(time, state, slope));
         }
 
         let mut search = Search { model, space, constraints, line, time, state, slope };

@@ -8,6 +8,7 @@ mod contraction;
 pub(crate) mod derivatives;
 pub(crate) mod evaluator;
 mod forms;
+mod high_index;
 mod initial;
 #[cfg(feature = "alloc")]
 mod large;

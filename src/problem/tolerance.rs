@@ -15,6 +15,9 @@ const fn most_noise_units<R>() -> f32 {
     if size_of::<R>() == 4 { 1024.0 } else { 262_144.0 }
 }
 
+/// An error is taken for round-off up to this many times the estimate of that.
+pub const NOISE_MARGIN: f32 = 32.0;
+
 /// How the scaled errors of the components make one number.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 #[non_exhaustive]
@@ -48,7 +51,7 @@ impl Norm {
 #[derive(Clone)]
 pub struct Algebraic<R: Real, D: Shape<R>> {
     pub index: Vector<R, D, u8>,
-    /// The round-off in each variable, while it matters; otherwise zero.
+    /// The round-off in each variable times h^(index - 1), while it matters; otherwise zero.
     pub noise: Vector<R, D>,
 }
 
@@ -108,6 +111,11 @@ impl<R: Real, D: Shape<R>> Tolerance<R, D> {
         }
     }
 
+    /// The declared index of component `i`.
+    pub fn index(&self, i: usize) -> u8 {
+        self.algebraic.get().map_or(1, |algebraic| algebraic.index[i])
+    }
+
     /// The error allowed in component `i` at the given magnitude, index and round-off aside.
     #[inline(always)]
     pub fn allowed(&self, i: usize, magnitude: R) -> R {
@@ -133,11 +141,13 @@ impl<R: Real, D: Shape<R>> Tolerance<R, D> {
             let magnitude = magnitude(i);
             let (mut allowed, mut noise) = (self.allowed(i, magnitude), magnitude * R::EPSILON);
             if let Some(algebraic) = self.algebraic.get() {
+                let mut amplified = algebraic.noise[i];
                 if self.highest_index > 1 {
-                    allowed /= index_scale(algebraic.index[i], h);
+                    let slack = R::ONE / index_scale(algebraic.index[i], h);
+                    (allowed, amplified) = (allowed * slack, amplified * slack);
                 }
-                allowed += algebraic.noise[i];
-                noise = noise.plus_product(algebraic.noise[i], R::from_f32(0.125));
+                allowed += amplified * R::from_f32(NOISE_MARGIN);
+                noise += amplified * R::from_f32(0.25);
             }
             self.weights[i] = R::ONE / allowed;
             round_off = round_off.larger(noise * self.weights[i]);
@@ -158,11 +168,16 @@ impl<R: Real, D: Shape<R>> Tolerance<R, D> {
             let scale = index_scale(algebraic.index[i], h);
             let noise = if estimate(i) * scale < cap { estimate(i) } else { cap / scale };
             let counts = noise * scale > allowed * R::from_f32(1e-4);
-            algebraic.noise[i] = if counts { noise * R::from_f32(8.0) } else { R::ZERO };
+            algebraic.noise[i] = if counts { noise * scale } else { R::ZERO };
             matters |= counts;
             self.round_off_dominates |= noise > allowed;
         }
         matters
+    }
+
+    /// The round-off of component `i` in a step of size `h`, while it matters; otherwise zero.
+    pub fn noise(&self, i: usize, h: R) -> R {
+        self.algebraic.get().map_or(R::ZERO, |part| part.noise[i] / index_scale(part.index[i], h))
     }
 
     pub fn forget_noise(&mut self) {

@@ -12,7 +12,7 @@ use crate::method::polynomial::Polynomial;
 use crate::method::stages::Stages;
 use crate::method::stages::formula::Formula;
 use crate::method::stages::serial::Serial;
-use crate::method::stepper::{Interval, Start, Step};
+use crate::method::stepper::{Interval, Start};
 use crate::problem::Problem;
 use crate::problem::space::Space;
 use crate::problem::system::{Shape, System};
@@ -46,7 +46,7 @@ impl<R: Real, Z: Size, const S: usize, const M: usize> History<R, Z, S, M> {
     pub fn sample(&mut self, step: &Polynomial<R, Z, M>, before: Option<&Self>) {
         let shares: [R; S] = array::from_fn(|q| R::from_usize(q + 1) / R::from_usize(S));
         for (i, behind) in self.behind.iter_mut().enumerate() {
-            let new = shares.map(|share| step.value(share, i) - step.start[i]);
+            let new = shares.map(|share| step.at(share, i) - step.start[i]);
             *behind = shifted(&new, before.map_or(&[R::ZERO; M], |before| &before.behind[i]));
         }
         (self.known, self.predicts) = (M.min(S + before.map_or(0, |before| before.known)), false);
@@ -109,6 +109,7 @@ impl<R: Real, D: Shape<R>, K: Matrix, const S: usize, const M: usize> Multistep<
         stages.attempt::<Collocation<S, true>, P>(problem, iteration, start, interval, latest)?;
 
         (step.interval, step.terms, step.knows_end_slope) = (*interval, M, latest.knows_end_slope);
+        step.retaken = latest.retaken;
         step.start.copy_from_slice(&latest.start);
         step.end.copy_from_slice(&latest.end);
         for (i, (new, old)) in stages.increments().iter().zip(&*before.behind).enumerate() {

@@ -3,6 +3,7 @@
 use core::marker::PhantomData;
 use core::ops::Range;
 
+use super::high_index::stage_goal;
 use super::linear::{Block, Decoupled};
 use super::predictor::Guess;
 use super::rows::{combine, combine_group, groups};
@@ -109,7 +110,7 @@ where
                 if inside { interval.time_at(node) } else { interval.start + node * interval.size };
         }
         let round_off = problem.space.tolerance.weigh(interval.size, |i| start[i].abs());
-        let goal = Goal::new(&problem.space, iteration_share(round_off), round_off);
+        let goal = stage_goal(&problem.space, interval.size, round_off);
         Self {
             stages,
             problem,
@@ -336,7 +337,7 @@ where
             let reached = self.start[i] + increments[i][last] + correction[i][last];
             self.start[i].abs().larger(reached.abs())
         });
-        self.goal = Goal::new(space, iteration_share(round_off), round_off);
+        self.goal = stage_goal(space, self.interval.size, round_off);
     }
 
     /// The largest weighted entry of the correction. A NaN may pass for a small one here, but it
@@ -414,8 +415,12 @@ where
             self.weigh_by_iterate();
         }
         let size = self.correction_size();
-        self.sizes = [if self.corrections == 0 { size } else { self.sizes[0] }, size];
-        self.corrections += 1;
+        // Corrections of a DAE's round-off do not shrink, but say nothing against the step size.
+        let noise = self.goal.round_off * R::from_f32(8.0);
+        if D::Form::IS_ODE || self.corrections == 0 || self.sizes[1] > noise {
+            self.sizes = [if self.corrections == 0 { size } else { self.sizes[0] }, size];
+            self.corrections += 1;
+        }
         if size <= R::MAX { Ok(size) } else { Err(Failure::NotFinite) }
     }
 

@@ -10,7 +10,7 @@ use crate::linalg::layout::Layout;
 use crate::linalg::size::Size;
 use crate::method::paired::{DENSE_PROBES, DENSE_SLACK};
 use crate::method::polynomial::Polynomial;
-use crate::method::stepper::Step;
+use crate::method::stepper::{Interval, Start, Step};
 use crate::problem::evaluator::Point;
 use crate::problem::space::Space;
 use crate::problem::system::{Form, Shape, System};
@@ -144,12 +144,18 @@ impl<R: Real, D: Shape<R>, K: Matrix, F: Decoupled<R, D, W>, const W: usize> Sta
     /// That shows both the cancellation in a constraint such as y = 1 - x₁ - x₂, and the growth
     /// like h^-(index - 1) at higher index. Two patterns of signs guard against their cancelling.
     #[inline(never)]
-    pub(super) fn estimate_noise<L: Plan>(&mut self, space: &mut Space<R, D>, x: &[R], h: R) {
+    pub(super) fn estimate_noise<L: Plan, P: System<Real = R, Shape = D>>(
+        &mut self,
+        problem: &mut Problem<P>,
+        start: &Start<'_, R, Polynomial<R, D::Size, W>>,
+        interval: &Interval<R>,
+    ) {
+        self.set_time_noise::<L, P>(problem, start, interval);
+        let (space, x, h) = (&mut problem.space, start.state, interval.size);
         let Some(point) = self.solver.point(L::STAGES - 1).filter(|_| self.solver.is_ready())
         else {
             return;
         };
-        self.probes.fill([R::ZERO; 2]);
         for first in space.blocks() {
             space.layout.for_each_position(|at| {
                 let term = (point.jacobian[at.slot] * x[first + at.column]).abs() * R::EPSILON;
@@ -160,5 +166,29 @@ impl<R: Real, D: Shape<R>, K: Matrix, F: Decoupled<R, D, W>, const W: usize> Sta
         self.filter::<L>(space, h);
         self.watch_noise =
             space.tolerance.admit_noise(h, x, |i| self.probes[i][0].larger(self.probes[i][1]));
+    }
+
+    /// Sets the probes to what the rounding of the time does to each equation. That costs an
+    /// evaluation, which is saved while the solution hardly moves in so short a time.
+    fn set_time_noise<L: Plan, P: System<Real = R, Shape = D>>(
+        &mut self,
+        Problem { model, space, .. }: &mut Problem<P>,
+        start: &Start<'_, R, Polynomial<R, D::Size, W>>,
+        interval: &Interval<R>,
+    ) {
+        let spacing = interval.start.abs() * R::EPSILON;
+        let travel = space.tolerance.measure(Norm::Max, |i| self.increments[i][L::STAGES - 1]);
+        self.probes.fill([R::ZERO; 2]);
+        if travel * spacing > interval.size.abs() * R::from_f32(1e-4) {
+            let at = Point {
+                time: interval.first,
+                state: start.state,
+                slope: start.slope.unwrap_or(&[]),
+            };
+            model.sensitivity(space, at, (R::ONE, |_| R::ZERO), |i, rate| {
+                let term = if rate.is_finite() { rate.abs() * spacing } else { R::ZERO };
+                self.probes[i] = [term, if i % 2 == 0 { term } else { -term }];
+            });
+        }
     }
 }

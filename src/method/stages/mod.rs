@@ -9,9 +9,11 @@ mod end_point;
 mod equations;
 mod estimate;
 pub(crate) mod formula;
+mod high_index;
 pub(crate) mod linear;
 pub(crate) mod lockstep;
 mod predictor;
+mod retake;
 mod rows;
 pub(crate) mod serial;
 mod sweeps;
@@ -83,6 +85,9 @@ pub struct Stages<R: Real, D: Shape<R>, K: Matrix, F: Decoupled<R, D, W>, const 
     failures: u8,
     /// Whether round-off in a DAE's variables is being estimated.
     watch_noise: bool,
+    /// Whether the latest attempt took the step before it again, and whether it was rejected.
+    retaken: bool,
+    rejected: bool,
     matrix: PhantomData<fn() -> K>,
 }
 
@@ -106,6 +111,8 @@ impl<R: Real, D: Shape<R>, K: Matrix, F: Decoupled<R, D, W>, const W: usize> Sta
             scratch: core::array::from_fn(|_| space.size.scratch(R::ZERO, heap)),
             failures: 0,
             watch_noise: false,
+            retaken: false,
+            rejected: false,
             _alignment: [],
             matrix: PhantomData,
         }
@@ -129,7 +136,14 @@ impl<R: Real, D: Shape<R>, K: Matrix, F: Decoupled<R, D, W>, const W: usize> Sta
     /// See [`Stepper::advise`](super::stepper::Stepper::advise).
     #[inline(always)]
     pub fn advise(&mut self, outcome: Result<(), Failure>, ratio: f32) -> f32 {
-        self.watch_noise |= !D::Form::IS_ODE && outcome.is_err();
+        if const { !D::Form::IS_ODE } {
+            self.rejected = outcome.is_err();
+            self.watch_noise |= self.rejected;
+            // The error was that of a far longer step.
+            if self.retaken && !self.rejected {
+                return 1.0;
+            }
+        }
         if outcome.is_err() {
             return ratio;
         }
@@ -175,8 +189,25 @@ impl<R: Real, D: Shape<R>, K: Matrix, F: Decoupled<R, D, W>, const W: usize> Sta
             && matches!(D::Form::KIND, FormKind::Ode | FormKind::SemiExplicit)
     }
 
-    #[inline(never)]
+    #[inline(always)]
     pub fn attempt<L: Plan, P: System<Real = R, Shape = D>>(
+        &mut self,
+        problem: &mut Problem<P>,
+        iteration: &impl Iteration,
+        start: Start<'_, R, Polynomial<R, D::Size, W>>,
+        interval: &Interval<R>,
+        step: &mut Polynomial<R, D::Size, W>,
+    ) -> Result<(), Failure> {
+        if const { !D::Form::IS_ODE }
+            && self.retake::<L, P>(problem, iteration, &start, interval, step)
+        {
+            return Ok(());
+        }
+        self.take::<L, P>(problem, iteration, start, interval, step)
+    }
+
+    #[inline(never)]
+    fn take<L: Plan, P: System<Real = R, Shape = D>>(
         &mut self,
         problem: &mut Problem<P>,
         iteration: &impl Iteration,
@@ -199,10 +230,15 @@ impl<R: Real, D: Shape<R>, K: Matrix, F: Decoupled<R, D, W>, const W: usize> Sta
             let result = self.solve::<L, P>(problem, iteration, &start, extrapolate, step);
             self.solver.end_attempt(&problem.space, result.is_ok().then_some(self.effort.rate));
             self.failures = if result.is_ok() { 0 } else { self.failures.saturating_add(1) };
-            if const { !D::Form::IS_ODE } && !problem.space.fixed_steps {
-                self.watch_noise |= result.is_err() || problem.space.tolerance.highest_index > 1;
+            if const { !D::Form::IS_ODE } {
+                self.watch_noise |= (problem.space.tolerance.highest_index > 1
+                    && !problem.space.swept)
+                    || (result.is_err() && !problem.space.fixed_steps);
                 if self.watch_noise {
-                    self.estimate_noise::<L>(&mut problem.space, start.state, interval.size);
+                    self.estimate_noise::<L, P>(problem, &start, interval);
+                }
+                if result.is_ok() && problem.space.tolerance.highest_index > 1 {
+                    self.amend::<L>(&problem.space, &start, step);
                 }
             }
             // A fixed step has one other thing to try.
@@ -224,7 +260,7 @@ impl<R: Real, D: Shape<R>, K: Matrix, F: Decoupled<R, D, W>, const W: usize> Sta
         step: &mut Polynomial<R, D::Size, W>,
     ) -> Result<(), Failure> {
         let (options, interval) = (iteration.options(), step.interval);
-        let guess = self.predict::<L>(start, interval.size, extrapolate);
+        let guess = self.predict::<L>(&problem.space, start, interval.size, extrapolate);
         let projects =
             !self.formula.facts.stiffly_accurate && problem.space.tolerance.highest_index == 1;
         self.effort = Effort::default();

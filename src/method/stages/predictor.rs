@@ -6,6 +6,7 @@ use super::{Plan, Stages};
 use crate::iteration::matrix::Matrix;
 use crate::method::polynomial::Polynomial;
 use crate::method::stepper::Start;
+use crate::problem::space::Space;
 use crate::problem::system::{Form, Shape};
 use crate::scalar::{Lanes, Real};
 
@@ -28,14 +29,22 @@ impl<R: Real, D: Shape<R>, K: Matrix, F: Decoupled<R, D, W>, const W: usize> Sta
     #[inline(always)]
     pub(super) fn predict<L: Plan>(
         &mut self,
+        space: &Space<R, D>,
         start: &Start<'_, R, Polynomial<R, D::Size, W>>,
         h: R,
         extrapolate: bool,
     ) -> Guess {
         if let Some(previous) = start.previous.filter(|_| extrapolate) {
+            if const { !D::Form::IS_ODE } && self.retaken {
+                self.predict_retaken::<L>(previous, h);
+                return Guess::Continued;
+            }
             let reach = h / previous.interval.size;
             if reach.abs() <= R::from_f32(FARTHEST_REACH) {
-                self.continue_polynomial::<L>(previous, reach);
+                let damped = self.continue_polynomial::<L>(previous, reach);
+                if const { !D::Form::IS_ODE } && space.tolerance.highest_index > 1 {
+                    self.damp_by_index::<L>(space, previous, &damped);
+                }
                 return Guess::Continued;
             }
         }
@@ -47,11 +56,16 @@ impl<R: Real, D: Shape<R>, K: Matrix, F: Decoupled<R, D, W>, const W: usize> Sta
         Guess::Blind
     }
 
-    /// Z_j = u(1 + c_j reach) - u(1), for the last step's polynomial u.
+    /// Z_j = u(1 + c_j reach) - u(1), for the last step's polynomial u. Returns what damping took
+    /// from each stage, for a top coefficient of 1.
     #[inline(always)]
-    fn continue_polynomial<L: Plan>(&mut self, previous: &Polynomial<R, D::Size, W>, reach: R) {
+    fn continue_polynomial<L: Plan>(
+        &mut self,
+        previous: &Polynomial<R, D::Size, W>,
+        reach: R,
+    ) -> [R; W] {
         let one = F::Lanes::splat(R::ONE);
-        let mut basis = [[R::ZERO; W]; W];
+        let (mut basis, mut damped) = ([[R::ZERO; W]; W], [R::ZERO; W]);
         for at in groups::<R, F::Lanes>(0..L::STAGES) {
             let beyond = F::Lanes::load(&self.formula.nodes[at..]).times(Lanes::splat(reach));
             let centred = one.plus(beyond).plus(beyond);
@@ -66,6 +80,7 @@ impl<R: Real, D: Shape<R>, K: Matrix, F: Decoupled<R, D, W>, const W: usize> Sta
                 for &node in &self.formula.nodes[..L::STAGES] {
                     beyond_stages = beyond_stages.times(beyond.plus(Lanes::splat(R::ONE - node)));
                 }
+                beyond_stages.store(&mut damped[at..]);
                 let top = &mut basis[L::STAGES - 1][at..];
                 F::Lanes::load(top).minus(beyond_stages).store(top);
             }
@@ -78,6 +93,23 @@ impl<R: Real, D: Shape<R>, K: Matrix, F: Decoupled<R, D, W>, const W: usize> Sta
                 };
                 value.store(&mut row[at..]);
             }
+        }
+        damped
+    }
+
+    /// The higher a variable's index, the less its start has in common with its stages: damping
+    /// runs from none at index 1 to all of the top term at the highest.
+    fn damp_by_index<L: Plan>(
+        &mut self,
+        space: &Space<R, D>,
+        previous: &Polynomial<R, D::Size, W>,
+        damped: &[R; W],
+    ) {
+        let per_index = 1.0 / (f32::from(space.tolerance.highest_index - 1) * TOP_TERM_DAMPING);
+        for (i, row) in self.increments.iter_mut().enumerate() {
+            let more = R::from_f32(f32::from(space.tolerance.index(i) - 1) * per_index - 1.0);
+            let top = more * previous.coefficients[i][L::STAGES - 1];
+            row.iter_mut().zip(damped).for_each(|(increment, &damped)| *increment -= top * damped);
         }
     }
 }

@@ -8,6 +8,7 @@ use super::equations::StageEquations;
 use super::linear::Decoupled;
 use super::{Plan, Stages};
 use crate::error::Failure;
+use crate::iteration::StepEquations;
 use crate::iteration::matrix::Matrix;
 use crate::linalg::size::Size;
 use crate::problem::evaluator::Point;
@@ -30,7 +31,8 @@ where
             self.range().for_each(|j| self.settle(j));
             self.problem.space.stats.iterations += 1;
         }
-        crate::iteration::StepEquations::residual(self);
+        self.judge_round_off(count);
+        self.residual();
         self.range().try_for_each(|j| self.check_solved(j))
     }
 
@@ -49,6 +51,29 @@ where
         for (i, row) in increments.iter_mut().enumerate() {
             row[j] = value[i] - self.start[i];
         }
+    }
+
+    /// Passes the rounding of the last stage through the slopes, from each group to the next.
+    fn judge_round_off(&mut self, groups: u32) {
+        self.set_slope_terms();
+        let (last, Problem { model, space, .. }) = (self.range().end - 1, &mut *self.problem);
+        let Stages { formula, correction, times, scratch: [slope, noise, passed], .. } =
+            &mut *self.stages;
+        let mut slope = space.size.temporary(slope, R::ZERO);
+        let mut noise = space.size.temporary(noise, R::ZERO);
+        let mut passed = space.size.temporary(passed, R::ZERO);
+        slope.iter_mut().zip(&**correction).for_each(|(slope, row)| *slope = row[last]);
+        let gain = Norm::Max.of(L::STAGES, |j| formula.inverse[j][last]) / self.interval.size;
+        let at = Point { time: times[last], state: self.start, slope: &slope };
+        passed.fill(R::ZERO);
+        for _ in 1..groups {
+            for (i, noise) in noise.iter_mut().enumerate() {
+                *noise = gain * (passed[i] + R::EPSILON * self.start[i].abs());
+            }
+            model.sensitivity(space, at, (R::ZERO, |i| noise[i]), |i, rate| passed[i] = rate.abs());
+        }
+        let dominates = |i: usize| passed[i] > space.tolerance.allowed(i, self.start[i].abs());
+        space.tolerance.round_off_dominates = (0..passed.len()).any(dominates);
     }
 
     /// One more sweep would change stage `j` by its residual.

@@ -1,0 +1,107 @@
+//! What the stages of a problem of index 2 or more need beyond those of any other.
+
+use super::equations::iteration_share;
+use super::linear::Decoupled;
+use super::rows::combine;
+use super::{Plan, Stages};
+use crate::iteration::Goal;
+use crate::iteration::matrix::Matrix;
+use crate::linalg::layout::Layout;
+use crate::method::polynomial::Polynomial;
+use crate::method::stepper::Start;
+use crate::problem::Norm;
+use crate::problem::space::Space;
+use crate::problem::system::{Form, Shape};
+use crate::problem::tolerance::NOISE_MARGIN;
+use crate::scalar::Real;
+
+/// Below the step size that is the inverse of this, an iteration at index 3 aims lower.
+const MOST_VELOCITY_SLACK: f32 = 30.0;
+/// A second correction within this many targets shows convergence, whatever the first was.
+const TRUSTED_TARGETS: f32 = 10.0;
+
+/// When the iteration for the stages of a step of size `h` may stop.
+#[inline(always)]
+pub fn stage_goal<R: Real, D: Shape<R>>(space: &Space<R, D>, h: R, round_off: R) -> Goal<R> {
+    let (mut share, index) = (iteration_share(round_off), space.tolerance.highest_index);
+    if D::Form::IS_ODE || index == 1 {
+        return Goal::new(space, share, round_off);
+    }
+    // The weights excuse 1/h tolerances in a velocity. That suits the method's error, which the
+    // next step removes, but not the iteration's, which stays in the solution.
+    if index > 2 {
+        share *= (h.abs() * R::from_f32(MOST_VELOCITY_SLACK)).min(R::ONE);
+    }
+    // The first correction passes its error on from one index to the next, so the second may be
+    // far smaller or larger than the rate of the iteration would make it.
+    let goal = Goal::new(space, share, round_off);
+    Goal { trusted: Some(goal.target * R::from_f32(TRUSTED_TARGETS)), ..goal }
+}
+
+impl<R: Real, D: Shape<R>, K: Matrix, F: Decoupled<R, D, W>, const W: usize> Stages<R, D, K, F, W> {
+    /// Amends a solved step where its start or its length make a variable meaningless.
+    #[inline(never)]
+    pub(super) fn amend<L: Plan>(
+        &mut self,
+        space: &Space<R, D>,
+        start: &Start<'_, R, Polynomial<R, D::Size, W>>,
+        step: &mut Polynomial<R, D::Size, W>,
+    ) {
+        let facts = &self.formula.facts;
+        let collocates = facts.collocation && facts.single_block && facts.stiffly_accurate;
+        if start.previous.is_none() && space.tolerance.highest_index > 2 && collocates {
+            self.replace_guesses::<L>(space, step);
+        }
+        if space.tolerance.round_off_dominates {
+            self.hold_swamped(space, start, step);
+        }
+    }
+
+    /// An algebraic variable of index 3 starts from a mere guess. Its polynomial becomes the one
+    /// through the stages alone, so that neither the dense output nor the error estimate see that.
+    fn replace_guesses<L: Plan>(
+        &mut self,
+        space: &Space<R, D>,
+        step: &mut Polynomial<R, D::Size, W>,
+    ) {
+        let Some(point) = self.solver.point(L::STAGES - 1) else { return };
+        self.probes.fill([R::ZERO; 2]);
+        for first in space.blocks() {
+            space.layout.for_each_position(|at| {
+                let mass = space.mass_entry(point, at).unwrap_or(R::ZERO);
+                self.probes[first + at.column][0] += mass.abs();
+            });
+        }
+        // Removing the top term moves the start by this multiple of its coefficient.
+        let gain = self.formula.nodes[..L::STAGES].iter().fold(-R::HALF, |g, &c| -R::TWO * c * g);
+        for (i, row) in self.increments.iter_mut().enumerate() {
+            if space.tolerance.index(i) > 2 && self.probes[i][0] == R::ZERO {
+                let shift = gain * step.coefficients[i][L::STAGES - 1];
+                step.start[i] += shift;
+                row[..L::STAGES].iter_mut().for_each(|increment| *increment -= shift);
+                let all = 0..L::STAGES;
+                let coefficients = &mut step.coefficients[i];
+                combine::<R, R, W>(&self.formula.dense, row, all.clone(), all, coefficients);
+            }
+        }
+    }
+
+    /// In a tiny step a variable's round-off may be large enough to derail the steps that follow.
+    /// If its change is no larger, it is better left as it was.
+    fn hold_swamped(
+        &mut self,
+        space: &Space<R, D>,
+        start: &Start<'_, R, Polynomial<R, D::Size, W>>,
+        step: &mut Polynomial<R, D::Size, W>,
+    ) {
+        let harmful = Norm::Max.of(step.end.len(), |i| start.state[i]) * R::EPSILON.sqrt().sqrt();
+        for (i, &value) in start.state.iter().enumerate() {
+            let noise = space.tolerance.noise(i, step.interval.size);
+            if noise > harmful && (step.end[i] - value).abs() <= noise * R::from_f32(NOISE_MARGIN) {
+                (step.start[i], step.end[i]) = (value, value);
+                (step.coefficients[i], self.increments[i]) = ([R::ZERO; W], [R::ZERO; W]);
+                step.end_slope[i] = start.slope.map_or(R::ZERO, |slope| slope[i]);
+            }
+        }
+    }
+}
