@@ -140,6 +140,8 @@ pub enum Cause {
     },
     /// The time asked for is not within the last step.
     OutsideStep,
+    /// The time asked for is not within the stored trajectory.
+    OutsideTrajectory,
     /// An equation depends on a variable that its sparsity pattern lacks.
     OutsidePattern {
         /// The position of the equation.
@@ -222,6 +224,8 @@ pub enum Setting {
     NonNegative,
     /// What sensitivities are taken to.
     Sensitivities,
+    /// The trajectory that is to be continued.
+    Trajectory,
 }
 
 impl Setting {
@@ -267,6 +271,10 @@ impl Setting {
             Self::Sensitivities => {
                 "`sensitivities` must name finite parameters of a `Parametric` model, or initial \
                  values within the state"
+            }
+            Self::Trajectory => {
+                "a `Trajectory` must be empty, or end at the current time with states of this \
+                 length and go on in the same direction"
             }
             Self::OutputLength => "the output slice must have the length of the state",
         }
@@ -368,6 +376,10 @@ impl fmt::Display for Cause {
             Self::OutsideStep => f.write_str(
                 "the time asked for is outside the last step; step past it with `step_toward`, \
                  then interpolate",
+            ),
+            Self::OutsideTrajectory => f.write_str(
+                "this time is outside the `span` of the trajectory; record it with \
+                 `advance_recorded`",
             ),
             Self::OutsidePattern { row, column } => write!(
                 f,

@@ -34,9 +34,14 @@ pub mod prelude {
     pub use crate::method::{Block, Hermite, Radau};
     #[cfg(feature = "alloc")]
     pub use crate::problem::{DenseJacobian, LargeOde, LargeSemiExplicit, Sparsity};
-    pub use crate::problem::{Implicit, Ode, SemiExplicit};
+    pub use crate::problem::{
+        Implicit, Ode, Parametric, ParametricImplicit, ParametricOde, ParametricSemiExplicit,
+        SemiExplicit, Vary,
+    };
     pub use crate::scalar::Scalar;
-    pub use crate::solver::{Crossing, Event, Events, Response, Solver, Stop};
+    #[cfg(feature = "alloc")]
+    pub use crate::solver::Trajectory;
+    pub use crate::solver::{Crossing, Event, Events, ParametricEvents, Response, Solver, Stop};
     pub use crate::tableau;
     pub use crate::tableau::{Gauss, RadauIIA, Tableau};
 }

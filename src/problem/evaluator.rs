@@ -110,9 +110,9 @@ impl<R: Real, D: Shape<R>, P: System<Real = R, Shape = D>> Evaluator<P> {
     fn sweep_colours(&mut self, space: &Space<R, D>, at: Point<R>, seeds: (R, R), out: &mut [R]) {
         let layout = &space.layout;
         for colour in 0..layout.colours() {
-            let in_colour = |i: usize| i < space.block_len() && layout.colour_of(i) == colour;
+            let in_colour = |i: usize| layout.colour_of(i) == colour;
             let direction = |i| if in_colour(i) { seeds } else { (R::ZERO, R::ZERO) };
-            self.along(space, at, R::ZERO, direction, |rates| {
+            self.leading_along(space.block_len(), space, at, R::ZERO, direction, |rates| {
                 layout.for_each_in_colour(colour, |to| out[to.slot] = derivative(rates[to.row]));
             });
         }
@@ -162,18 +162,32 @@ impl<R: Real, D: Shape<R>, P: System<Real = R, Shape = D>> Evaluator<P> {
         direction: impl Fn(usize) -> (R, R),
         read: impl FnOnce(&[R::Tangent]),
     ) {
+        self.leading_along(space.size.len(), space, at, time_direction, direction, read);
+    }
+
+    /// The same for the first `len` equations: all, or those of the model's own state.
+    #[inline(always)]
+    fn leading_along(
+        &mut self,
+        len: usize,
+        space: &Space<R, D>,
+        at: Point<'_, R>,
+        time_direction: R,
+        direction: impl Fn(usize) -> (R, R),
+        read: impl FnOnce(&[R::Tangent]),
+    ) {
         let zero = tangent(R::ZERO, R::ZERO);
         let [state, slope, rates] = &mut self.duals;
         let mut state = space.size.temporary(state, zero);
         let mut slope = space.size.temporary(slope, zero);
         let mut rates = space.size.temporary(rates, zero);
-        for i in 0..space.size.len() {
+        for i in 0..len {
             state[i] = tangent(at.state[i], direction(i).0);
             if D::Form::IS_IMPLICIT {
                 slope[i] = tangent(at.slope[i], direction(i).1);
             }
         }
-        self.system.rhs(tangent(at.time, time_direction), &state, &slope, &mut rates);
+        self.system.rhs(tangent(at.time, time_direction), &state[..len], &slope, &mut rates);
         read(&rates);
     }
 }

@@ -88,7 +88,7 @@ macro_rules! ode_items {
 }
 
 #[inline(always)]
-fn leading<T: Copy, const N: usize>(values: &[T]) -> [T; N] {
+pub(super) fn leading<T: Copy, const N: usize>(values: &[T]) -> [T; N] {
     match values.first_chunk() {
         Some(chunk) => *chunk,
         None => array::from_fn(|i| values[i]),

@@ -47,12 +47,13 @@ impl<R: Real, D: Shape<R>, P: System<Real = R, Shape = D>> Problem<P> {
             slope.fill(R::ZERO);
         }
         model.defect(space, Point { time, state, slope }, &mut constraints.defect);
-        let defined = check_defined(&constraints.defect);
+        let len = space.block_len();
+        let defined = check_defined(&constraints.defect[..len]);
         if space.tolerance.highest_index > 1 || space.swept {
             return defined.and_then(|()| self.settle_high_index(time, state, slope));
         }
 
-        let mut search = Search { model, space, constraints, line, time, state, slope };
+        let mut search = Search { model, space, constraints, line, time, state, slope, len };
         if D::Form::IS_IMPLICIT {
             search.leave_degenerate_slope();
         }
@@ -63,22 +64,33 @@ impl<R: Real, D: Shape<R>, P: System<Real = R, Shape = D>> Problem<P> {
                 search.correct().map_err(|again| if defined.is_ok() { again } else { cause })
             }
             result => result,
+        }?;
+        if P::SENSITIVITIES > 0 {
+            // Their equations are linear once the state is settled, and only hinder it before.
+            search.len = search.state.len();
+            search.evaluate();
+            check_defined(&search.constraints.defect)?;
+            search.correct()?;
         }
+        Ok(())
     }
 
-    /// The slope of every variable at a consistent state, the algebraic ones included.
+    /// The slope of every variable at a consistent state, the algebraic ones included. An
+    /// implicit problem must come with a `slope` that satisfies its equations.
     pub fn find_slope(&mut self, time: R, state: &[R], slope: &mut [R]) {
         let Self { model, space, constraints, .. } = self;
         let Some(constraints) = constraints.get_mut() else {
             return model.rhs(space, Point { time, state, slope: &[] }, slope);
         };
-        slope.fill(R::ZERO);
+        if !D::Form::IS_IMPLICIT {
+            slope.fill(R::ZERO);
+        }
         if constraints.linearise(model, space, Point { time, state, slope }).is_err() {
             return slope.fill(R::NAN);
         }
         model.defect(space, Point { time, state, slope }, &mut constraints.defect);
         constraints.solve(space);
-        slope.copy_from_slice(&constraints.defect);
+        slope.iter_mut().zip(&*constraints.defect).for_each(|(slope, &part)| *slope += part);
         // The constraints' time derivative is linear in the missing part, with the same matrix.
         model.time_derivative(space, Point { time, state, slope }, &mut constraints.defect);
         constraints.solve(space);
@@ -124,6 +136,8 @@ struct Search<'a, R: Real, D: Shape<R>, P: System> {
     time: R,
     state: &'a mut [R],
     slope: &'a mut [R],
+    /// How many of the leading components are sought.
+    len: usize,
 }
 
 impl<R: Real, D: Shape<R>, P: System<Real = R, Shape = D>> Search<'_, R, D, P> {
@@ -190,7 +204,7 @@ impl<R: Real, D: Shape<R>, P: System<Real = R, Shape = D>> Search<'_, R, D, P> {
     }
 
     fn advance(&mut self, share: R) {
-        for (i, [base, change]) in self.line.0.iter().enumerate() {
+        for (i, [base, change]) in self.line.0.iter().enumerate().take(self.len) {
             self.state[i] = base[0] + share * change[0];
             self.slope[i] = base[1] + share * change[1];
         }
@@ -204,7 +218,7 @@ impl<R: Real, D: Shape<R>, P: System<Real = R, Shape = D>> Search<'_, R, D, P> {
 
     /// The last solve's changes, in units of the tolerance at the start of the line.
     fn correction_size(&self) -> R {
-        Norm::Max.of(self.state.len(), |i| {
+        Norm::Max.of(self.len, |i| {
             let scaled = |change: R, part: usize| {
                 change.abs() / self.space.tolerance.allowed(i, self.line.0[i][0][part].abs())
             };
@@ -220,7 +234,7 @@ impl<R: Real, D: Shape<R>, P: System<Real = R, Shape = D>> Search<'_, R, D, P> {
         let Constraints { point, defect, change: terms, .. } = &mut *self.constraints;
         sum_terms(self.space, point, |i| [self.state[i], self.slope[i]], terms);
         let unit = R::EPSILON * R::from_f32(8.0);
-        defect.iter().zip(&**terms).all(|(defect, &terms)| defect.abs() <= unit * terms)
+        defect[..self.len].iter().zip(&**terms).all(|(defect, &terms)| defect.abs() <= unit * terms)
     }
 
     /// Whether the factorised matrix is singular but for round-off, as it is when a mass matrix

@@ -13,6 +13,7 @@ mod initial;
 #[cfg(feature = "alloc")]
 mod large;
 mod model;
+pub(crate) mod sensitivity;
 pub(crate) mod space;
 mod stats;
 pub(crate) mod system;
@@ -26,6 +27,9 @@ pub use large::{
     LargeSemiExplicit, LargeSemiExplicitProblem, Sparsity,
 };
 pub use model::{Implicit, Ode, SemiExplicit};
+pub use sensitivity::{
+    Parametric, ParametricImplicit, ParametricOde, ParametricSemiExplicit, SensitivityProblem, Vary,
+};
 pub use stats::Stats;
 pub use system::System;
 pub use tolerance::Norm;

@@ -39,6 +39,19 @@ pub trait Ode<const N: usize, R = f64> {
     fn jacobian(&self, _t: R, _x: &[R; N]) -> Option<[[R; N]; N]> {
         None
     }
+
+    /// `rhs`, with each parameter turned into a `T` by `lift(position, value)`.
+    #[doc(hidden)]
+    #[inline(always)]
+    fn rhs_lifted<T: Scalar<R>>(&self, t: T, x: &[T; N], _lift: impl Fn(usize, R) -> T) -> [T; N] {
+        self.rhs(t, x)
+    }
+
+    /// The parameters that sensitivities can be taken to.
+    #[doc(hidden)]
+    fn liftable(&self) -> &[R] {
+        &[]
+    }
 }
 
 /// A differential-algebraic equation x' = g(t, x, y), 0 = c(t, x, y), with `M` differential and
@@ -74,6 +87,25 @@ pub trait SemiExplicit<const M: usize, const N: usize, R = f64> {
 
     /// c(t, x, y). Write y = f(t, x, y) as `y - f`, the sign that simple iteration relies on.
     fn constraint<T: Scalar<R>>(&self, t: T, x: &[T; M], y: &[T; N]) -> [T; N];
+
+    /// g and c, with each parameter turned into a `T` by `lift(position, value)`.
+    #[doc(hidden)]
+    #[inline(always)]
+    fn both_lifted<T: Scalar<R>>(
+        &self,
+        t: T,
+        x: &[T; M],
+        y: &[T; N],
+        _lift: impl Fn(usize, R) -> T,
+    ) -> ([T; M], [T; N]) {
+        (self.rhs(t, x, y), self.constraint(t, x, y))
+    }
+
+    /// The parameters that sensitivities can be taken to.
+    #[doc(hidden)]
+    fn liftable(&self) -> &[R] {
+        &[]
+    }
 }
 
 /// A fully implicit equation 0 = F(t, x, x') in `N` unknowns.
@@ -101,4 +133,23 @@ pub trait SemiExplicit<const M: usize, const N: usize, R = f64> {
 pub trait Implicit<const N: usize, R = f64> {
     /// F(t, x, x').
     fn residual<T: Scalar<R>>(&self, t: T, x: &[T; N], dx: &[T; N]) -> [T; N];
+
+    /// `residual`, with each parameter turned into a `T` by `lift(position, value)`.
+    #[doc(hidden)]
+    #[inline(always)]
+    fn residual_lifted<T: Scalar<R>>(
+        &self,
+        t: T,
+        x: &[T; N],
+        dx: &[T; N],
+        _lift: impl Fn(usize, R) -> T,
+    ) -> [T; N] {
+        self.residual(t, x, dx)
+    }
+
+    /// The parameters that sensitivities can be taken to.
+    #[doc(hidden)]
+    fn liftable(&self) -> &[R] {
+        &[]
+    }
 }

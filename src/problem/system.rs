@@ -2,6 +2,7 @@
 
 use core::marker::PhantomData;
 
+use super::Vary;
 use crate::error::Cause;
 use crate::linalg::layout::Layout;
 use crate::linalg::presence::{Absent, Presence, Present};
@@ -83,6 +84,8 @@ pub type Factors<R, D, E> = <<D as Shape<R>>::Layout as Layout<R>>::Factors<E>;
 pub type FormOf<R, D> = <D as Shape<R>>::Form;
 pub type SizeOf<P> = <<P as System>::Shape as Shape<<P as System>::Real>>::Size;
 pub type LayoutOf<P> = <<P as System>::Shape as Shape<<P as System>::Real>>::Layout;
+/// The size of the model's own state, without its sensitivities.
+pub type BlockOf<P> = <LayoutOf<P> as Layout<<P as System>::Real>>::Size;
 
 /// Keeps a public trait from being implemented outside the crate.
 pub trait Sealed {}
@@ -96,6 +99,9 @@ pub trait System: Sealed + Sized {
     type Model;
     #[doc(hidden)]
     type Shape: Shape<Self::Real>;
+    /// The number of blocks that follow the model's own state.
+    #[doc(hidden)]
+    const SENSITIVITIES: usize = 0;
 
     #[doc(hidden)]
     fn model(&self) -> &Self::Model;
@@ -133,5 +139,24 @@ pub trait System: Sealed + Sized {
     #[inline(always)]
     fn supply_jacobian(&self, _t: Self::Real, _x: &[Self::Real], _out: &mut [Self::Real]) -> bool {
         false
+    }
+
+    /// What each sensitivity is taken to.
+    #[doc(hidden)]
+    fn varied(&self) -> &[Vary] {
+        &[]
+    }
+
+    /// The parameters that can be varied.
+    #[doc(hidden)]
+    fn parameters(&self) -> &[Self::Real] {
+        &[]
+    }
+
+    /// For each sensitivity, the derivative of the current time: zero, except at an event.
+    #[doc(hidden)]
+    #[inline(always)]
+    fn delays(&mut self) -> &mut [Self::Real] {
+        &mut []
     }
 }

@@ -4,6 +4,7 @@ use super::breaks::Schedule;
 use super::choice::{Chosen, ControlChoice, IntoControl, IterationChoice, Unset};
 use super::clock::{Clock, Limits};
 use super::guard::Guard;
+use super::sensitivity;
 use super::{Extras, ExtrasFor, Footing, PerComponent, Solver, error_at};
 use crate::control::global::{self, Watch};
 use crate::control::steps::Steps;
@@ -16,7 +17,7 @@ use crate::linalg::size::{Heap, Size};
 use crate::method::stepper::Stepper;
 use crate::method::{IntoMethod, Method, Profile, Radau};
 use crate::problem::space::Space;
-use crate::problem::system::{Form, FormOf, SizeOf, Vector};
+use crate::problem::system::{BlockOf, Form, FormOf, Vector};
 use crate::problem::tolerance::Tolerance;
 use crate::problem::{Problem, System};
 use crate::scalar::Real;
@@ -87,8 +88,8 @@ impl<R: Real, P: System<Real = R>, M: Method, I, C, X> Builder<P, M, I, C, X> {
     ///
     /// Each step keeps the error of component i below `atol[i] + rtol[i] |x[i]|`.
     #[inline]
-    pub fn rtol(mut self, rtol: impl PerComponent<R, SizeOf<P>>) -> Self {
-        let fits = rtol.write(&mut self.setup.tolerance.rtol);
+    pub fn rtol(mut self, rtol: impl PerComponent<R, BlockOf<P>>) -> Self {
+        let fits = rtol.write(own_block::<P, _>(&mut self.setup.tolerance.rtol));
         self.require(fits, Setting::Rtol)
     }
 
@@ -96,8 +97,8 @@ impl<R: Real, P: System<Real = R>, M: Method, I, C, X> Builder<P, M, I, C, X> {
     ///
     /// Values below it may be wrong in every digit, and in sign.
     #[inline]
-    pub fn atol(mut self, atol: impl PerComponent<R, SizeOf<P>>) -> Self {
-        let fits = atol.write(&mut self.setup.tolerance.atol);
+    pub fn atol(mut self, atol: impl PerComponent<R, BlockOf<P>>) -> Self {
+        let fits = atol.write(own_block::<P, _>(&mut self.setup.tolerance.atol));
         self.require(fits, Setting::Atol)
     }
 
@@ -105,17 +106,17 @@ impl<R: Real, P: System<Real = R>, M: Method, I, C, X> Builder<P, M, I, C, X> {
     ///
     /// In constrained mechanics, positions have index 1, velocities 2 and multipliers 3. The
     /// tolerance of a variable of index k is widened by h^-(k-1).
-    pub fn index(mut self, index: impl PerComponent<u8, SizeOf<P>>) -> Self {
+    pub fn index(mut self, index: impl PerComponent<u8, BlockOf<P>>) -> Self {
         let tolerance = &mut self.setup.tolerance;
         let valid = match tolerance.algebraic.get_mut() {
             Some(algebraic) => {
-                let fits = index.write(&mut algebraic.index);
+                let fits = index.write(own_block::<P, _>(&mut algebraic.index));
                 tolerance.highest_index = algebraic.index.iter().copied().fold(1, u8::max);
                 fits && algebraic.index.iter().all(|&index| index >= 1)
             }
             None => {
                 let mut given = self.setup.system.size().vector(1, &mut self.setup.heap);
-                index.write(&mut given) && given.iter().all(|&index| index == 1)
+                index.write(own_block::<P, _>(&mut given)) && given.iter().all(|&index| index == 1)
             }
         };
         self.require(valid, Setting::Index)
@@ -189,7 +190,10 @@ impl<R: Real, P: System<Real = R>, M: Method, I, C, X> Builder<P, M, I, C, X> {
             .setup
             .assemble(method, self.iteration.resolve(), control, self.extras)
             .map_err(refuse)?;
-        solver.restart(time, None).map_err(refuse)?;
+        if P::SENSITIVITIES > 0 {
+            solver.problem.seed_sensitivities(&mut solver.origin[0]).map_err(refuse)?;
+        }
+        solver.restart(time, None).map_err(|cause| solver.error(cause))?;
         Ok(solver)
     }
 }
@@ -221,6 +225,9 @@ impl<R: Real, P: System<Real = R>> Setup<P> {
             return Err(Cause::Invalid(Setting::Index));
         }
         space.swept = FormOf::<R, P::Shape>::IS_IMPLICIT && I::Matrix::CLASS == Class::Simple;
+        if P::SENSITIVITIES > 0 {
+            sensitivity::check_suitable(&space, iteration.options(), C::Slots::ESCORTED)?;
+        }
         let stepper = method.stepper(&space, iteration.options(), &mut heap)?;
         control.check(&stepper.profile())?;
         check_count(iteration.options(), &stepper.profile(), space.fixed_steps)?;
@@ -255,6 +262,13 @@ impl<R: Real, P: System<Real = R>> Setup<P> {
             extras,
         })
     }
+}
+
+/// The values that belong to the model's own state, and not to its sensitivities.
+#[inline(always)]
+fn own_block<P: System, T>(values: &mut [T]) -> &mut [T] {
+    let len = values.len() / (P::SENSITIVITIES + 1);
+    &mut values[..len]
 }
 
 /// Too few corrections make two formulas err alike, so that their difference hides the error.

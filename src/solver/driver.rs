@@ -26,7 +26,8 @@ where
 {
     /// Integrates to `t`, forwards or backwards, and lands on it exactly.
     ///
-    /// An event may stop it earlier. The model is never evaluated beyond `t`, unless the tableau has a node outside [0, 1].
+    /// An event may stop it earlier. The model is never evaluated beyond `t`, unless the tableau
+    /// has a node outside [0, 1].
     pub fn advance_to(&mut self, t: R) -> Result<Stop, Error> {
         self.prepare(t)?;
         if self.controls_global_error() {
@@ -124,7 +125,7 @@ where
                 error_at(self.time(), planned.interval.size, cause)
             });
         }
-        let reachable = self.problem.space.tolerance.check_reachable(self.state());
+        let reachable = self.problem.space.tolerance.check_reachable(self.unknowns());
         reachable.map_err(|cause| self.error(cause))?;
         let mut wanted = match self.clock.size.take() {
             Some(size) => size,
@@ -217,6 +218,7 @@ where
         self.steps.accept(index, &planned.interval);
         self.clock.advance(planned);
         self.footing = Footing::Stepping;
+        self.problem.model.system.delays().fill(R::ZERO);
         let space = &mut self.problem.space;
         space.stats.steps += 1;
         space.stats.round_off_steps += u64::from(space.tolerance.round_off_dominates);

@@ -5,6 +5,8 @@ mod builder;
 mod choice;
 mod clock;
 mod constructors;
+#[cfg(feature = "std")]
+mod csv;
 mod driver;
 mod events;
 mod extras;
@@ -15,15 +17,22 @@ mod inputs;
 #[cfg(feature = "alloc")]
 mod large;
 mod output;
+mod sensitivity;
+#[cfg(feature = "alloc")]
+mod trajectory;
 
 pub use breaks::BreakPoints;
 pub use builder::Builder;
 pub use choice::{Chosen, IntoControl, Unset};
-pub use events::{Crossing, Detector, Event, Events, Response};
+#[cfg(feature = "std")]
+pub use csv::Csv;
+pub use events::{Crossing, Detector, Event, Events, ParametricEvents, Response};
 pub use extras::{Extras, ExtrasFor, Off};
 pub use guard::{Components, NonNegative};
 pub use inputs::{IntoRows, IntoVector, PerComponent};
 pub use output::{Grid, Samples};
+#[cfg(feature = "alloc")]
+pub use trajectory::Trajectory;
 
 use core::fmt;
 
@@ -32,11 +41,12 @@ use crate::control::steps::Steps;
 use crate::control::{Capacity, Embedded, StepControl};
 use crate::error::{Cause, Error, Number, Setting};
 use crate::iteration::{Iteration, ModifiedNewton};
+use crate::linalg::layout::Layout;
 use crate::linalg::presence::Maybe;
 use crate::linalg::size::Size;
 use crate::method::stepper::{Step, Stepper};
 use crate::method::{Method, Radau};
-use crate::problem::system::{Scratch, SizeOf, Vector};
+use crate::problem::system::{BlockOf, Scratch, Vector};
 use crate::problem::{Problem, Stats, System};
 use crate::scalar::Real;
 use breaks::Schedule;
@@ -52,7 +62,7 @@ type WatchOf<P, M, I> = Watch<<P as System>::Real, <P as System>::Shape, StepOf<
 
 /// A state by value: `[R; N]` for a problem of `N` unknowns, something indexed like a slice for a
 /// semi-explicit one, and a `Vec` for a run-time size.
-pub type State<P> = <SizeOf<P> as Size>::Owned<<P as System>::Real>;
+pub type State<P> = <BlockOf<P> as Size>::Owned<<P as System>::Real>;
 
 /// A problem, a method, an iteration and a step control, compiled into one stepper.
 ///
@@ -154,6 +164,12 @@ where
     /// The current state; for a semi-explicit problem, x and then y.
     #[inline]
     pub fn state(&self) -> &[R] {
+        &self.unknowns()[..self.problem.space.block_len()]
+    }
+
+    /// The current state, followed by its sensitivities.
+    #[inline(always)]
+    fn unknowns(&self) -> &[R] {
         match self.steps.accepted() {
             Some(last) if self.footing == Footing::Stepping => {
                 self.steps.slots()[usize::from(last)].step.end()
@@ -188,17 +204,23 @@ where
     ///
     /// For a run-time size this allocates the result; [`Solver::interpolate_into`] does not.
     pub fn interpolate(&self, t: R) -> Result<State<P>, Error> {
-        let mut values = self.problem.space.size.owned(R::ZERO);
+        let mut values = self.problem.space.layout.size().owned(R::ZERO);
         self.interpolate_into(t, values.as_mut()).map(|()| values)
     }
 
     /// As [`Solver::interpolate`], into a slice of the state's length.
     pub fn interpolate_into(&self, t: R, out: &mut [R]) -> Result<(), Error> {
-        let within = |start: R| start.min(self.time()) <= t && t <= start.max(self.time());
         if out.len() != self.state().len() {
             return Err(self.error(Cause::Invalid(Setting::OutputLength)));
-        } else if t == self.time() {
-            out.copy_from_slice(self.state());
+        }
+        self.interpolate_leading(t, out)
+    }
+
+    /// As many of the unknowns as `out` holds: the state, and perhaps its sensitivities.
+    fn interpolate_leading(&self, t: R, out: &mut [R]) -> Result<(), Error> {
+        let within = |start: R| start.min(self.time()) <= t && t <= start.max(self.time());
+        if t == self.time() {
+            out.copy_from_slice(&self.unknowns()[..out.len()]);
         } else if self.steps.interval().is_some_and(|step| within(step.start)) {
             self.steps.evaluate(t, out);
             self.extras.guard().clip(out);
@@ -209,7 +231,7 @@ where
     }
 
     /// Replaces the state at the current time, and corrects its algebraic variables. On an error
-    /// the old state stays.
+    /// the old state stays. Sensitivities start anew, with `values` as the initial values.
     pub fn set_state(&mut self, values: &[R]) -> Result<(), Error> {
         let moved = X::Events::ON && values != self.state();
         let time = self.model_time();
@@ -241,7 +263,7 @@ where
     }
 
     fn error(&self, cause: Cause) -> Error {
-        error_at(self.time(), R::ZERO, cause)
+        error_at(self.time(), R::ZERO, self.in_terms_of_state(cause))
     }
 
     /// Copies the end of the accepted step to `origin`, since the next step will not continue it.
@@ -264,13 +286,17 @@ where
         self.restart(time, Some(values)).map(|()| self.forget_global_error())
     }
 
-    /// Starts afresh from `values`, or from those in `origin`. On an error nothing has changed.
+    /// Starts afresh from `values`, or goes on from those in `origin`. On an error nothing has
+    /// changed.
     fn restart(&mut self, time: R, values: Option<&[R]>) -> Result<(), Cause> {
         {
             let (size, [state, slope]) = (self.problem.space.size, &mut self.scratch);
             let (mut state, mut slope) =
                 (size.temporary(state, R::ZERO), size.temporary(slope, R::ZERO));
-            state.copy_from_slice(values.unwrap_or(&self.origin[0]));
+            state.copy_from_slice(&self.origin[0]);
+            if let Some(values) = values {
+                state[..values.len()].copy_from_slice(values);
+            }
             slope.copy_from_slice(&self.origin[1]);
             if !time.is_finite() {
                 return Err(Cause::Invalid(Setting::Time));
@@ -278,10 +304,16 @@ where
             if !state.iter().chain(&*slope).all(|value| value.is_finite()) {
                 return Err(Cause::Invalid(Setting::State));
             }
+            if P::SENSITIVITIES > 0 && values.is_some() {
+                self.problem.seed_sensitivities(&mut state)?;
+            }
             self.problem.space.tolerance.validate(&state)?;
             self.problem.space.tolerance.forget_noise();
-            self.problem
-                .audited(|problem| problem.make_consistent(time, &mut state, &mut slope))?;
+            let delayed = self.problem.model.system.delays().iter().any(|&delay| delay != R::ZERO);
+            self.problem.audited(|problem| match delayed && values.is_none() {
+                true => problem.make_consistent_at_event(time, &mut state, &mut slope),
+                false => problem.make_consistent(time, &mut state, &mut slope),
+            })?;
             if self.extras.guard().violated(&state, &self.problem.space.tolerance.atol).is_some() {
                 return Err(Cause::Invalid(Setting::NonNegative));
             }
@@ -290,7 +322,11 @@ where
             self.origin[1].copy_from_slice(&slope);
         }
         self.footing = Footing::Restarted;
-        self.stepper.restart(&self.problem.space, &self.origin[0]);
+        if values.is_some() {
+            self.problem.model.system.delays().fill(R::ZERO);
+        }
+        let space = &self.problem.space;
+        self.stepper.restart(space, &self.origin[0][..space.block_len()]);
         self.control.restart();
         self.clock.restart();
         Ok(())

@@ -14,6 +14,7 @@ use crate::problem::System;
 use crate::problem::evaluator::{Point, derivative, tangent};
 use crate::problem::system::{Form, FormOf};
 use crate::scalar::Real;
+use crate::solver::breaks::Schedule;
 use crate::solver::guard::Guard;
 use crate::solver::{ExtrasFor, Footing, Off, Solver};
 
@@ -204,7 +205,10 @@ where
     /// Lets the model jump and respond, and starts afresh from what results.
     fn apply(&mut self, event: Event) -> Result<Response, Cause> {
         let time = self.time();
-        let moved = self.jump(event)?;
+        let moved = match P::SENSITIVITIES {
+            0 => self.jump(event)?,
+            _ => self.jump_with_sensitivities(event)?,
+        };
         self.extras.events().change = Change::Model.max(self.extras.events().change);
         if moved {
             self.extras.events().change = Change::State;
@@ -217,7 +221,7 @@ where
     }
 
     /// Returns whether the state changed.
-    fn jump(&mut self, event: Event) -> Result<bool, Cause> {
+    pub(super) fn jump(&mut self, event: Event) -> Result<bool, Cause> {
         let space = &self.problem.space;
         let state = &mut self.origin[0][..space.block_len()];
         let mut jumped = space.size.temporary(&mut self.scratch[0], R::ZERO);
@@ -234,9 +238,10 @@ where
 
     /// Puts the slope of every variable into `origin`, as far as it can be had.
     pub(super) fn find_slope(&mut self) {
-        use crate::solver::breaks::Schedule;
         self.leave_step();
-        if FormOf::<R, P::Shape>::IS_IMPLICIT {
+        let space = &self.problem.space;
+        if FormOf::<R, P::Shape>::IS_IMPLICIT && (space.tolerance.highest_index > 1 || space.swept)
+        {
             return;
         }
         let time = self.extras.breaks().inside(self.clock.time());
@@ -245,8 +250,10 @@ where
         if !slope.iter().all(|value| value.is_finite()) {
             // At higher index only the differential rows tell.
             let space = &mut self.problem.space;
-            self.problem.model.rhs(space, Point { time, state, slope: &[] }, slope);
             let known = space.differential_rows().is_some();
+            if known {
+                self.problem.model.rhs(space, Point { time, state, slope: &[] }, slope);
+            }
             for (i, value) in slope.iter_mut().enumerate() {
                 if !known || space.is_algebraic(i) || !value.is_finite() {
                     *value = R::ZERO;

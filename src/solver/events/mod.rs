@@ -2,9 +2,11 @@
 
 mod condition;
 mod handling;
+mod parametric;
 mod search;
 
 pub use handling::Detect;
+pub use parametric::ParametricEvents;
 pub use search::Detector;
 
 use crate::scalar::Scalar;

@@ -1,0 +1,136 @@
+//! Forward sensitivities, as one larger problem.
+//!
+//! The state is x, then one block for each derivative of x. One evaluation on dual numbers gives
+//! the right sides of all. Each block's own Jacobian is that of x, so they share its factors, and
+//! the iteration does without the second derivatives that couple them to x (Maly and Petzold's
+//! simultaneous corrector).
+
+pub(crate) mod forms;
+mod parametric;
+pub(crate) mod size;
+pub(crate) mod start;
+
+pub use parametric::{Parametric, ParametricImplicit, ParametricOde, ParametricSemiExplicit};
+
+use core::array;
+
+use super::system::{Form, Sealed, ShapeOf, System};
+use crate::error::Cause;
+use crate::linalg::layout::Layout;
+use crate::linalg::size::{Computed, Heap, Size};
+use crate::scalar::{DualParts, Real, Scalar};
+use forms::Differentiable;
+use size::Blocks;
+
+/// What a sensitivity is the derivative with respect to.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[cfg_attr(feature = "defmt", derive(defmt::Format))]
+#[non_exhaustive]
+pub enum Vary {
+    /// The parameter at this position of a [`Parametric`] model.
+    Parameter(usize),
+    /// The initial value at this position of the state.
+    Initial(usize),
+}
+
+impl Vary {
+    /// The derivative of the parameter at `position`.
+    #[inline(always)]
+    pub(crate) fn seed<R: Real>(self, position: usize) -> R {
+        if self == Self::Parameter(position) { R::ONE } else { R::ZERO }
+    }
+}
+
+/// The problem `P` with `K` sensitivities, as
+/// [`Builder::sensitivities`](crate::Builder::sensitivities) poses it.
+#[derive(Clone, Debug)]
+pub struct SensitivityProblem<P, const K: usize, R = f64> {
+    inner: P,
+    varied: [Vary; K],
+    delays: [R; K],
+}
+
+impl<P, const K: usize, R: Real> SensitivityProblem<P, K, R> {
+    pub(crate) fn new(inner: P, varied: [Vary; K]) -> Self {
+        Self { inner, varied, delays: [R::ZERO; K] }
+    }
+}
+
+impl<P, const K: usize, R> Sealed for SensitivityProblem<P, K, R> {}
+
+impl<R: Real, Z: Size, L: Layout<R>, F: Form, P, const K: usize> System for SensitivityProblem<P, K, R>
+where
+    P: Differentiable<Real = R, Shape = ShapeOf<Z, L, F>>,
+    Blocks<Z, K>: Computed,
+{
+    type Real = R;
+    type Model = P::Model;
+    type Shape = ShapeOf<Blocks<Z, K>, L, F>;
+    const SENSITIVITIES: usize = K;
+
+    fn model(&self) -> &P::Model {
+        self.inner.model()
+    }
+    fn model_mut(&mut self) -> &mut P::Model {
+        self.inner.model_mut()
+    }
+    #[inline(always)]
+    fn size(&self) -> Blocks<Z, K> {
+        Blocks::default()
+    }
+    #[inline(always)]
+    fn layout(&self, t: R, x: &[R], heap: &mut Heap) -> Result<L, Cause> {
+        self.inner.layout(t, x, heap)
+    }
+
+    #[inline(always)]
+    fn rhs<T: Scalar<R>>(&self, t: T, x: &[T], dx: &[T], out: &mut [T]) {
+        let (size, zero) = (self.inner.size(), T::from(R::ZERO));
+        let len = size.len();
+        if x.len() == len {
+            return self.inner.rhs(t, x, dx, out);
+        }
+        let dual = <R::Dual<T, K>>::from_parts;
+        let time = dual(t, [zero; K]);
+        let (mut state, mut slope, mut rates) =
+            (size.owned(time), size.owned(time), size.owned(time));
+        for i in 0..len {
+            let gather = |from: &[T]| dual(from[i], array::from_fn(|k| from[(k + 1) * len + i]));
+            state.as_mut()[i] = gather(x);
+            if F::IS_IMPLICIT {
+                slope.as_mut()[i] = gather(dx);
+            }
+        }
+        let lift = |j, value: R| {
+            dual(value.into(), array::from_fn(|k| self.varied[k].seed::<R>(j).into()))
+        };
+        self.inner.rhs_lifted(time, state.as_ref(), slope.as_ref(), lift, rates.as_mut());
+        for (i, rate) in rates.as_ref().iter().enumerate() {
+            let (value, derivatives) = rate.into_parts();
+            out[i] = value;
+            (0..K).for_each(|k| out[(k + 1) * len + i] = derivatives[k]);
+        }
+    }
+
+    fn differential_rows(&self) -> usize {
+        self.inner.differential_rows()
+    }
+    fn mass(&self, row: usize, column: usize) -> R {
+        self.inner.mass(row, column)
+    }
+    #[inline(always)]
+    fn supply_jacobian(&self, t: R, x: &[R], out: &mut [R]) -> bool {
+        self.inner.supply_jacobian(t, x, out)
+    }
+    #[inline(always)]
+    fn varied(&self) -> &[Vary] {
+        &self.varied
+    }
+    fn parameters(&self) -> &[R] {
+        self.inner.liftable()
+    }
+    #[inline(always)]
+    fn delays(&mut self) -> &mut [R] {
+        &mut self.delays
+    }
+}
