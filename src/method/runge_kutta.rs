@@ -108,7 +108,12 @@ pub(super) fn check_suitable<R: Real, D: Shape<R>, K: Matrix>(
     space: &Space<R, D>,
     options: Options,
 ) -> Result<(), Cause> {
-    if const { D::Form::IS_ODE } {
+    if space.break_points && !facts.nodes_in_step {
+        return Err(Cause::Unsuitable(
+            "a node of this tableau lies outside the step, and would see the model from the wrong \
+             side of a break point; use one with nodes in [0, 1], such as `Esdirk43`",
+        ));
+    } else if const { D::Form::IS_ODE } {
         return Ok(());
     }
     let sweeps = options.count.filter(|_| space.swept).unwrap_or(1);

@@ -31,6 +31,8 @@ pub struct Space<R: Real, D: Shape<R>> {
     pub layout: D::Layout,
     pub tolerance: Tolerance<R, D>,
     pub stats: Stats,
+    /// Whether the model jumps at declared times.
+    pub break_points: bool,
     /// Whether a failed step cannot be retried with a shorter one.
     pub fixed_steps: bool,
     /// Whether the problem is declared to be x + ξ(x', t) = 0, and solved by sweeps.
@@ -58,6 +60,7 @@ impl<R: Real, D: Shape<R>> Space<R, D> {
             size: system.size(),
             layout,
             tolerance,
+            break_points: false,
             stats: Stats::default(),
             fixed_steps: false,
             swept: false,

@@ -216,6 +216,7 @@ impl<R: Real, P: System<Real = R>> Setup<P> {
         let mut space = Space::new(&system, layout, tolerance, &mut heap);
         heap.check()?;
         extras.breaks().validate()?;
+        space.break_points = X::Breaks::ON;
         extras.guard().validate(space.block_len())?;
         if !space.mass_is_finite() {
             return Err(Cause::Invalid(Setting::MassMatrix));

@@ -53,34 +53,38 @@ super::expand! {
              | 5179/57600, 0,           7571/16695, 393/640,  -92097/339200, 187/2100, 1/40;
     }
 
-    /// Kennedy and Carpenter's ESDIRK4(3)6L\[2\]SA: order 4 with an embedded formula of order 3.
+    /// The implicit part of Kennedy and Carpenter's ARK4(3)6L\[2\]SA: order 4 with an embedded
+    /// formula of order 3.
     ///
-    /// It has six stages, the first explicit, and is L-stable and stiffly accurate with stage order 2.
+    /// It has six stages, the first explicit and all within the step, and is L-stable and stiffly
+    /// accurate with stage order 2.
     pub struct Esdirk43: order 4 {
-        const r = sqrt(2);
-        const a31 = (1 - r)/8;
-        const a41 = (5 - 7*r)/64;
-        const a43 = 7*(1 + r)/32;
-        const a51 = (-13796 - 54539*r)/125000;
-        const a53 = (506605 + 132109*r)/437500;
-        const a54 = 166*(-97 + 376*r)/109375;
-        const b1 = (1181 - 987*r)/13782;
-        const b3 = 47*(-267 + 1783*r)/273343;
-        const b4 = -16*(-22922 + 3525*r)/571953;
-        const b5 = -15625*(97 + 376*r)/90749876;
-        const e1 = -480923228411/4982971448372;
-        const e3 = 6709447293961/12833189095359;
-        const e4 = 3513175791894/6748737351361;
-        const e5 = -498863281070/6042575550617;
-        const e6 = 2077005547802/8945017530137;
-        0         | 0,   0,   0,   0,   0,   0;
-        1/2       | 1/4, 1/4, 0,   0,   0,   0;
-        (2 - r)/4 | a31, a31, 1/4, 0,   0,   0;
-        5/8       | a41, a41, a43, 1/4, 0,   0;
-        26/25     | a51, a51, a53, a54, 1/4, 0;
-        1         | b1,  b1,  b3,  b4,  b5,  1/4;
-                  | b1,  b1,  b3,  b4,  b5,  1/4;
-                  | e1,  e1,  e3,  e4,  e5,  e6;
+        const a31 = 8611/62500;
+        const a32 = -1743/31250;
+        const a41 = 5012029/34652500;
+        const a42 = -654441/2922500;
+        const a43 = 174375/388108;
+        const a51 = 15267082809/155376265600;
+        const a52 = -71443401/120774400;
+        const a53 = 730878875/902184768;
+        const a54 = 2285395/8070912;
+        const b1 = 82889/524892;
+        const b3 = 15625/83664;
+        const b4 = 69875/102672;
+        const b5 = -2260/8211;
+        const e1 = 4586570599/29645900160;
+        const e3 = 178811875/945068544;
+        const e4 = 814220225/1159782912;
+        const e5 = -3700637/11593932;
+        const e6 = 61727/225920;
+        0      | 0,   0,   0,   0,   0,   0;
+        1/2    | 1/4, 1/4, 0,   0,   0,   0;
+        83/250 | a31, a32, 1/4, 0,   0,   0;
+        31/50  | a41, a42, a43, 1/4, 0,   0;
+        17/20  | a51, a52, a53, a54, 1/4, 0;
+        1      | b1,  0,   b3,  b4,  b5,  1/4;
+               | b1,  0,   b3,  b4,  b5,  1/4;
+               | e1,  0,   e3,  e4,  e5,  e6;
     }
 
     /// The singly implicit collocation method of order 2 that Brenan and Petzold test.

@@ -58,7 +58,8 @@ impl<P, const K: usize, R: Real> SensitivityProblem<P, K, R> {
 
 impl<P, const K: usize, R> Sealed for SensitivityProblem<P, K, R> {}
 
-impl<R: Real, Z: Size, L: Layout<R>, F: Form, P, const K: usize> System for SensitivityProblem<P, K, R>
+impl<R: Real, Z: Size, L: Layout<R>, F: Form, P, const K: usize> System
+    for SensitivityProblem<P, K, R>
 where
     P: Differentiable<Real = R, Shape = ShapeOf<Z, L, F>>,
     Blocks<Z, K>: Computed,
