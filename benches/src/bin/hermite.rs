@@ -9,7 +9,7 @@ use std::hint::black_box;
 const DEFAULT: &str = "collocate Radau";
 const HERMITE: &str = "collocate Hermite";
 /// The same on both problems.
-const ORDER_PARAMETER: usize = 4;
+const ORDER_PARAMETER: usize = 5;
 /// Each of our solvers, with the name of its headline figure.
 const OURS: [(&str, &str); 2] =
     [(DEFAULT, "default_over_explicit"), (HERMITE, "hermite_over_explicit")];

@@ -1,7 +1,7 @@
 //! The weights of the method, computed in exact fractions at compile time.
 
-use super::terms::{MOST_TERMS, Row};
-use crate::scalar::Coefficient;
+use super::terms::{MOST_TERMS, Row, Terms};
+use crate::scalar::{Coefficient, Lanes, Real};
 
 /// A `for` loop over a range, which a `const fn` cannot have.
 macro_rules! repeat {
@@ -47,6 +47,24 @@ pub struct Weights {
 #[inline(always)]
 pub const fn weights<const P: usize>() -> &'static Weights {
     const { &Weights::new(P) }
+}
+
+impl<V: Copy, const P: usize> Terms<V, P> {
+    /// What h g at the midpoint, and the coefficients 1 to p + 1 at the end, add to the unknowns.
+    #[inline(always)]
+    pub fn implied_unknowns<R: Real>(self) -> Self
+    where
+        V: Lanes<R>,
+    {
+        Self::from_fn(
+            #[inline(always)]
+            |k| match k {
+                0 => self.dot(&weights::<P>().half.end, 0),
+                1 => self.dot(&weights::<P>().whole.end, 0),
+                _ => self[k - 1],
+            },
+        )
+    }
 }
 
 impl Weights {

@@ -4,7 +4,7 @@ use core::array;
 
 use super::poles::{Pole, poles};
 use super::step::HermiteStep;
-use super::terms::{Row, Terms, Vectors, vectors};
+use super::terms::{Row, Terms, Vectors, each, in_lanes, vectors};
 use crate::error::Failure;
 use crate::linalg::entry::Complex;
 use crate::linalg::layout::Layout;
@@ -52,6 +52,7 @@ impl<R: Real, D: Shape<R>, const P: usize> Decoupled<R, D, P> {
     }
 
     /// Factorises I - hJ/zₖ, unless that has been done.
+    #[inline(never)]
     pub fn factor(&mut self, space: &mut Space<R, D>, h: R) -> Result<(), Failure> {
         if self.factored.is_some_and(|old| (old - h).abs() <= h.abs() * R::from_f32(1e-6)) {
             return Ok(());
@@ -71,12 +72,13 @@ impl<R: Real, D: Shape<R>, const P: usize> Decoupled<R, D, P> {
     }
 
     /// Turns the residual of all the unknowns into their correction.
+    #[inline(never)]
     pub fn solve(&mut self, space: &Space<R, D>, residual: &mut Vectors<R, D::Size, P>) {
         (0..P + 2).for_each(|k| self.sum[k].fill(R::ZERO));
         for (factors, pole) in Self::systems(&mut self.first, &mut self.others) {
             for (i, value) in self.rhs.iter_mut().enumerate() {
-                let terms = Terms::gather(residual, i);
-                let [re, im] = pole.into.each_ref().map(|row| terms.add_to(R::ZERO, row, 0));
+                let terms = Terms::<R, P>::gather(residual, i);
+                let [re, im] = pole.into.each_ref().map(|row| terms.dot(row, 0));
                 *value = Complex { re, im };
             }
             space.solve(factors, &mut self.rhs);
@@ -89,8 +91,49 @@ impl<R: Real, D: Shape<R>, const P: usize> Decoupled<R, D, P> {
         core::mem::swap(residual, &mut self.sum);
     }
 
+    /// The same with no factors, for a step that is not stiff: (I - M)⁻¹ ≈ I + M.
+    #[inline(always)]
+    pub fn solve_by_series(
+        &mut self,
+        space: &Space<R, D>,
+        h: R,
+        residual: &mut Vectors<R, D::Size, P>,
+    ) {
+        let (jacobian, products) = (&self.point.jacobian, &mut self.sum);
+        each::<P>(
+            #[inline(always)]
+            |k| {
+                let (product, vector) = (&mut *products[k], &*residual[k]);
+                product.fill(R::ZERO);
+                for first in space.blocks() {
+                    space.layout.for_each_position(|at| {
+                        let sum = &mut product[first + at.row];
+                        *sum = jacobian[at.slot].fast_mul_add(vector[first + at.column], *sum);
+                    });
+                }
+            },
+        );
+        let scales = Terms::<R, P>::from_fn(|k| h * R::from_usize(k.max(1)).recip());
+        in_lanes!(R, space.size.len(), |i| self.add_implied(i, &scales, residual));
+    }
+
+    #[inline(always)]
+    fn add_implied<V: Lanes<R>>(
+        &self,
+        i: usize,
+        scales: &Terms<R, P>,
+        residual: &mut Vectors<R, D::Size, P>,
+    ) {
+        let (products, given) =
+            (Terms::<V, P>::gather(&self.sum, i), Terms::<V, P>::gather(residual, i));
+        let change =
+            Terms::<_, P>::from_fn(|k| products[k].times(V::splat(scales[k]))).implied_unknowns();
+        Terms::<_, P>::from_fn(|k| given[k].plus(change[k])).scatter(residual, i);
+    }
+
     /// Takes the stiff transients out of the derivatives at both ends of a step whose polynomial
     /// has the given leading coefficient.
+    #[inline(never)]
     pub fn damp(
         &mut self,
         space: &Space<R, D>,
@@ -118,8 +161,8 @@ impl<R: Real, D: Shape<R>, const P: usize> Decoupled<R, D, P> {
         }
     }
 
-    /// A bound on the rate at which plain iteration would contract: the spectral radius of hJ
-    /// over p + 3, which no pole is below.
+    /// A bound on the spectral radius of hJ, over p + 3, which no pole is below. It is the rate at
+    /// which an iteration with no matrix would contract.
     ///
     /// For any positive v, the largest ratio of |J|² v to v bounds the square of that radius.
     /// Two products, not one, see through the scaling of positions against velocities.

@@ -10,27 +10,18 @@ use super::expansion::Origin;
 use super::matrices::Matrices;
 use super::step::HermiteStep;
 use super::stepper::HermiteStepper;
-use super::terms::{Terms, each};
+use super::terms::{Terms, each, in_lanes};
 use crate::error::Failure;
 use crate::iteration::matrix::{Class, Matrix};
 use crate::iteration::{Goal, StepEquations};
 use crate::linalg::size::Size;
-use crate::problem::evaluator::Point;
+use crate::method::stages::iteration_share;
+use crate::problem::Problem;
 use crate::problem::system::{Sealed, Shape, System};
-use crate::problem::{Norm, Problem};
 use crate::scalar::{Lanes, Real};
 
-/// The share of the tolerance that the iteration may leave.
-const ITERATION_SHARE: f32 = 1e-3;
-
-/// What the iteration of one attempt did.
-#[derive(Clone, Copy)]
-pub struct Effort<R> {
-    pub corrections: u32,
-    /// The sizes of the first correction and of the latest.
-    pub sizes: [R; 2],
-    pub used_matrix: bool,
-}
+/// Rounding errors are compensated, so what an iteration leaves matters down to this share of them.
+const BELOW_ROUND_OFF: f32 = 0.25;
 
 pub struct Equations<'a, R: Real, D: Shape<R>, S: System, K: Matrix, const P: usize> {
     pub stepper: &'a mut HermiteStepper<R, D, K, P>,
@@ -40,13 +31,17 @@ pub struct Equations<'a, R: Real, D: Shape<R>, S: System, K: Matrix, const P: us
     /// Whether the predictor tells the magnitudes at the end.
     pub foreseen: bool,
     pub goal: Goal<R>,
-    pub effort: Effort<R>,
+    pub corrections: u32,
 }
 
 /// The goal of an iteration, given the weighted size of round-off.
 #[inline(always)]
 pub fn goal<R: Real, S: System<Real = R>>(problem: &Problem<S>, round_off: R) -> Goal<R> {
-    Goal::new(&problem.space, R::from_f32(ITERATION_SHARE), round_off)
+    let floor = round_off * R::from_f32(BELOW_ROUND_OFF);
+    Goal {
+        round_off,
+        ..Goal::new(&problem.space, iteration_share(round_off), floor)
+    }
 }
 
 impl<R, D, S, K, const P: usize> Equations<'_, R, D, S, K, P>
@@ -61,17 +56,25 @@ where
         Origin { time: self.step.interval.last, h: self.step.interval.size }
     }
 
+    #[inline(always)]
+    fn set_arguments<V: Lanes<R>>(&mut self, i: usize) {
+        let HermiteStepper { unknowns, middle, series, .. } = &mut *self.stepper;
+        let unknowns = Terms::<V, P>::gather(unknowns, i);
+        let (start, lost) = (V::load(&self.step.from[0][i..]), V::load(&self.step.lost[i..]));
+        start.plus(unknowns[0].plus(lost)).store(&mut middle[i..]);
+        start.plus(unknowns[1].plus(lost)).store(&mut series[0][i..]);
+        for k in 1..P + 1 {
+            unknowns[k + 1].store(&mut series[k][i..]);
+        }
+    }
+
     /// Sets `rates` to h g at the midpoint and the integral of the right side about the end.
     #[inline(always)]
     fn evaluate(&mut self) {
+        in_lanes!(R, self.problem.space.size.len(), |i| self.set_arguments(i));
         let (at, step, Problem { model, space, .. }) = (self.end(), self.step, &mut *self.problem);
         let HermiteStepper { unknowns, middle, series, rates, expansion, eliminates, .. } =
             &mut *self.stepper;
-        for i in 0..space.size.len() {
-            middle[i] = step.from[0][i] + (unknowns[0][i] + step.lost[i]);
-            series[0][i] = step.from[0][i] + (unknowns[1][i] + step.lost[i]);
-            (1..P + 1).for_each(|k| series[k][i] = unknowns[k + 1][i]);
-        }
         model.system.rhs(step.interval.time_at(R::HALF), middle, &[], &mut rates[0]);
         rates[0].iter_mut().for_each(|rate| *rate *= at.h);
         if *eliminates {
@@ -96,19 +99,32 @@ where
         self.goal = goal(self.problem, round_off);
     }
 
-    /// Each Taylor coefficient counts by its weight in the result.
     #[inline(always)]
-    fn correction_size(&self) -> R {
-        self.problem.space.tolerance.measure(Norm::Max, |i| {
-            let change = Terms::gather(&self.stepper.correction, i);
-            let mut size = change[0].abs().larger(change[1].abs());
-            let mut poison = change[0] + change[1];
-            for k in 1..P + 1 {
-                let term = change[k + 1] * R::from_coefficient(weights::<P>().whole.start[k]);
-                (size, poison) = (size.larger(term.abs()), poison + term);
-            }
-            poison.fast_mul_add(R::ZERO, size)
-        })
+    fn set_residual<V: Lanes<R>>(&mut self, i: usize) {
+        let HermiteStepper { unknowns, known, rates, correction, .. } = &mut *self.stepper;
+        let mut wanted = Terms::<V, P>::gather(rates, i).implied_unknowns();
+        for k in 0..2 {
+            wanted[k] = wanted[k].plus(V::load(&known[k][i..]));
+        }
+        let unknowns = Terms::<V, P>::gather(unknowns, i);
+        Terms::<_, P>::from_fn(|k| wanted[k].minus(unknowns[k])).scatter(correction, i);
+    }
+
+    /// Raises `largest` to the weighted correction, in which each Taylor coefficient counts by its
+    /// weight in the result. Clears `finite` if it is not.
+    #[inline(always)]
+    fn measure<V: Lanes<R>>(&self, i: usize, largest: &mut R, finite: &mut bool) {
+        let change = Terms::<V, P>::gather(&self.stepper.correction, i);
+        let (mut size, mut sum) = (change[0].absolute(), change[0]);
+        for k in 0..P + 1 {
+            let weight =
+                if k == 0 { R::ONE } else { R::from_coefficient(weights::<P>().whole.start[k]) };
+            size = size.larger(change[k + 1].absolute().times(V::splat(weight)));
+            sum = sum.plus(change[k + 1]);
+        }
+        let size = size.times(V::load(&self.problem.space.tolerance.weights[i..]));
+        *largest = largest.larger(size.largest_lane());
+        *finite &= V::splat(R::MAX).all_at_least(sum.absolute());
     }
 }
 
@@ -132,38 +148,23 @@ where
     #[inline(always)]
     fn residual(&mut self) {
         self.evaluate();
-        let HermiteStepper { unknowns, known, rates, correction, .. } = &mut *self.stepper;
-        for i in 0..self.problem.space.size.len() {
-            let rates = Terms::gather(rates, i);
-            each::<P>(
-                #[inline(always)]
-                |k| {
-                    let wanted = match k {
-                        0 => rates.add_to(R::ZERO, &weights::<P>().half.end, 0) + known[0][i],
-                        1 => rates.add_to(R::ZERO, &weights::<P>().whole.end, 0) + known[1][i],
-                        _ => rates[k - 1],
-                    };
-                    correction[k][i] = wanted - unknowns[k][i];
-                },
-            );
-        }
+        in_lanes!(R, self.problem.space.size.len(), |i| self.set_residual(i));
     }
 
     #[inline(never)]
     fn linearise(&mut self) -> Result<(), Failure> {
         let (at, problem) = (self.end(), &mut *self.problem);
         let HermiteStepper { matrices, middle, series, .. } = &mut *self.stepper;
-        let Some(Matrices { decoupled, reduced, .. }) = matrices.get_mut() else { return Ok(()) };
-        (self.effort.used_matrix, self.effort.corrections) = (true, 0);
-        // All but one of the conditions that hold the unknowns are at the end.
-        let (time, state) = match reduced {
-            Some(_) => (self.step.interval.time_at(R::HALF), &**middle),
-            None => (at.time, &*series[0]),
-        };
-        let point = Point { time, state, slope: &[] };
-        problem.model.differentiate(&mut problem.space, point, &mut decoupled.point);
-        decoupled.factored = None;
-        let Some(reduced) = reduced else { return decoupled.factor(&mut problem.space, at.h) };
+        let Some(matrices) = matrices.get_mut() else { return Ok(()) };
+        self.corrections = 0;
+        if matrices.reduced.is_none() {
+            // All but one of the conditions that hold the unknowns are at the end.
+            matrices.differentiate(problem, at, &series[0]);
+            return matrices.prepare(&mut problem.space, at.h);
+        }
+        let time = self.step.interval.time_at(R::HALF);
+        matrices.differentiate(problem, Origin { time, ..at }, middle);
+        let Matrices { decoupled, reduced: Some(reduced), .. } = matrices else { return Ok(()) };
         if K::CLASS == Class::SimplifiedNewton || P == 0 {
             reduced.differentiate_leading(problem, at, &series[0]);
         } else {
@@ -178,10 +179,8 @@ where
         let h = self.end().h;
         match self.stepper.matrices.get_mut() {
             None => Ok(true),
-            Some(matrices) if matrices.can_be_skipped() => Ok(false),
             Some(matrices) if matrices.can_be_kept() => {
-                self.effort.used_matrix = true;
-                matrices.decoupled.factor(&mut self.problem.space, h).map(|()| false)
+                matrices.prepare(&mut self.problem.space, h).map(|()| false)
             }
             Some(_) => self.linearise().map(|()| true),
         }
@@ -192,18 +191,16 @@ where
         let (space, HermiteStepper { matrices, correction, .. }) =
             (&mut self.problem.space, &mut *self.stepper);
         space.stats.iterations += 1;
-        match matrices.get_mut().filter(|_| self.effort.used_matrix) {
-            Some(Matrices { reduced: Some(reduced), .. }) => reduced.solve(space, correction),
-            Some(Matrices { decoupled, .. }) => decoupled.solve(space, correction),
-            None => {}
+        if let Some(matrices) = matrices.get_mut() {
+            matrices.solve(space, self.step.interval.size, correction);
         }
         if !self.foreseen {
             self.weigh_by_iterate();
         }
-        let (size, effort) = (self.correction_size(), &mut self.effort);
-        effort.sizes = [if effort.corrections == 0 { size } else { effort.sizes[0] }, size];
-        effort.corrections += 1;
-        if size.is_finite() { Ok(size) } else { Err(Failure::NotFinite) }
+        self.corrections += 1;
+        let (mut size, mut finite) = (R::ZERO, true);
+        in_lanes!(R, self.problem.space.size.len(), |i| self.measure(i, &mut size, &mut finite));
+        if finite && size.is_finite() { Ok(size) } else { Err(Failure::NotFinite) }
     }
 
     #[inline(always)]

@@ -1,25 +1,26 @@
 //! Which matrix an iteration gets, and when it is renewed or left out.
 
 use super::decoupled::Decoupled;
-use super::equations::Effort;
+use super::expansion::Origin;
 use super::reduced::Reduced;
 use super::step::HermiteStep;
+use super::terms::Vectors;
 use crate::error::Failure;
 use crate::iteration::Options;
 use crate::iteration::matrix::{Class, Matrix};
 use crate::linalg::layout::Layout;
 use crate::linalg::presence::Maybe;
 use crate::linalg::size::Heap;
+use crate::problem::Problem;
+use crate::problem::evaluator::Point;
 use crate::problem::space::Space;
-use crate::problem::system::Shape;
-use crate::scalar::{Real, rough};
+use crate::problem::system::{Shape, System};
+use crate::scalar::Real;
 
-/// Plain iteration gives way to Newton's above this rate of contraction.
-const STIFF_RATE: f32 = 0.1;
-/// It returns when its rate is sure to be below this.
-const SMOOTH_RATE: f32 = 0.05;
-/// A Jacobian is kept while the corrections shrink at this rate.
-const KEEP_RATE: f32 = 1e-3;
+/// Above this stiffness the matrix is factorised. Below it, a series for its inverse will do.
+const FACTOR_FROM: f32 = 0.3;
+/// Corrections beyond this many always count against the Jacobian.
+const USUAL_CORRECTIONS: u32 = 4;
 /// Below this stiffness the polynomial of a step needs no damping.
 const DAMP_FROM: f32 = 1.0;
 
@@ -28,10 +29,12 @@ pub struct Matrices<R: Real, D: Shape<R>, const P: usize> {
     pub decoupled: Decoupled<R, D, P>,
     /// If present it serves the iteration, and `decoupled` only the damping.
     pub reduced: Option<Reduced<R, D, P>>,
-    needed: bool,
-    serves_well: bool,
-    /// The bound on the rate of plain iteration, in the latest attempt that had a Jacobian.
+    /// The latest Jacobian's stiffness per unit of step size.
     stiffness: R,
+    /// The fewest corrections that a step has needed with that Jacobian.
+    fewest: u32,
+    /// The corrections beyond those that may yet be spent before the Jacobian is renewed.
+    credit: Option<u32>,
 }
 
 /// The matrices of any iteration that has some.
@@ -55,8 +58,8 @@ impl<R: Real, D: Shape<R>, K: Matrix, const P: usize> AnyMatrices<R, D, K, P> {
         let mut make = || Matrices {
             decoupled: Decoupled::new(space, heap),
             reduced: is_reduced.then(|| Reduced::new(space, heap)),
-            needed: true,
-            serves_well: false,
+            fewest: 0,
+            credit: None,
             stiffness: R::ZERO,
         };
         Self { frozen: Maybe::new(&mut make), renewed: Maybe::new(&mut make) }
@@ -74,47 +77,72 @@ impl<R: Real, D: Shape<R>, K: Matrix, const P: usize> AnyMatrices<R, D, K, P> {
 }
 
 impl<R: Real, D: Shape<R>, const P: usize> Matrices<R, D, P> {
-    /// A fixed step gets no second try, and so never gambles on plain iteration.
-    pub fn restart(&mut self, space: &Space<R, D>) {
-        (self.needed, self.serves_well) = (space.fixed_steps, false);
+    pub fn restart(&mut self) {
+        self.credit = None;
     }
 
+    /// Takes the one Jacobian.
     #[inline(always)]
-    pub fn can_be_skipped(&self) -> bool {
-        !self.needed && self.reduced.is_none()
+    pub fn differentiate<S: System<Real = R, Shape = D>>(
+        &mut self,
+        problem: &mut Problem<S>,
+        at: Origin<R>,
+        state: &[R],
+    ) {
+        let point = Point { time: at.time, state, slope: &[] };
+        problem.model.differentiate(&mut problem.space, point, &mut self.decoupled.point);
+        self.decoupled.factored = None;
+        self.stiffness = self.decoupled.stiffness(&problem.space, at.h) / at.h.abs();
+        self.credit = Some(problem.space.layout.setup_cost() as u32 / 2);
+        self.fewest = u32::MAX;
     }
 
     #[inline(always)]
     pub fn can_be_kept(&self) -> bool {
-        self.serves_well && self.reduced.is_none()
+        self.credit.is_some() && self.reduced.is_none()
     }
 
-    /// Decides from one attempt what the next will use.
+    /// Makes the one Jacobian ready for steps of size `h`.
     #[inline(always)]
-    pub fn learn(&mut self, space: &Space<R, D>, effort: &Effort<R>, solved: bool, h: R) {
-        let shrinkage = (effort.sizes[1] / effort.sizes[0]).to_f32();
-        let beats = |rate: f32| {
-            let gains = effort.corrections.saturating_sub(1) as f32;
-            solved && (gains == 0.0 || rough::log2(shrinkage) < gains * rough::log2(rate))
-        };
-        if effort.used_matrix {
-            self.stiffness = self.decoupled.stiffness(space, h);
-            self.needed = space.fixed_steps || self.stiffness > R::from_f32(SMOOTH_RATE);
-            self.serves_well = self.needed && beats(KEEP_RATE);
+    pub fn prepare(&mut self, space: &mut Space<R, D>, h: R) -> Result<(), Failure> {
+        if self.needs_factors(h) { self.decoupled.factor(space, h) } else { Ok(()) }
+    }
+
+    #[inline(always)]
+    fn needs_factors(&self, h: R) -> bool {
+        self.stiffness * h.abs() > R::from_f32(FACTOR_FROM)
+    }
+
+    /// Turns a residual into a correction.
+    #[inline(always)]
+    pub fn solve(&mut self, space: &Space<R, D>, h: R, residual: &mut Vectors<R, D::Size, P>) {
+        if let Some(reduced) = &mut self.reduced {
+            reduced.solve(space, residual);
+        } else if self.needs_factors(h) {
+            self.decoupled.solve(space, residual);
         } else {
-            self.needed = !beats(STIFF_RATE);
+            self.decoupled.solve_by_series(space, h, residual);
         }
     }
 
+    /// Charges the corrections of an attempt, if it succeeded, to the age of the Jacobian.
+    #[inline(always)]
+    pub fn learn(&mut self, corrections: Option<u32>) {
+        self.credit = self.credit.zip(corrections).and_then(|(credit, corrections)| {
+            self.fewest = self.fewest.min(corrections).min(USUAL_CORRECTIONS);
+            credit.checked_sub(corrections - self.fewest)
+        });
+    }
+
     /// Damps the derivatives of a stiff step, and returns whether it was one.
-    #[inline(never)]
+    #[inline(always)]
     pub fn damp(
         &mut self,
         space: &mut Space<R, D>,
         leading: &[R],
         step: &mut HermiteStep<R, D::Size, P>,
     ) -> Result<bool, Failure> {
-        let stiff = self.stiffness > R::from_f32(DAMP_FROM);
+        let stiff = self.stiffness * step.interval.size.abs() > R::from_f32(DAMP_FROM);
         if stiff {
             self.decoupled.factor(space, step.interval.size)?;
             self.decoupled.damp(space, leading, step);

@@ -31,7 +31,7 @@ use stepper::HermiteStepper;
 /// side, for ODEs. `P` runs from 0 to 10, and the derivatives come from the model's one `rhs`.
 ///
 /// Use `P` = 1 on stiff problems and 4 to 6 for high accuracy on smooth ones. The defaults are
-/// [`ModifiedNewton`], which takes no Jacobian until the problem proves stiff, and
+/// [`ModifiedNewton`], which factorises nothing while the problem is not stiff, and
 /// [`Richardson`](crate::Richardson). [`Embedded`](crate::Embedded) is cheaper: it compares with
 /// the formula of order 2`P` + 2 that leaves out the midpoint.
 ///

@@ -2,20 +2,23 @@
 
 use super::coefficients::weights;
 use super::step::HermiteStep;
-use super::terms::{Terms, Vectors, each};
+use super::terms::{Terms, Vectors, in_lanes};
 use crate::iteration::Predictor;
 use crate::linalg::size::Size;
 use crate::scalar::{Lanes, Real};
 
 /// The unknowns of a step, from the two halves of the coefficients of a polynomial in θ.
 #[inline(always)]
-fn unknowns_of<R: Real, const P: usize>(lower: Terms<R, P>, upper: Terms<R, P>) -> Terms<R, P> {
-    Terms::from_fn(
+fn unknowns_of<R: Real, V: Lanes<R>, const P: usize>(
+    lower: Terms<V, P>,
+    upper: Terms<V, P>,
+) -> Terms<V, P> {
+    Terms::<_, P>::from_fn(
         #[inline(always)]
         |k| {
             let [low, high] =
                 if k == 0 { &weights::<P>().halfway } else { &weights::<P>().shift[k - 1] };
-            lower.add_to(R::ZERO, low, k.max(2) - 1) + upper.add_to(R::ZERO, high, 0)
+            lower.dot(low, k.max(2) - 1).plus(upper.dot(high, 0))
         },
     )
 }
@@ -59,17 +62,31 @@ impl<R: Real, Z: Size, const P: usize> Outlook<'_, R, Z, P> {
             power *= ratio;
             power
         });
-        let mut largest = R::ZERO;
-        for i in 0..self.from[0].len() {
-            let mut upper = Terms::ZERO;
-            each::<P>(
-                #[inline(always)]
-                |k| upper[k] = previous.upper_term(k, i) * powers[k],
-            );
-            largest = largest.larger(upper[P + 1].abs() * self.weights[i]);
-            unknowns_of(Terms::gather(self.from, i), upper).scatter(unknowns, i);
+        let mut sizes = [R::ZERO; 2];
+        in_lanes!(R, self.weights.len(), |i| self
+            .continue_lanes(i, previous, &powers, unknowns, &mut sizes));
+        sizes[1] <= sizes[0]
+    }
+
+    /// Also raises `sizes` to those of the last term of the lower half and of the upper.
+    #[inline(always)]
+    fn continue_lanes<V: Lanes<R>>(
+        &self,
+        i: usize,
+        previous: &HermiteStep<R, Z, P>,
+        powers: &Terms<R, P>,
+        unknowns: &mut Vectors<R, Z, P>,
+        sizes: &mut [R; 2],
+    ) {
+        let lower = Terms::<V, P>::gather(self.from, i);
+        let upper = Terms::<_, P>::from_fn(
+            #[inline(always)]
+            |k| previous.upper_term::<V>(k, i).times(V::splat(powers[k])),
+        );
+        unknowns_of::<R, V, P>(lower, upper).scatter(unknowns, i);
+        for (size, last) in sizes.iter_mut().zip([lower[P + 1], upper[P + 1]]) {
+            *size = size.larger(last.absolute().times(V::load(&self.weights[i..])).largest_lane());
         }
-        largest <= self.size_of_term(P + 1)
     }
 
     /// The degree up to which the Taylor series is of use. In a stiff transient its terms grow.
@@ -83,8 +100,9 @@ impl<R: Real, Z: Size, const P: usize> Outlook<'_, R, Z, P> {
     #[inline(never)]
     fn taylor(&self, degree: usize, unknowns: &mut Vectors<R, Z, P>) {
         for i in 0..self.from[0].len() {
-            let lower = Terms::from_fn(|k| if k <= degree { self.from[k][i] } else { R::ZERO });
-            unknowns_of(lower, Terms::ZERO).scatter(unknowns, i);
+            let lower =
+                Terms::<_, P>::from_fn(|k| if k <= degree { self.from[k][i] } else { R::ZERO });
+            unknowns_of::<R, R, P>(lower, Terms::<_, P>::from_fn(|_| R::ZERO)).scatter(unknowns, i);
         }
     }
 }

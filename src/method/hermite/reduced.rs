@@ -104,6 +104,7 @@ impl<R: Real, D: Shape<R>, const P: usize> Reduced<R, D, P> {
     }
 
     /// Solves for the first two vectors of `residual`.
+    #[inline(never)]
     pub fn solve(&mut self, space: &Space<R, D>, residual: &mut Vectors<R, D::Size, P>) {
         for (i, pair) in self.rhs.iter_mut().enumerate() {
             *pair = [residual[0][i], residual[1][i]];

@@ -4,7 +4,7 @@ use super::coefficients::weights;
 use super::terms::{Terms, Vectors, vectors};
 use crate::linalg::size::{Heap, Size};
 use crate::method::stepper::{Interval, Step};
-use crate::scalar::Real;
+use crate::scalar::{Lanes, Real};
 
 #[derive(Clone)]
 pub struct HermiteStep<R: Real, Z: Size, const P: usize> {
@@ -33,12 +33,23 @@ impl<R: Real, Z: Size, const P: usize> HermiteStep<R, Z, P> {
         }
     }
 
-    /// The coefficient of (θ - 1)^(p + 2 + k) in component `i`.
+    /// Takes over the end of `previous`, which is 1/`ratio` as long, in the components from `i` on.
     #[inline(always)]
-    pub(super) fn upper_term(&self, k: usize, i: usize) -> R {
+    pub(super) fn continue_from<V: Lanes<R>>(&mut self, i: usize, previous: &Self, ratio: R) {
+        let mut power = R::ONE;
+        for k in 1..P + 2 {
+            power *= ratio;
+            V::load(&previous.to[k][i..]).times(V::splat(power)).store(&mut self.from[k][i..]);
+        }
+        V::load(&previous.lost[i..]).store(&mut self.lost[i..]);
+    }
+
+    /// The coefficient of (θ - 1)^(p + 2 + k), in the components from `i` on.
+    #[inline(always)]
+    pub(super) fn upper_term<V: Lanes<R>>(&self, k: usize, i: usize) -> V {
         let [start, end] = &weights::<P>().upper[k];
-        Terms::gather(&self.from, i).add_to(R::ZERO, start, 1)
-            + Terms::gather(&self.to, i).add_to(R::ZERO, end, 0)
+        let (from, to) = (Terms::<V, P>::gather(&self.from, i), Terms::<V, P>::gather(&self.to, i));
+        from.dot(start, 1).plus(to.dot(end, 0))
     }
 }
 
@@ -82,7 +93,8 @@ impl<R: Real, Z: Size, const P: usize> Step<R> for HermiteStep<R, Z, P> {
         if share == R::ONE || share == R::ZERO {
             return if share == R::ONE { self.end[i] } else { start };
         }
-        let (mut from, mut to) = (Terms::gather(&self.from, i), Terms::gather(&self.to, i));
+        let (mut from, mut to) =
+            (Terms::<R, P>::gather(&self.from, i), Terms::<R, P>::gather(&self.to, i));
         (from[0], to[0]) = (R::ZERO, self.end[i] - start);
         start + (one_side(from, share) + one_side(to, share - R::ONE))
     }

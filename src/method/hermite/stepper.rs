@@ -2,13 +2,13 @@
 
 use core::array;
 
-use super::coefficients::weights;
-use super::equations::{Effort, Equations, goal};
+use super::coefficients::{Weights, weights};
+use super::equations::{Equations, goal};
 use super::expansion::{Expansion, Origin};
 use super::matrices::AnyMatrices;
 use super::predictor::Outlook;
 use super::step::HermiteStep;
-use super::terms::{Terms, Vectors, vectors};
+use super::terms::{Terms, Vectors, in_lanes, vectors};
 use crate::error::Failure;
 use crate::iteration::matrix::{Class, Matrix};
 use crate::iteration::{Iteration, Options, Predictor, bounds};
@@ -82,23 +82,46 @@ impl<R: Real, D: Shape<R>, K: Matrix, const P: usize> HermiteStepper<R, D, K, P>
         let n = problem.space.size.len();
         step.from[0].copy_from_slice(&state[..n]);
         if let Some((previous, ratio)) = previous.filter(|(previous, _)| previous.continues) {
-            let mut power = R::ONE;
-            for k in 1..P + 2 {
-                power *= ratio;
-                (0..n).for_each(|i| step.from[k][i] = previous.to[k][i] * power);
-            }
-            step.lost.copy_from_slice(&previous.lost);
+            in_lanes!(R, n, |i| step.continue_from(i, previous, ratio));
         } else {
             let at = Origin { time: step.interval.first, h: step.interval.size };
             self.expansion.complete(&problem.model.system, at, &mut step.from, &mut self.rates);
             problem.space.stats.evaluations += P as u64 + 1;
             step.lost.fill(R::ZERO);
         }
-        for i in 0..n {
-            let terms = Terms::gather(&step.from, i);
-            self.known[0][i] = terms.add_to(R::ZERO, &weights::<P>().half.start, 1);
-            self.known[1][i] = terms.add_to(R::ZERO, &weights::<P>().whole.start, 1);
-        }
+        in_lanes!(R, n, |i| self.set_known(i, step));
+    }
+
+    #[inline(always)]
+    fn set_known<V: Lanes<R>>(&mut self, i: usize, step: &HermiteStep<R, D::Size, P>) {
+        let terms = Terms::<V, P>::gather(&step.from, i);
+        terms.dot(&weights::<P>().half.start, 1).store(&mut self.known[0][i..]);
+        terms.dot(&weights::<P>().whole.start, 1).store(&mut self.known[1][i..]);
+    }
+
+    /// The last coefficient follows from the two quadratures: an evaluation would multiply what
+    /// the iteration has left by hJ.
+    #[inline(always)]
+    fn set_end<V: Lanes<R>>(&self, i: usize, step: &mut HermiteStep<R, D::Size, P>) {
+        let (from, unknowns) =
+            (Terms::<V, P>::gather(&step.from, i), Terms::<V, P>::gather(&self.unknowns, i));
+        let mut to =
+            Terms::<_, P>::from_fn(|k| if k <= P { unknowns[k + 1] } else { V::splat(R::ZERO) });
+        let Weights { last_term: rule, last_term_scale: scale, .. } = weights::<P>();
+        let others = from.dot(&rule.start, 1).plus(to.dot(&rule.end, 1));
+        let bend = unknowns[1].minus(unknowns[0].plus(unknowns[0]));
+        to[P + 1] = bend.times(V::splat(R::from_coefficient(*scale))).minus(others);
+        to.scatter(&mut step.to, i);
+
+        let increment = to[0].plus(V::load(&step.lost[i..]));
+        let end = from[0].plus(increment);
+        end.store(&mut step.end[i..]);
+        increment.minus(end.minus(from[0])).store(&mut step.lost[i..]);
+    }
+
+    #[inline(always)]
+    fn set_leading<V: Lanes<R>>(&mut self, i: usize, step: &HermiteStep<R, D::Size, P>) {
+        step.upper_term::<V>(P + 1, i).store(&mut self.leading[i..]);
     }
 
     /// Fills in the end of `step` from the solved equations.
@@ -109,25 +132,7 @@ impl<R: Real, D: Shape<R>, K: Matrix, const P: usize> HermiteStepper<R, D, K, P>
         step: &mut HermiteStep<R, D::Size, P>,
     ) -> Result<(), Failure> {
         let n = problem.space.size.len();
-        for i in 0..n {
-            let unknowns = Terms::gather(&self.unknowns, i);
-            let mut to = Terms::<R, P>::from_fn(|k| if k <= P { unknowns[k + 1] } else { R::ZERO });
-            // The last coefficient follows from the two quadratures. An evaluation would multiply
-            // what the iteration has left by hJ.
-            let rule = &weights::<P>().last_term;
-            let others = Terms::gather(&step.from, i).add_to(
-                to.add_to(R::ZERO, &rule.end, 1),
-                &rule.start,
-                1,
-            );
-            let bend = unknowns[1] - unknowns[0] - unknowns[0];
-            to[P + 1] = bend * R::from_coefficient(weights::<P>().last_term_scale) - others;
-            to.scatter(&mut step.to, i);
-
-            let (start, increment) = (step.from[0][i], to[0] + step.lost[i]);
-            step.end[i] = start + increment;
-            step.lost[i] = increment - (step.end[i] - start);
-        }
+        in_lanes!(R, n, |i| self.set_end(i, step));
         if self.eliminates {
             let at = Origin { time: step.interval.last, h: step.interval.size };
             self.series[0].copy_from_slice(&step.end);
@@ -135,11 +140,8 @@ impl<R: Real, D: Shape<R>, K: Matrix, const P: usize> HermiteStepper<R, D, K, P>
             (1..P + 2).for_each(|k| step.to[k].copy_from_slice(&self.series[k]));
             problem.space.stats.evaluations += P as u64 + 1;
         }
-        let mut finite = true;
-        for i in 0..n {
-            self.leading[i] = step.upper_term(P + 1, i);
-            finite &= self.leading[i].is_finite() & step.end[i].is_finite();
-        }
+        in_lanes!(R, n, |i| self.set_leading(i, step));
+        let finite = (0..n).fold(true, |all, i| all & (self.leading[i] + step.end[i]).is_finite());
         if finite { Ok(()) } else { Err(Failure::NotFinite) }
     }
 }
@@ -165,9 +167,9 @@ impl<R: Real, D: Shape<R>, K: Matrix, const P: usize> Stepper<R, D> for HermiteS
         HermiteStep::new(space.size, heap)
     }
 
-    fn restart(&mut self, space: &Space<R, D>, _: &[R]) {
+    fn restart(&mut self, _: &Space<R, D>, _: &[R]) {
         if let Some(matrices) = self.matrices.get_mut() {
-            matrices.restart(space);
+            matrices.restart();
         }
     }
 
@@ -196,17 +198,17 @@ impl<R: Real, D: Shape<R>, K: Matrix, const P: usize> Stepper<R, D> for HermiteS
         let foreseen = outlook.predict(self.predictor, &mut self.unknowns);
 
         let goal = goal(problem, round_off);
-        let effort = Effort { corrections: 0, sizes: [R::ZERO; 2], used_matrix: false };
-        let mut equations = Equations { stepper: self, problem, step, foreseen, goal, effort };
+        let mut equations =
+            Equations { stepper: self, problem, step, foreseen, goal, corrections: 0 };
         let solved = iteration.solve(&mut equations);
-        let effort = equations.effort;
+        let corrections = solved.ok().map(|()| equations.corrections);
         if let Some(matrices) = self.matrices.get_mut() {
-            matrices.learn(&problem.space, &effort, solved.is_ok(), interval.size);
+            matrices.learn(corrections);
         }
         solved?;
 
         self.conclude(problem, step)?;
-        let damped = match self.matrices.get_mut().filter(|_| effort.used_matrix) {
+        let damped = match self.matrices.get_mut() {
             Some(matrices) => matrices.damp(&mut problem.space, &self.leading, step)?,
             None => false,
         };

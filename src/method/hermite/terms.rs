@@ -4,7 +4,7 @@ use core::array;
 use core::ops::{Deref, DerefMut, Index, IndexMut};
 
 use crate::linalg::size::{Heap, Size};
-use crate::scalar::{Coefficient, Real};
+use crate::scalar::{Coefficient, Lanes, Real};
 
 /// p + 2 for the largest p. Beyond it, double precision cannot decouple the step equations.
 pub const MOST_TERMS: usize = 12;
@@ -19,7 +19,7 @@ pub struct Terms<T, const P: usize> {
     tail: [T; P],
 }
 
-/// `P` + 2 vectors. Kernels go through the components, which the compiler can do in lockstep.
+/// `P` + 2 vectors.
 pub type Vectors<R, Z, const P: usize> = Terms<<Z as Size>::Vector<R>, P>;
 
 #[inline(always)]
@@ -45,45 +45,78 @@ pub fn each<const P: usize>(mut visit: impl FnMut(usize)) {
     written_out!(0 1 2 3 4 5 6 7 8 9 10 11);
 }
 
-impl<R: Real, const P: usize> Terms<R, P> {
-    pub const ZERO: Self = Self { head: [R::ZERO; 2], tail: [R::ZERO; P] };
+/// Calls a method that is generic over [`Lanes`] for `$len` components: in fours where it can, then
+/// one by one. `$i` is the first component of each group.
+macro_rules! in_lanes {
+    ($R:ty, $len:expr, |$i:ident| $owner:ident.$kernel:ident($($argument:expr),*)) => {{
+        let len = $len;
+        for $i in (0..len / 4).map(|group| 4 * group) {
+            $owner.$kernel::<<$R as Real>::Four>($($argument),*);
+        }
+        for $i in len - len % 4..len {
+            $owner.$kernel::<$R>($($argument),*);
+        }
+    }};
+}
+pub(super) use in_lanes;
 
+impl<V: Copy, const P: usize> Terms<V, P> {
     #[inline(always)]
-    pub fn from_fn(mut term: impl FnMut(usize) -> R) -> Self {
-        let mut terms = Self::ZERO;
+    pub fn from_fn(mut term: impl FnMut(usize) -> V) -> Self {
+        let first = term(0);
+        let mut terms = Self { head: [first; 2], tail: [first; P] };
         each::<P>(
             #[inline(always)]
-            |k| terms[k] = term(k),
+            |k| {
+                if k > 0 {
+                    terms[k] = term(k);
+                }
+            },
         );
         terms
     }
 
-    /// Component `i` of each vector.
+    /// The components of each vector from `i` on.
     #[inline(always)]
-    pub fn gather(vectors: &Terms<impl Deref<Target = [R]>, P>, i: usize) -> Self {
+    pub fn gather<R>(vectors: &Terms<impl Deref<Target = [R]>, P>, i: usize) -> Self
+    where
+        V: Lanes<R>,
+    {
         Self::from_fn(
             #[inline(always)]
-            |k| vectors[k][i],
+            |k| V::load(&vectors[k][i..]),
         )
     }
 
     #[inline(always)]
-    pub fn scatter(self, vectors: &mut Terms<impl DerefMut<Target = [R]>, P>, i: usize) {
+    pub fn scatter<R>(self, vectors: &mut Terms<impl DerefMut<Target = [R]>, P>, i: usize)
+    where
+        V: Lanes<R>,
+    {
         each::<P>(
             #[inline(always)]
-            |k| vectors[k][i] = self[k],
+            |k| self[k].store(&mut vectors[k][i..]),
         );
     }
 
-    /// `sum` plus the weighted terms from `first` on. The last, which are the smallest, go first.
+    /// The weighted sum of the terms from `first` on, the last and smallest first.
     #[inline(always)]
-    pub fn add_to(&self, mut sum: R, weights: &Row, first: usize) -> R {
+    pub fn dot<R: Real>(&self, weights: &Row, first: usize) -> V
+    where
+        V: Lanes<R>,
+    {
+        let mut sum = V::splat(R::ZERO);
         each::<P>(
             #[inline(always)]
             |back| {
                 let k = P + 1 - back;
+                let weight = V::splat(R::from_coefficient(weights[k]));
                 if k >= first {
-                    sum = self[k].fast_mul_add(R::from_coefficient(weights[k]), sum);
+                    sum = if back == 0 {
+                        self[k].times(weight)
+                    } else {
+                        sum.plus_product(self[k], weight)
+                    };
                 }
             },
         );

@@ -18,6 +18,8 @@ mod rows;
 pub(crate) mod serial;
 mod sweeps;
 
+pub(crate) use equations::iteration_share;
+
 use core::marker::PhantomData;
 
 use super::polynomial::Polynomial;

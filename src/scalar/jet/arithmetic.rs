@@ -11,11 +11,13 @@ impl<R: Real, T: Scalar<R, Base = R>, const P: usize> Jet<T, P> {
     /// The quotient that starts with `value`.
     #[inline(always)]
     pub(super) fn raw_quotient(self, divisor: Self, value: T) -> Self {
+        // With the divisor scaled beforehand, each coefficient waits one operation for the last.
         let inverse = divisor.value.recip();
+        let relative = Self::build(inverse, |k| divisor.at(k).raw_mul(-inverse));
         Self::recur(
             value,
             #[inline(always)]
-            |quotient, k| (self.at(k) - Self::convolve(quotient, &divisor, k, k)).raw_mul(inverse),
+            |quotient, k| Self::accumulate(self.at(k).raw_mul(inverse), quotient, &relative, k, 0..k),
         )
     }
 }

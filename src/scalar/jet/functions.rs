@@ -133,15 +133,23 @@ where
     }
     #[inline]
     fn square_root(self) -> Self {
-        let value = self.value.sqrt();
-        let inverse = R::HALF / value;
-        let root = Self::recur(
-            value,
+        // The root of x/x₀ starts at 1, so its recurrence need not wait for the root of x₀.
+        let (value, scale) = (self.value.sqrt(), R::HALF / self.value);
+        let unit = Self::recur(
+            T::from(R::ONE),
             #[inline(always)]
             |y, k| {
-                if k == 1 { self.at(1) } else { self.at(k) - y.square_at(k, 1) }.raw_mul(inverse)
+                let mut sum = self.at(k).raw_mul(scale);
+                if k.is_multiple_of(2) {
+                    sum = y.at(k / 2).raw_mul_add(y.at(k / 2) * -R::HALF, sum);
+                }
+                for j in (1..k.div_ceil(2)).rev() {
+                    sum = (-y.at(j)).raw_mul_add(y.at(k - j), sum);
+                }
+                sum
             },
         );
+        let root = Self::build(value, |k| unit.at(k).raw_mul(value));
         root.or_mended([self; 2], |y, x, _| y.singular_power(x, R::HALF, T::sqrt))
     }
     #[cold]
