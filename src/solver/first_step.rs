@@ -54,6 +54,7 @@ where
         let profile = self.stepper.profile();
         let degree = profile.embedded_order.unwrap_or(profile.order) + 1;
         let size = R::from_f32(2.0 * rough::root((rate / speed).to_f32(), degree)) / rate;
-        if size < cap { size } else { cap }
+        // A start from rest has no finite rate.
+        if size > R::ZERO && size < cap { size } else { cap }
     }
 }

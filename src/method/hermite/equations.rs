@@ -38,10 +38,7 @@ pub struct Equations<'a, R: Real, D: Shape<R>, S: System, K: Matrix, const P: us
 #[inline(always)]
 pub fn goal<R: Real, S: System<Real = R>>(problem: &Problem<S>, round_off: R) -> Goal<R> {
     let floor = round_off * R::from_f32(BELOW_ROUND_OFF);
-    Goal {
-        round_off,
-        ..Goal::new(&problem.space, iteration_share(round_off), floor)
-    }
+    Goal { round_off, ..Goal::new(&problem.space, iteration_share(round_off), floor) }
 }
 
 impl<R, D, S, K, const P: usize> Equations<'_, R, D, S, K, P>

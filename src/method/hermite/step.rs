@@ -6,6 +6,9 @@ use crate::linalg::size::{Heap, Size};
 use crate::method::stepper::{Interval, Step};
 use crate::scalar::{Lanes, Real};
 
+/// The most by which a Taylor coefficient is scaled up for the next step.
+const MOST_SCALING: f32 = 256.0;
+
 #[derive(Clone)]
 pub struct HermiteStep<R: Real, Z: Size, const P: usize> {
     pub(super) interval: Interval<R>,
@@ -18,6 +21,8 @@ pub struct HermiteStep<R: Real, Z: Size, const P: usize> {
     pub(super) lost: Z::Vector<R>,
     /// Whether the next step may start from the coefficients in `to`.
     pub(super) continues: bool,
+    /// Whether stiff transients were taken out of the coefficients.
+    pub(super) damped: bool,
 }
 
 impl<R: Real, Z: Size, const P: usize> HermiteStep<R, Z, P> {
@@ -30,7 +35,16 @@ impl<R: Real, Z: Size, const P: usize> HermiteStep<R, Z, P> {
             end: size.vector(R::ZERO, heap),
             lost: size.vector(R::ZERO, heap),
             continues: false,
+            damped: false,
         }
+    }
+
+    /// Whether a step `ratio` times as long does best to start from the coefficients in `to`.
+    ///
+    /// Scaling magnifies their errors, but after a stiff step new ones would be worse still.
+    #[inline(always)]
+    pub(super) fn serves(&self, ratio: R) -> bool {
+        self.continues && (self.damped || ratio.powi(P as i32 + 1) < R::from_f32(MOST_SCALING))
     }
 
     /// Takes over the end of `previous`, which is 1/`ratio` as long, in the components from `i` on.

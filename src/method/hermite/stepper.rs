@@ -81,13 +81,18 @@ impl<R: Real, D: Shape<R>, K: Matrix, const P: usize> HermiteStepper<R, D, K, P>
     ) {
         let n = problem.space.size.len();
         step.from[0].copy_from_slice(&state[..n]);
-        if let Some((previous, ratio)) = previous.filter(|(previous, _)| previous.continues) {
+        if let Some((previous, ratio)) =
+            previous.filter(|&(previous, ratio)| previous.serves(ratio))
+        {
             in_lanes!(R, n, |i| step.continue_from(i, previous, ratio));
         } else {
             let at = Origin { time: step.interval.first, h: step.interval.size };
             self.expansion.complete(&problem.model.system, at, &mut step.from, &mut self.rates);
             problem.space.stats.evaluations += P as u64 + 1;
-            step.lost.fill(R::ZERO);
+            match previous.filter(|(previous, _)| previous.continues) {
+                Some((previous, _)) => step.lost.copy_from_slice(&previous.lost),
+                None => step.lost.fill(R::ZERO),
+            }
         }
         in_lanes!(R, n, |i| self.set_known(i, step));
     }
@@ -208,12 +213,12 @@ impl<R: Real, D: Shape<R>, K: Matrix, const P: usize> Stepper<R, D> for HermiteS
         solved?;
 
         self.conclude(problem, step)?;
-        let damped = match self.matrices.get_mut() {
+        step.damped = match self.matrices.get_mut() {
             Some(matrices) => matrices.damp(&mut problem.space, &self.leading, step)?,
             None => false,
         };
         // Fixed steps and the paper's iterations are the E-method itself, to the letter.
-        step.continues = !(damped && (self.eliminates || problem.space.fixed_steps));
+        step.continues = !(step.damped && (self.eliminates || problem.space.fixed_steps));
         Ok(())
     }
 

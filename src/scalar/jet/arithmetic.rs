@@ -17,7 +17,9 @@ impl<R: Real, T: Scalar<R, Base = R>, const P: usize> Jet<T, P> {
         Self::recur(
             value,
             #[inline(always)]
-            |quotient, k| Self::accumulate(self.at(k).raw_mul(inverse), quotient, &relative, k, 0..k),
+            |quotient, k| {
+                Self::accumulate(self.at(k).raw_mul(inverse), quotient, &relative, k, 0..k)
+            },
         )
     }
 }
