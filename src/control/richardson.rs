@@ -6,11 +6,14 @@ use crate::error::{Cause, Failure};
 use crate::method::paired::{DENSE_PROBES, DENSE_SLACK};
 use crate::scalar::Real;
 
+const HIGHEST_TRUSTED_ORDER: u32 = 6;
+
 /// Control by comparing one step with two half steps, for any one-step method.
 ///
 /// For order p, the two halves are off by about their difference from the whole over 2^p - 1. The
 /// solver advances along the halves. Their dense output, which is often of lower order, is held to
-/// ten times the tolerance in the same way.
+/// ten times the tolerance in the same way. Above order 6 the difference is not divided: at a kink
+/// halving gains little, however high the order.
 ///
 /// ```
 /// use collocate::prelude::*;
@@ -46,6 +49,12 @@ fn doubling_divisor<R: Real>(order: u32) -> R {
     R::TWO.powi(order as i32) - R::ONE
 }
 
+/// The gain that halving is trusted with, at most that of order `most`. At a high order the full
+/// gain would let a jump through with thousands of tolerances, and doing without costs few steps.
+fn trusted_gain<R: Real>(order: u32, most: u32) -> R {
+    if order > HIGHEST_TRUSTED_ORDER { R::ONE } else { doubling_divisor(order.min(most)) }
+}
+
 impl Richardson {
     rule_setters!(rule);
 
@@ -57,8 +66,8 @@ impl Richardson {
         self
     }
 
-    /// Leaves the dense output out of the error test. Steps may be much longer, and values read
-    /// between them, events included, much less accurate.
+    /// Leaves the dense output out of the error test, and trusts the full order. Steps may be much
+    /// longer, and values read between them, events included, much less accurate.
     #[must_use]
     pub const fn end_points_only(mut self) -> Self {
         self.compare_dense = false;
@@ -76,12 +85,13 @@ impl Richardson {
         let halves = attempts.attempt(Some(half), R::ONE)?;
 
         let divisor: R = doubling_divisor(order);
-        let error = attempts.distance([halves, whole], R::ONE, self.rule.norm) / divisor;
+        let credit = if self.compare_dense { trusted_gain(order, order) } else { divisor };
+        let error = attempts.distance([halves, whole], R::ONE, self.rule.norm) / credit;
         let (mut accurate, mut exponent) = (error <= R::ONE, Rule::exponent(error, order));
         for share in DENSE_PROBES.into_iter().filter(|_| self.compare_dense) {
             let apart = attempts.distance([halves, whole], R::from_f32(share), self.rule.norm);
             // Between the ends the estimate is asymptotic only for short steps, so little is credited.
-            let credit: R = doubling_divisor(dense_order.min(3));
+            let credit: R = trusted_gain(dense_order, 3);
             let error = apart / (credit * R::from_f32(DENSE_SLACK));
             accurate &= error <= R::ONE;
             exponent = exponent.min(Rule::exponent(error, dense_order));
