@@ -124,3 +124,17 @@ fn a_smooth_problem_needs_hardly_any_factors() {
     let stats = solver.stats();
     assert!(stats.steps < 200 && stats.factorisations < stats.steps / 20, "{stats:?}");
 }
+
+/// Neither what the iteration leaves at a loose tolerance nor round-off at a tight one may pass for
+/// the method's error.
+#[test]
+fn the_steps_follow_the_order_at_every_tolerance() {
+    let steps = [1e-3, 1e-6, 1e-9, 1e-12, 1e-15].map(|tolerance| {
+        let builder = orbit!(5).rtol(tolerance).atol(tolerance);
+        let mut solver = builder.control(Embedded::default()).build().unwrap();
+        solver.advance_to(Arenstorf::END_TIME).unwrap();
+        solver.stats().steps as f64
+    });
+    // An estimate of order 12 takes 1000^(1/13) = 1.7 times the steps for three more digits.
+    assert!(steps.windows(2).all(|pair| (1.2..1.9).contains(&(pair[1] / pair[0]))), "{steps:?}");
+}

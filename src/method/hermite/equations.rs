@@ -22,6 +22,8 @@ use crate::scalar::{Lanes, Real};
 
 /// Rounding errors are compensated, so what an iteration leaves matters down to this share of them.
 const BELOW_ROUND_OFF: f32 = 0.25;
+/// The most of the tolerance that an iteration may leave, for p = 0.
+const LARGEST_SHARE: f32 = 0.01;
 
 pub struct Equations<'a, R: Real, D: Shape<R>, S: System, K: Matrix, const P: usize> {
     pub stepper: &'a mut HermiteStepper<R, D, K, P>,
@@ -36,9 +38,15 @@ pub struct Equations<'a, R: Real, D: Shape<R>, S: System, K: Matrix, const P: us
 
 /// The goal of an iteration, given the weighted size of round-off.
 #[inline(always)]
-pub fn goal<R: Real, S: System<Real = R>>(problem: &Problem<S>, round_off: R) -> Goal<R> {
+pub fn goal<R: Real, S: System<Real = R>, const P: usize>(
+    problem: &Problem<S>,
+    round_off: R,
+) -> Goal<R> {
     let floor = round_off * R::from_f32(BELOW_ROUND_OFF);
-    Goal { round_off, ..Goal::new(&problem.space, iteration_share(round_off), floor) }
+    // What is left reaches the last Taylor coefficient, and so the next step, 4^p times as large.
+    let most = R::from_f32(LARGEST_SHARE / (1u32 << (2 * P)) as f32);
+    let share = iteration_share(round_off);
+    Goal { round_off, ..Goal::new(&problem.space, if share < most { share } else { most }, floor) }
 }
 
 impl<R, D, S, K, const P: usize> Equations<'_, R, D, S, K, P>
@@ -93,7 +101,7 @@ where
         let magnitude =
             |i: usize| start[i].abs().larger((start[i] + unknowns[1][i] + correction[1][i]).abs());
         let round_off = self.problem.space.tolerance.weigh(self.end().h, magnitude);
-        self.goal = goal(self.problem, round_off);
+        self.goal = goal::<R, S, P>(self.problem, round_off);
     }
 
     #[inline(always)]

@@ -18,7 +18,7 @@ use crate::problem::system::{Shape, System};
 use crate::scalar::Real;
 
 /// Above this stiffness the matrix is factorised. Below it, a series for its inverse will do.
-const FACTOR_FROM: f32 = 0.3;
+const FACTOR_FROM: f32 = 0.5;
 /// Corrections beyond this many always count against the Jacobian.
 const USUAL_CORRECTIONS: u32 = 4;
 /// Below this stiffness the polynomial of a step needs no damping.

@@ -19,6 +19,9 @@ use crate::problem::system::{Shape, System, Vector};
 use crate::problem::{Norm, Problem};
 use crate::scalar::{Lanes, Real};
 
+/// The noise in the embedded estimate, in units of the state's round-off.
+const NOISE_UNITS: f32 = 8.0;
+
 #[derive(Clone)]
 pub struct HermiteStepper<R: Real, D: Shape<R>, K: Matrix, const P: usize> {
     /// The increments to the midpoint and the end, then the Taylor coefficients 1 to p there.
@@ -202,7 +205,7 @@ impl<R: Real, D: Shape<R>, K: Matrix, const P: usize> Stepper<R, D> for HermiteS
         let outlook = Outlook { from: &step.from, previous, weights: &tolerance.weights };
         let foreseen = outlook.predict(self.predictor, &mut self.unknowns);
 
-        let goal = goal(problem, round_off);
+        let goal = goal::<R, S, P>(problem, round_off);
         let mut equations =
             Equations { stepper: self, problem, step, foreseen, goal, corrections: 0 };
         let solved = iteration.solve(&mut equations);
@@ -230,8 +233,14 @@ impl<R: Real, D: Shape<R>, K: Matrix, const P: usize> Stepper<R, D> for HermiteS
         norm: Norm,
     ) -> Result<R, Failure> {
         let tolerance = &mut problem.space.tolerance;
-        tolerance.weigh(step.interval.size, |i| step.from[0][i].abs().larger(step.end[i].abs()));
-        let size = tolerance.measure(norm, |i| self.leading[i]);
+        let magnitude = |i: usize| step.from[0][i].abs().larger(step.end[i].abs());
+        tolerance.weigh(step.interval.size, magnitude);
+        // A safety factor of 3/4 aims at a tiny share of the tolerance when the order is high. That
+        // share must stay above the estimate's noise, or the steps would shrink in pursuit of it.
+        let aim = R::from_f32(0.75).powi(2 * P as i32 + 3);
+        let floor = R::EPSILON * R::from_f32(NOISE_UNITS) / aim;
+        let widening = |i: usize| R::ONE + floor * magnitude(i) * tolerance.weights[i];
+        let size = tolerance.measure(norm, |i| self.leading[i] / widening(i));
         Ok(size * R::from_coefficient(weights::<P>().embedded))
     }
 
