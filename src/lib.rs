@@ -49,6 +49,8 @@ pub mod prelude {
 /// The manual's code is compiled and run with the doctests.
 #[cfg(doctest)]
 mod manual {
+    #[doc = include_str!("../docs/hermite.md")]
+    mod hermite {}
     #[doc = include_str!("../docs/iterations.md")]
     mod iterations {}
     #[doc = include_str!("../docs/tableaux.md")]

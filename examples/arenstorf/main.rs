@@ -105,7 +105,7 @@ fn main() -> Result<(), Box<dyn std::error::Error>> {
     adaptive_table("Table 5, local control", local, paper::LOCAL_CONTROL);
     let global = |eps| (LocalGlobal::tolerance(eps), eps);
     adaptive_table("Table 6, global control", global, paper::GLOBAL_CONTROL);
-    println!("\nRounding the data to f64 moves the end by 5e-11, so ours cannot close better.");
+    println!("\nRounding the data to f64 moves the end by 5e-11, which hides smaller errors.");
 
     let path = std::env::args().nth(1).unwrap_or("arenstorf.svg".into());
     draw(&path)?;
