@@ -8,16 +8,10 @@ mod methods;
 
 mod algebraic;
 mod arithmetic;
+#[path = "../support/closeness.rs"]
+mod closeness;
 mod events;
 mod intervals;
 mod models;
 
-const RTOL: f64 = 1e-8;
-const ATOL: f64 = 1e-10;
-
-/// Asserts agreement within 100 times the usual tolerances.
-#[track_caller]
-fn assert_equals(found: f64, exact: f64) {
-    let allowed = 100.0 * (ATOL + RTOL * exact.abs());
-    assert!((found - exact).abs() <= allowed, "found {found}, expected {exact}");
-}
+use closeness::{ATOL, RTOL, assert_equals};

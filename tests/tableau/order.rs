@@ -27,8 +27,10 @@ fn loses_its_order_when_perturbed<T: Tableau<S>, const S: usize>(_: T, orders: O
     proptest!(cases(12), |(i in 0..S, j in 0..S, exponent in -9.0..-3.0_f64)| {
         let (a, b, c) = (T::A.map(|row| floats(&row)), floats(&T::B), floats(&T::C));
         let (mut wrong_a, mut wrong_b, mut wrong_c) = (a, b, c);
+        // An exact entry such as 0.137776 passes for a rounded one, and widens the tolerance.
+        let slip = 10_f64.powf(exponent).max(100.0 * analyse(a, b, c)?.tolerance());
         for entry in [&mut wrong_a[i][j], &mut wrong_b[j], &mut wrong_c[i]] {
-            *entry += 10_f64.powf(exponent);
+            *entry += slip;
         }
         let flaw = analyse(wrong_a, b, c).err();
         prop_assert!(matches!(flaw, Some(Flaw::RowSum { row, .. }) if row == i), "{flaw:?}");
