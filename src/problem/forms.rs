@@ -37,7 +37,7 @@ pub struct SemiExplicitProblem<Model, const M: usize, const N: usize, R = f64> {
 #[derive(Clone, Debug)]
 pub struct ImplicitProblem<Model, const N: usize, R = f64> {
     pub(crate) model: Model,
-    pub(crate) real: PhantomData<R>,
+    pub(crate) slope_guess: [R; N],
 }
 
 impl<Model, const N: usize, R> Sealed for OdeProblem<Model, N, R> {}
@@ -138,5 +138,9 @@ impl<Model: Implicit<N, R>, const N: usize, R: Real> System for ImplicitProblem<
         for (value, residual) in out.iter_mut().zip(residual) {
             *value = -residual;
         }
+    }
+
+    fn slope_guess(&self) -> &[R] {
+        &self.slope_guess
     }
 }

@@ -141,6 +141,13 @@ pub trait System: Sealed + Sized {
         false
     }
 
+    /// The user's guess of x' at the start, in the implicit form.
+    #[doc(hidden)]
+    #[inline(always)]
+    fn slope_guess(&self) -> &[Self::Real] {
+        &[]
+    }
+
     /// What each sensitivity is taken to.
     #[doc(hidden)]
     fn varied(&self) -> &[Vary] {

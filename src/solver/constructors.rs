@@ -84,7 +84,8 @@ impl<Model: Implicit<N, R>, const N: usize, R: Real> Solver<ImplicitProblem<Mode
         x0: impl IntoVector<R, N>,
         dx0: impl IntoVector<R, N>,
     ) -> Builder<ImplicitProblem<Model, N, R>> {
-        let system = ImplicitProblem { model, real: PhantomData };
-        Builder::new(system, t0, [&x0.into_array(), &[]], &dx0.into_array())
+        let slope_guess = dx0.into_array();
+        let system = ImplicitProblem { model, slope_guess };
+        Builder::new(system, t0, [&x0.into_array(), &[]], &slope_guess)
     }
 }

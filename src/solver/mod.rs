@@ -46,7 +46,7 @@ use crate::linalg::presence::Maybe;
 use crate::linalg::size::Size;
 use crate::method::stepper::{Step, Stepper};
 use crate::method::{Method, Radau};
-use crate::problem::system::{BlockOf, Scratch, Vector};
+use crate::problem::system::{BlockOf, Form, FormOf, Scratch, Vector};
 use crate::problem::{Problem, Stats, System};
 use crate::scalar::Real;
 use breaks::Schedule;
@@ -235,6 +235,7 @@ where
     pub fn set_state(&mut self, values: &[R]) -> Result<(), Error> {
         let moved = X::Events::ON && values != self.state();
         let time = self.model_time();
+        self.leave_step();
         self.restart_from(time, values).map_err(|cause| self.error(cause))?;
         self.extras.events().disturb(moved);
         Ok(())
@@ -244,7 +245,18 @@ where
     /// and the run that follows is the one that a new solver would make.
     pub fn reset(&mut self, t0: R, x0: &[R]) -> Result<(), Error> {
         let spent = core::mem::take(&mut self.problem.space.stats);
+        self.leave_step();
+        // An implicit equation may have several slopes, among which the guess chooses.
+        let slope = FormOf::<R, P::Shape>::IS_IMPLICIT.then(|| self.origin[1].clone());
+        let guess = self.problem.model.system.slope_guess();
+        if slope.is_some() {
+            self.origin[1].fill(R::ZERO);
+            self.origin[1][..guess.len()].copy_from_slice(guess);
+        }
         self.restart_from(t0, x0).map_err(|cause| {
+            if let Some(slope) = slope {
+                self.origin[1] = slope;
+            }
             self.problem.space.stats = spent;
             self.error(cause)
         })?;
@@ -282,7 +294,6 @@ where
         if values.len() != self.state().len() {
             return Err(Cause::Invalid(Setting::State));
         }
-        self.leave_step();
         self.restart(time, Some(values)).map(|()| self.forget_global_error())
     }
 

@@ -123,6 +123,9 @@ where
     fn supply_jacobian(&self, t: R, x: &[R], out: &mut [R]) -> bool {
         self.inner.supply_jacobian(t, x, out)
     }
+    fn slope_guess(&self) -> &[R] {
+        self.inner.slope_guess()
+    }
     #[inline(always)]
     fn varied(&self) -> &[Vary] {
         &self.varied

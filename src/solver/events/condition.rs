@@ -5,6 +5,8 @@ use crate::scalar::Real;
 
 /// Events of one condition that may follow each other with nothing resolvable between them.
 const MOST_REPEATS: u8 = 16;
+/// A condition that stays within this many grains of zero has made no resolvable motion.
+const STILL_GRAINS: f32 = 64.0;
 
 #[derive(Clone, Copy, Debug)]
 pub struct Condition<R> {
@@ -16,7 +18,13 @@ pub struct Condition<R> {
     /// Set from an event until the condition is clear of that zero.
     mask: Option<Mask<R>>,
     fired_at: R,
+    /// Until the condition has moved this far from zero, another event is a repeat.
+    stillness: Option<R>,
     repeats: u8,
+    /// The time between its last two events.
+    pub gap: R,
+    /// Whether the dense output made its latest event against the rate that the model gives.
+    pub doubtful: bool,
     /// Whether its latest event was a rise, and whether that is yet to be reported.
     pub rose: bool,
     pub pending: bool,
@@ -57,7 +65,10 @@ impl<R: Real> Condition<R> {
             side,
             mask: None,
             fired_at,
+            stillness: None,
             repeats: 0,
+            gap: R::NAN,
+            doubtful: false,
             rose: false,
             pending: false,
         }
@@ -97,16 +108,25 @@ impl<R: Real> Condition<R> {
         if clear {
             (self.side, self.mask) = (sign(value), None);
         }
+        self.stillness = self.stillness.filter(|&bound| value.abs() <= bound);
         self.value = value;
     }
 
     /// Makes an event at `time`, where the condition has `value` and is resolved to `grain`.
     pub fn fire(&mut self, time: R, value: R, grain: R) {
-        let soon = (time - self.fired_at).abs() <= time.abs() * R::EPSILON * R::from_f32(8.0);
-        self.repeats = if soon || self.mask.is_some() { self.repeats.saturating_add(1) } else { 0 };
+        self.gap = (time - self.fired_at).abs();
+        let soon = self.gap <= time.abs() * R::EPSILON * R::from_f32(8.0);
+        let repeats = soon || self.mask.is_some() || self.stillness.is_some();
+        self.repeats = if repeats { self.repeats.saturating_add(1) } else { 0 };
+        (self.stillness, self.doubtful) = (Some(grain * R::from_f32(STILL_GRAINS)), false);
         (self.rose, self.pending, self.fired_at) = (self.side < R::ZERO, true, time);
         self.side = -self.side;
         self.mask_at(value, grain);
+    }
+
+    /// Whether a rate, in the order of travel, leads against its latest event.
+    pub fn is_opposed_by(&self, rate: R) -> bool {
+        if self.rose { rate < R::ZERO } else { rate > R::ZERO }
     }
 
     /// Takes the value at the same time once the algebraic variables are corrected.

@@ -2,7 +2,7 @@
 
 use core::array;
 
-use super::condition::Departure;
+use super::condition::{Condition, Departure};
 use super::search::{Change, Detector, Finding, Path};
 use super::{Event, Events, Response};
 use crate::control::StepControl;
@@ -17,6 +17,10 @@ use crate::scalar::Real;
 use crate::solver::breaks::Schedule;
 use crate::solver::guard::Guard;
 use crate::solver::{ExtrasFor, Footing, Off, Solver};
+
+/// The longest step after an event, in gaps since the one before. The errors of a far longer step's
+/// dense output would swamp the motion between the two.
+const MOST_GAPS: f32 = 1024.0;
 
 /// What the driver asks of events. The defaults stand for none.
 pub trait Detect<P: System>: Sized {
@@ -76,7 +80,7 @@ impl<R: Real, P: System<Real = R, Model: Events<K, R>>, const K: usize> Detect<P
         solver: &mut Solver<P, M, I, C, X>,
         stop: R,
     ) -> Result<(), crate::Error> {
-        solver.resume_watch(stop > solver.time());
+        solver.resume_watch(stop > solver.time()).map_err(|cause| solver.error(cause))?;
         solver.step(stop)?;
         solver.go_back_to_event().map_err(|cause| solver.error(cause))
     }
@@ -93,6 +97,8 @@ impl<R: Real, P: System<Real = R, Model: Events<K, R>>, const K: usize> Detect<P
                 return Err(Cause::Chatter { event: index });
             }
             condition.pending = false;
+            let longest = condition.gap * R::from_f32(MOST_GAPS);
+            solver.clock.size = solver.clock.size.map(|size| size.min(longest));
             let event = Event { index, rising: condition.rose };
             if solver.apply(event)? == Response::Stop {
                 return Ok(Some(event));
@@ -112,13 +118,13 @@ where
     X: ExtrasFor<P, Events = Detector<K, R>>,
 {
     /// Finds each condition's side anew, if anything but a step has happened to it.
-    fn resume_watch(&mut self, forward: bool) {
+    fn resume_watch(&mut self, forward: bool) -> Result<(), Cause> {
         let detector = self.extras.events();
         let change = core::mem::replace(&mut detector.change, Change::Nothing);
         let reversed = core::mem::replace(&mut detector.forward, forward) != forward;
         let approach = detector.approach.take();
         if change == Change::Nothing && !reversed {
-            return;
+            return Ok(());
         }
         let values = self.model().conditions(self.time(), self.state());
         let conditions = &self.extras.events().conditions;
@@ -136,9 +142,18 @@ where
             }
             None => [Departure::Onward { mirrored: false }; K],
         };
+        let mut outcome = Ok(());
         for (i, condition) in self.extras.events().conditions.iter_mut().enumerate() {
+            // A bounce too small to resolve would be reflected the wrong way, through the floor.
+            if core::mem::take(&mut condition.doubtful)
+                && condition.is_at_zero(values[i])
+                && matches!(departures[i], Departure::Jumped(rate) if condition.is_opposed_by(-rate))
+            {
+                outcome = Err(Cause::Chatter { event: i });
+            }
             condition.resume(values[i], departures[i]);
         }
+        outcome
     }
 
     /// The conditions along the last step, as a function of time.
@@ -186,7 +201,20 @@ where
                     let conditions = self.extras.events().conditions.iter_mut();
                     conditions.zip(values).for_each(|(c, value)| c.correct(time, value));
                 }
+                self.doubt_quick_returns(end - start);
                 Ok(())
+            }
+        }
+    }
+
+    /// Checks against the model each event that recurs within a step of the signed `size`.
+    fn doubt_quick_returns(&mut self, size: R) {
+        let is_quick = |condition: &Condition<R>| condition.pending && condition.gap < size.abs();
+        if self.extras.events().conditions.iter().any(is_quick) {
+            let rates = self.rates();
+            for (condition, rate) in self.extras.events().conditions.iter_mut().zip(rates) {
+                condition.doubtful =
+                    is_quick(condition) && condition.is_opposed_by(rate * size.signum());
             }
         }
     }

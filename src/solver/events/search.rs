@@ -16,6 +16,8 @@ const MOST_HALVINGS: u32 = 4096;
 const LONGEST_PIECE: f32 = 0.618_034;
 /// Zeros within this many roundings of time are simultaneous.
 const TIE_WINDOW: f32 = 16.0;
+/// The same for the time since the start of the step, which the dense output rounds more coarsely.
+const DENSE_TIE_WINDOW: f32 = 256.0;
 
 /// In a solver's type: the `K` conditions of [`Builder::events`](crate::Builder::events).
 #[derive(Clone, Debug)]
@@ -161,7 +163,8 @@ impl<const K: usize, R: Real> Detector<K, R> {
             return None;
         }
         let [before, at] = self.narrow(path, [left, right]);
-        let window = path.resolution(at.time) * R::from_f32(TIE_WINDOW);
+        let window = path.resolution(at.time) * R::from_f32(TIE_WINDOW)
+            + (at.time - path.start).abs() * R::EPSILON * R::from_f32(DENSE_TIE_WINDOW);
         let after = path.sample(path.ahead(at.time, window));
         for (i, condition) in self.conditions.iter_mut().enumerate() {
             if condition.fires(at.values[i]) || condition.fires(after.values[i]) {
