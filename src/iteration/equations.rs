@@ -53,7 +53,7 @@ impl<R: Real> Goal<R> {
     pub(crate) fn new<D: Shape<R>>(space: &Space<R, D>, wanted: R, round_off: R) -> Self {
         let wanted = if space.fixed_steps { R::ZERO } else { wanted };
         Self {
-            target: wanted.larger(round_off),
+            target: wanted.larger(round_off * space.iteration_floor),
             round_off,
             last_chance: space.fixed_steps,
             trusted: None,

@@ -220,6 +220,14 @@ impl<R: Real, D: Shape<R>, K: Matrix, L: Plan + Clone, const S: usize> Stepper<R
         self.stages.embedded_error::<L, P>(problem, step, norm)
     }
 
+    fn jump_error<P: System<Real = R, Shape = D>>(
+        &mut self,
+        problem: &mut Problem<P>,
+        step: &Self::Step,
+    ) -> Result<R, Failure> {
+        self.stages.jump_error::<L, P>(problem, step)
+    }
+
     #[inline(always)]
     fn advise(&mut self, outcome: Result<(), Failure>, ratio: f32) -> f32 {
         self.stages.advise(outcome, ratio)

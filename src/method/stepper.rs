@@ -79,6 +79,14 @@ pub trait Step<R>: Clone {
     fn end(&self) -> &[R];
     /// For changing the result. The dense output bends to meet it.
     fn end_mut(&mut self) -> &mut [R];
+    /// Changes component `i` of the result and nothing else: by an error in `rounding` it, which a
+    /// method may make up for in its next step, and by a `lasting` one.
+    fn disturb(&mut self, i: usize, rounding: R, lasting: R)
+    where
+        R: Real,
+    {
+        self.end_mut()[i] += rounding + lasting;
+    }
     /// x' at the end, if it came for free.
     fn end_slope(&self) -> Option<&[R]>;
     /// Component `i` of the dense output, at a share of the step in [0, 1].
@@ -122,6 +130,16 @@ pub trait Stepper<R: Real, D: Shape<R>>: Clone {
         step: &Self::Step,
         norm: Norm,
     ) -> Result<R, Failure>;
+
+    /// The error, in units of the tolerance, that a jump of the model within `step` may have caused
+    /// unseen by the method's own estimate. The latest attempt must have had the same size.
+    fn jump_error<P: System<Real = R, Shape = D>>(
+        &mut self,
+        _problem: &mut Problem<P>,
+        _step: &Self::Step,
+    ) -> Result<R, Failure> {
+        Ok(R::ZERO)
+    }
 
     /// Lets the method amend the ratio of the next step size to the last, after an attempt that
     /// had the given outcome: to keep its factors, or because it changes its order.

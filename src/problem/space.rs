@@ -37,6 +37,8 @@ pub struct Space<R: Real, D: Shape<R>> {
     pub fixed_steps: bool,
     /// Whether the problem is declared to be x + ξ(x', t) = 0, and solved by sweeps.
     pub swept: bool,
+    /// The least error that an iteration aims to leave, as a share of round-off.
+    pub iteration_floor: R,
     differential_rows: usize,
     mass: Maybe<<FormOf<R, D> as Form>::ConstantMass, Values<R, D>>,
 }
@@ -63,6 +65,7 @@ impl<R: Real, D: Shape<R>> Space<R, D> {
             break_points: false,
             stats: Stats::default(),
             fixed_steps: false,
+            iteration_floor: R::ONE,
             swept: false,
             differential_rows: system.differential_rows(),
             mass,

@@ -65,6 +65,8 @@ pub struct Tolerance<R: Real, D: Shape<R>> {
     pub highest_index: u8,
     /// Whether round-off is above the tolerance of some variable.
     pub round_off_dominates: bool,
+    /// The share of a variable's tolerance from which its round-off matters.
+    pub least_noise: R,
 }
 
 impl<R: Real, D: Shape<R>> Tolerance<R, D> {
@@ -85,6 +87,7 @@ impl<R: Real, D: Shape<R>> Tolerance<R, D> {
             weights: size.vector(R::ZERO, heap),
             highest_index: 1,
             round_off_dominates: false,
+            least_noise: R::from_f32(1e-4),
         }
     }
 
@@ -167,7 +170,7 @@ impl<R: Real, D: Shape<R>> Tolerance<R, D> {
             let Some(algebraic) = self.algebraic.get_mut() else { break };
             let scale = index_scale(algebraic.index[i], h);
             let noise = if estimate(i) * scale < cap { estimate(i) } else { cap / scale };
-            let counts = noise * scale > allowed * R::from_f32(1e-4);
+            let counts = noise * scale > allowed * self.least_noise;
             algebraic.noise[i] = if counts { noise * scale } else { R::ZERO };
             matters |= counts;
             self.round_off_dominates |= noise > allowed;

@@ -3,6 +3,7 @@
 use super::breaks::Schedule;
 use super::choice::{Chosen, ControlChoice, IntoControl, IterationChoice, Unset};
 use super::clock::{Clock, Limits};
+use super::events::Detect;
 use super::guard::Guard;
 use super::sensitivity;
 use super::{Extras, ExtrasFor, Footing, PerComponent, Solver, error_at};
@@ -234,10 +235,10 @@ impl<R: Real, P: System<Real = R>> Setup<P> {
         check_count(iteration.options(), &stepper.profile(), space.fixed_steps)?;
 
         let steps = Steps::new(|| stepper.blank_step(&space, &mut heap));
-        if C::Slots::ESCORTED && X::ANY {
+        if C::Slots::ESCORTED && (X::Events::ON || X::Guard::ON) {
             return Err(Cause::Unsuitable(
-                "the global error cannot be followed across events, break points or the \
-                 corrections of `non_negative`; use a local control, or solve piece by piece",
+                "the global error cannot be followed across events or the corrections of \
+                 `non_negative`; use a local control, or solve piece by piece",
             ));
         } else if C::Slots::ESCORTED {
             global::check_index(space.tolerance.highest_index)?;

@@ -99,7 +99,7 @@ where
     /// Takes one step, no further than the next break point or event, and applies the events at
     /// its end. Returns the one that stops the call, if any.
     #[inline(always)]
-    fn proceed(&mut self, target: R) -> Result<Option<Event>, Error> {
+    pub(super) fn proceed(&mut self, target: R) -> Result<Option<Event>, Error> {
         if self.time() != target && !self.extras.events().is_pending() {
             let (stop, jumped) = self.extras.breaks().enter(self.clock.time(), target);
             if jumped {

@@ -4,6 +4,7 @@
 //! initial values of the problem. The tolerance only ever tightens, each time by a good factor, so
 //! many calls together repeat no more passes than one call could.
 
+use super::breaks::Schedule;
 use super::{ExtrasFor, Solver, Stop};
 use crate::control::StepControl;
 use crate::control::global::Excess;
@@ -98,8 +99,9 @@ where
         let mut outcome = self.run_to(from, 1);
         let mut doubtful = 0;
         loop {
-            outcome =
-                outcome.and_then(|()| if from == target { Ok(()) } else { self.step(target) });
+            if outcome.is_ok() && from != target {
+                outcome = self.step_of_pass(target);
+            }
             let excess = self.excess_over(if from == target { &[] } else { &INTERIOR });
             match outcome {
                 Ok(()) if excess.total <= 1.0 => {
@@ -124,6 +126,7 @@ where
                 return Err(outcome.err().unwrap_or_else(|| self.shortfall(excess)));
             };
             self.problem.space.stats.abandoned_passes += 1;
+            self.extras.breaks().reset();
             outcome = self.begin_pass().and_then(|()| self.run_to(from, calls));
         }
     }
@@ -149,7 +152,13 @@ where
         self.footing = super::Footing::Restarted;
         self.steps.clear();
         self.clock.set(time);
+        let time = self.model_time();
         self.restart(time, None).map_err(|cause| self.error(cause))
+    }
+
+    /// Takes one step, no further than the next break point. There are no events to report.
+    fn step_of_pass(&mut self, target: R) -> Result<(), Error> {
+        self.proceed(target).map(drop)
     }
 
     /// Steps to `t`, within the step limit of that many calls.
@@ -157,7 +166,7 @@ where
         let mut budget = self.clock.budget(t - self.time(), None).saturating_mul(calls);
         while self.time() != t {
             budget = budget.checked_sub(1).ok_or_else(|| self.error(Cause::StepLimit))?;
-            self.step(t)?;
+            self.step_of_pass(t)?;
         }
         Ok(())
     }

@@ -24,6 +24,7 @@ where
     /// The values come from the dense output, so the steps are those of
     /// [`advance_to`](Self::advance_to). The times must lie between the current time and `end`, in
     /// the order of travel. An error or a stopping event ends the samples; see [`Samples::stop`].
+    /// Under [`LocalGlobal`](crate::LocalGlobal) the solver lands on each time instead.
     ///
     /// ```
     /// use collocate::prelude::*;
@@ -150,6 +151,10 @@ where
             return Err(self.solver.error(Cause::Invalid(Setting::OutputTimes)));
         }
         self.latest = time;
+        if self.solver.controls_global_error() {
+            // Only this time is judged, and not every step on the way.
+            self.solver.advance_to(time)?;
+        }
         let mut budget = self.solver.budget(time);
         while !self.in_order(time, self.solver.time()) {
             if self.stop.is_some() {

@@ -13,6 +13,8 @@ pub const COUNT: usize = 3;
 const PROBE_GAIN: f32 = 64.0;
 /// That of the coarse solution's, while there are no probes.
 const COARSE_GAIN: f32 = 256.0;
+/// What an iteration that stops at round-off typically leaves, in rounding errors.
+const UNSOLVED_SHARE: f32 = 0.15;
 
 #[derive(Clone)]
 pub struct Companions<R: Real, D: Shape<R>, S> {
@@ -62,16 +64,20 @@ impl<R: Real, D: Shape<R>, S: Step<R>> Companions<R, D, S> {
     ///
     /// A step that repeats an increment repeats its rounding error, and the sum then grows
     /// linearly. The artificial errors are drawn from the increment, so that they do the same.
-    pub fn disturb(&mut self) {
+    ///
+    /// `resolution(i)` is the magnitude at whose round-off the iteration leaves component `i`.
+    pub fn disturb(&mut self, resolution: impl Fn(usize) -> R) {
         let (tried, Parts { trials, .. }) = (self.tried, self.parts());
         let (disturbed, gain) =
             if tried > 1 { (1..tried, PROBE_GAIN) } else { (0..1, COARSE_GAIN) };
         for i in 0..trials[0].end().len() {
             let end = trials[0].end()[i];
             let increment = (end - trials[0].value(R::ZERO, i)).to_f32().to_bits();
+            let unsolved = resolution(i) * R::from_f32(UNSOLVED_SHARE);
             for k in disturbed.clone() {
                 let units = gain * rounding_units(increment, (i * COUNT + k) as u32);
-                trials[k].end_mut()[i] += end * R::EPSILON * R::from_f32(units);
+                let error = R::EPSILON * R::from_f32(units);
+                trials[k].disturb(i, error * end.abs(), error * unsolved);
             }
         }
     }

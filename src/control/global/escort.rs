@@ -32,7 +32,12 @@ pub trait Escort<R> {
     #[doc(hidden)]
     fn attempt_probes(&mut self) -> Result<(), Failure>;
 
-    /// Accepts those trials, along with the solver's.
+    /// The error that a jump of the model within `trial`, or those that it came after, may have
+    /// caused. The whole step and its halves can misplace such a jump alike.
+    #[doc(hidden)]
+    fn jump_error(&mut self, trial: Trial) -> Result<R, Failure>;
+
+    /// Accepts the companions' trials, along with the solver's.
     #[doc(hidden)]
     fn commit_companions(&mut self, accepted: Trial);
 
@@ -78,23 +83,37 @@ where
         self.stepper.attempt(self.problem, self.iteration, start, interval, &mut trials[into])
     }
 
-    fn attempt_companion_halves(&mut self) -> Result<(), Failure> {
-        self.attempt_companion(0, &self.interval.part(R::ZERO, R::HALF), 1)?;
+    /// Takes the first companion over the interval in an even number of equal steps.
+    fn attempt_in_parts(&mut self, parts: usize) -> Result<(), Failure> {
+        let (whole, share) = (self.interval, |k| R::from_usize(k) / R::from_usize(parts));
+        self.attempt_companion(0, &whole.part(R::ZERO, share(1)), 1)?;
         let Some(watch) = &mut self.watch else { return Ok(()) };
-        let [second, first, ..] = watch.companions.parts().trials;
-        let interval = self.interval.part(R::HALF, R::ONE);
-        self.stepper.attempt(self.problem, self.iteration, Start::after(first), &interval, second)
+        let [even, odd, ..] = watch.companions.parts().trials;
+        for k in 1..parts {
+            let (from, into) = if k % 2 == 1 { (&*odd, &mut *even) } else { (&*even, &mut *odd) };
+            let interval = whole.part(share(k), share(k + 1));
+            self.stepper.attempt(
+                self.problem,
+                self.iteration,
+                Start::after(from),
+                &interval,
+                into,
+            )?;
+        }
+        Ok(())
     }
 
-    /// Halves the step with a tighter iteration, so that the solver's iteration error shows too.
-    fn refine(&mut self) -> Result<(), Failure> {
+    /// Halves each of the solver's steps, with a tighter iteration, so that the solver's iteration
+    /// error shows too.
+    fn refine(&mut self, steps: usize) -> Result<(), Failure> {
         let tolerance = &mut self.problem.space.tolerance;
         let least = R::EPSILON * R::from_f32(16.0);
         tolerance.atol.iter_mut().for_each(|atol| *atol *= R::from_f32(REFINEMENT));
         for rtol in tolerance.rtol.iter_mut() {
             *rtol = (*rtol * R::from_f32(REFINEMENT)).max(least);
         }
-        let outcome = self.attempt_companion_halves();
+        let outcome =
+            self.attempt_in_parts(2 * steps).or_else(|_| self.attempt_in_parts(16 * steps));
         if let Some(watch) = &mut self.watch {
             watch.targets.restore(&mut self.problem.space.tolerance);
         }
@@ -113,6 +132,7 @@ where
     fn set_grade(&mut self, grade: Grade) {
         if let Some(watch) = &self.watch {
             watch.targets.apply(grade, &mut self.problem.space.tolerance);
+            self.problem.space.iteration_floor = grade.share();
         }
     }
 
@@ -135,25 +155,23 @@ where
         Ok(())
     }
 
+    fn jump_error(&mut self, Trial(trial): Trial) -> Result<R, Failure> {
+        self.steps.chain(Some(trial)).try_fold(R::ZERO, |most, (_, slot)| {
+            Ok(most.max(self.stepper.jump_error(self.problem, &slot.step)?))
+        })
+    }
+
     fn commit_companions(&mut self, Trial(accepted): Trial) {
         if let Some(watch) = &mut self.watch {
-            watch.companions.disturb();
-            watch.companions.commit();
-            watch.targets.observe(self.steps.slots()[usize::from(accepted)].step.end());
+            let fine = self.steps.slots()[usize::from(accepted)].step.end();
+            watch.commit(self.interval.size.abs(), fine);
         }
     }
 
     fn propagate_error(&mut self, Trial(accepted): Trial) {
         let Some(watch) = self.watch.as_mut().filter(|watch| !watch.lost) else { return };
-        if watch.companions.live == 0 {
-            watch.parts = self.steps.chain(Some(accepted)).count();
-            watch.order = self.stepper.profile().order;
-        }
-        watch.companions.tried = 1;
-        let outcome = match watch.parts {
-            1 => self.refine(),
-            _ => self.attempt_companion(0, self.interval, 0),
-        };
+        (watch.companions.tried, watch.order) = (1, self.stepper.profile().order);
+        let outcome = self.refine(self.steps.chain(Some(accepted)).count());
         if let Some(watch) = &mut self.watch {
             watch.companions.commit();
             watch.lost = outcome.is_err();

@@ -7,7 +7,7 @@ use crate::control::{Attempts, Norm, Profile, Richardson, Slots, StepControl, Tr
 use crate::error::{Cause, Failure, Setting};
 use crate::scalar::Real;
 
-const RULE: Rule = Rule { safety: 0.85, shrink: 0.2, grow: 5.0, norm: Norm::Max };
+const RULE: Rule = Rule { safety: 0.8, shrink: 0.2, grow: 5.0, norm: Norm::Max };
 
 /// Control of the error of the answer, and not only of each step.
 ///
@@ -90,25 +90,36 @@ fn attempt_both<R: Real>(attempts: &mut impl Attempts<R>) -> Result<(Option<Tria
         }
         attempts.set_grade(Grade::Fine);
         last = Some(attempts.attempt(last, until)?);
-        attempts.set_grade(Grade::Coarse);
+        attempts.set_grade(Grade::Half);
         error = error.max(attempts.embedded_error(Norm::Max)?);
     }
-    if error <= R::ONE {
-        attempts.attempt_probes()?;
+    let Some(trial) = last.filter(|_| error <= R::ONE) else { return Ok((None, error)) };
+    error = error.max(attempts.jump_error(trial)?);
+    if error > R::ONE {
+        return Ok((None, error));
     }
-    Ok((last.filter(|_| error <= R::ONE), error))
+    attempts.set_grade(Grade::Coarse);
+    attempts.attempt_probes().map(|()| (Some(trial), error))
 }
 
+/// A step of a method with no estimate of its own.
 fn try_doubling<R: Real>(attempts: &mut impl Attempts<R>) -> Verdict {
     attempts.set_grade(Grade::Fine);
     let verdict = Richardson::default().try_step(attempts);
+    let Verdict::Accept { trial, ratio } = verdict else { return verdict };
+    attempts.set_grade(Grade::Half);
+    let jump = attempts.jump_error(trial);
+    let order = attempts.profile().dense_order;
+    let ratio = jump.map_or(ratio, |error| ratio.min(RULE.ratio(Rule::exponent(error, order))));
     attempts.set_grade(Grade::Coarse);
-    if let Verdict::Accept { .. } = verdict
-        && let Err(failure) = attempts.attempt_coarse().and_then(|_| attempts.attempt_probes())
-    {
-        return conclude(attempts, Err(failure), 0.5);
+    let followed = jump.and_then(|error| match error <= R::ONE {
+        true => attempts.attempt_coarse().and_then(|_| attempts.attempt_probes()),
+        false => Err(Failure::Inaccurate),
+    });
+    match followed {
+        Ok(()) => Verdict::Accept { trial, ratio },
+        Err(failure) => conclude(attempts, Err(failure), ratio.min(0.5)),
     }
-    verdict
 }
 
 impl<R: Real> StepControl<R> for LocalGlobal<R> {

@@ -4,6 +4,7 @@ mod companions;
 pub(super) mod escort;
 mod estimated;
 mod local_global;
+mod straying;
 mod targets;
 mod watch;
 

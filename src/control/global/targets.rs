@@ -9,16 +9,15 @@ use crate::scalar::{Lanes, Real};
 
 /// The local tolerance of a first pass, as a share of the global one.
 const FIRST_SCALE: f32 = 0.25;
-/// The tolerance of the more accurate of two solutions, as a share of the other's. If both were
-/// iterated alike they would share an error, which their difference would hide.
-const FINE_SHARE: f32 = 1.0 / 32.0;
 /// The least local tolerance, in units of a component's round-off.
 const LEAST_UNITS: f32 = 16.0;
 /// A component below its tolerance is still followed to this share of its size, times the scale.
 /// Otherwise both solutions could step over its growth, and agree that it stays small.
 const SMALL_COMPONENT_SHARE: f32 = 0.1;
 /// That ends at this many units of the round-off of the largest value so far.
-const NOISE_UNITS: f32 = 256.0;
+const NOISE_UNITS: f32 = 16.0;
+/// A small component on which the solutions differ by more than this share may be mere noise.
+const MOST_DISCORD: f32 = 0.1;
 /// How fast a component's size is forgotten, per step: not at once, since it may only cross zero.
 const FADING: f32 = 0.125;
 
@@ -29,19 +28,48 @@ pub struct Demand<R> {
     pub(super) rtol: Option<R>,
 }
 
-/// Which solution an attempt belongs to.
+/// What a local tolerance is for.
 #[derive(Clone, Copy)]
 pub enum Grade {
+    /// The coarse solution.
     Coarse,
+    /// The error test of a half step. A smooth one passes it anyway, and one across a jump of the
+    /// model would otherwise be no better than the whole.
+    Half,
+    /// Solving for the fine solution. If both were iterated alike they would share an error, which
+    /// their difference would hide.
     Fine,
+}
+
+impl Grade {
+    /// Its tolerance over the coarse one.
+    pub fn share<R: Real>(self) -> R {
+        R::from_f32(match self {
+            Self::Coarse => 1.0,
+            Self::Half => 1.0 / 8.0,
+            Self::Fine => 1.0 / 32.0,
+        })
+    }
+}
+
+/// What the last few steps showed of a component.
+#[derive(Clone, Copy)]
+struct Recent<R> {
+    size: R,
+    /// The distance between the two solutions, over that size.
+    discord: R,
+}
+
+impl<R: Real> Recent<R> {
+    const NOTHING: Self = Self { size: R::ZERO, discord: R::ZERO };
 }
 
 #[derive(Clone)]
 pub struct Targets<R: Real, D: Shape<R>> {
     rtol: Vector<R, D>,
     atol: Vector<R, D>,
-    /// The recent magnitude of each component, and the largest of the whole pass.
-    sizes: Vector<R, D>,
+    recent: Vector<R, D, Recent<R>>,
+    /// The largest magnitude of the whole pass.
     peak: R,
     /// The local tolerance over the global one.
     scale: R,
@@ -58,8 +86,8 @@ impl<R: Real, D: Shape<R>> Targets<R, D> {
         };
         let rtol = adopt(&mut tolerance.rtol, demand.and_then(|demand| demand.rtol));
         let atol = adopt(&mut tolerance.atol, demand.and_then(|demand| demand.atol));
-        let (sizes, scale) = (size.vector(R::ZERO, heap), R::from_f32(FIRST_SCALE));
-        Self { rtol, atol, sizes, peak: R::ZERO, scale }
+        let (recent, scale) = (size.vector(Recent::NOTHING, heap), R::from_f32(FIRST_SCALE));
+        Self { rtol, atol, recent, peak: R::ZERO, scale }
     }
 
     /// The global error allowed in component `i`.
@@ -75,40 +103,59 @@ impl<R: Real, D: Shape<R>> Targets<R, D> {
     }
 
     pub fn begin_pass(&mut self, state: &[R]) {
-        self.sizes.fill(R::ZERO);
+        self.recent.fill(Recent::NOTHING);
         self.peak = R::ZERO;
-        self.observe(state);
+        self.observe(state, state);
     }
 
-    pub fn observe(&mut self, state: &[R]) {
-        for (size, value) in self.sizes.iter_mut().zip(state) {
-            *size = value.abs().larger(*size * R::from_f32(FADING));
-            self.peak = self.peak.larger(*size);
+    pub fn observe(&mut self, fine: &[R], coarse: &[R]) {
+        for ((recent, &fine), &coarse) in self.recent.iter_mut().zip(fine).zip(coarse) {
+            recent.size = fine.abs().larger(recent.size * R::from_f32(FADING));
+            let discord = (fine - coarse).abs() / (recent.size + R::MIN_POSITIVE);
+            recent.discord = discord.min(R::ONE).larger(recent.discord * R::HALF);
+            self.peak = self.peak.larger(recent.size);
         }
+    }
+
+    /// The local `atol` and `rtol` of component `i`.
+    fn local(&self, grade: Grade, i: usize) -> (R, R) {
+        let share = grade.share::<R>();
+        let (Recent { size, discord }, atol) = (self.recent[i], self.scale * self.atol[i]);
+        let noise = match discord < R::from_f32(MOST_DISCORD) {
+            true => R::EPSILON * R::from_f32(NOISE_UNITS),
+            false => R::EPSILON.sqrt(),
+        };
+        let cap = size * self.scale * R::from_f32(SMALL_COMPONENT_SHARE);
+        let cap = cap.larger(self.peak * noise).larger(atol * R::EPSILON);
+        let atol = if size > R::ZERO && cap < atol { cap } else { atol };
+        let least = R::EPSILON * R::from_f32(LEAST_UNITS);
+        (share * atol, (share * self.scale * self.rtol[i]).larger(least))
     }
 
     /// Sets the local tolerances of one of the two solutions.
     pub fn apply(&self, grade: Grade, tolerance: &mut Tolerance<R, D>) {
-        let scale = match grade {
-            Grade::Coarse => self.scale,
-            Grade::Fine => self.scale * R::from_f32(FINE_SHARE),
-        };
-        let noise = self.peak * R::EPSILON * R::from_f32(NOISE_UNITS);
-        for (i, &size) in self.sizes.iter().enumerate() {
-            let cap = (size * scale * R::from_f32(SMALL_COMPONENT_SHARE)).larger(noise);
-            let atol = scale * self.atol[i];
-            tolerance.atol[i] = if size > R::ZERO && cap < atol { cap } else { atol };
-            tolerance.rtol[i] =
-                (scale * self.rtol[i]).larger(R::EPSILON * R::from_f32(LEAST_UNITS));
+        for i in 0..self.recent.len() {
+            (tolerance.atol[i], tolerance.rtol[i]) = self.local(grade, i);
         }
+    }
+
+    /// For each component, the magnitude whose round-off the fine iteration takes for its own. It
+    /// stops, in units of the tolerance, at the worst round-off of any component.
+    pub fn resolution(&self) -> impl Fn(usize) -> R {
+        let allowed = |i: usize| {
+            let (atol, rtol) = self.local(Grade::Fine, i);
+            atol + rtol * self.recent[i].size + R::MIN_POSITIVE
+        };
+        let worst = Norm::Max.of(self.recent.len(), |i| self.recent[i].size / allowed(i));
+        move |i| worst * allowed(i)
     }
 
     /// The tightest local tolerance, over the round-off of the largest component.
     pub fn headroom(&self) -> R {
-        let largest = Norm::Max.of(self.sizes.len(), |i| self.sizes[i]);
-        let allowed = (0..self.sizes.len()).map(|i| self.allowed(i, largest));
-        self.scale * allowed.fold(R::INFINITY, |least, next| least.min(next))
-            / (largest * R::EPSILON)
+        let largest = Norm::Max.of(self.recent.len(), |i| self.recent[i].size);
+        let allowed = (0..self.recent.len()).map(|i| self.allowed(i, largest));
+        let tightest = allowed.fold(R::INFINITY, |least, next| least.min(next));
+        self.scale * tightest / (largest * R::EPSILON)
     }
 
     /// Shrinks the local tolerance by about `factor`, unless round-off has the last word already.

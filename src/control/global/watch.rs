@@ -3,6 +3,7 @@
 use core::array;
 
 use super::companions::Companions;
+use super::straying::Straying;
 use super::targets::{Demand, Grade, Targets};
 use crate::linalg::size::{Heap, Size};
 use crate::method::stepper::Step;
@@ -15,7 +16,10 @@ use crate::scalar::{Real, rough};
 /// larger error by far at high order, but only equal to it at order 1, as across a jump.
 const DISTANCE_MARGIN: f32 = 1.5;
 /// The factor on the round-off, of which the probes give only a sample.
-const ROUND_OFF_MARGIN: f32 = 2.0;
+const ROUND_OFF_MARGIN: f32 = 3.0;
+/// No error is claimed to be below this many roundings of the value, where the local tolerance has
+/// its floor, and this many of the time.
+const LEAST_ROUNDINGS: [f32; 2] = [64.0, 8.0];
 /// The share of the tolerance that a new pass aims at. The rest is room for later calls.
 const AIM: f32 = 0.15;
 
@@ -23,14 +27,13 @@ const AIM: f32 = 0.15;
 pub struct Watch<R: Real, D: Shape<R>, S> {
     pub(super) companions: Companions<R, D, S>,
     pub(super) targets: Targets<R, D>,
+    straying: Straying<R, D>,
     /// The time at which every pass starts, once it is known, and the state and slope there.
     pub anchor_time: Option<R>,
     pub anchor: [Vector<R, D>; 2],
     /// The calls made since the anchor was set. A new pass may take the steps of them all.
     pub calls: u64,
-    /// For an ordinary run: the parts of each of its steps, its order, and whether the companion
-    /// has failed to keep up.
-    pub(super) parts: usize,
+    /// For an ordinary run: its order, and whether the companion has failed to keep up.
     pub(super) order: u32,
     pub(super) lost: bool,
 }
@@ -63,13 +66,15 @@ impl<R: Real, D: Shape<R>, S: Step<R>> Watch<R, D, S> {
         blank: impl Fn(&Space<R, D>, &mut Heap) -> S,
         heap: &mut Heap,
     ) -> Self {
+        // Otherwise a coarse attempt would dismiss the round-off that the next fine one meets.
+        space.tolerance.least_noise *= Grade::Fine.share::<R>();
         Self {
             companions: Companions::new(space.size, |heap| blank(space, heap), heap),
             targets: Targets::new(space, demand, heap),
+            straying: Straying::new(space.size, heap),
             anchor_time: None,
             anchor: array::from_fn(|_| space.size.vector(R::ZERO, heap)),
             calls: 0,
-            parts: 0,
             order: 0,
             lost: false,
         }
@@ -85,21 +90,46 @@ impl<R: Real, D: Shape<R>, S: Step<R>> Watch<R, D, S> {
         self.companions.live = 0;
         self.targets.begin_pass(&self.anchor[0]);
         self.targets.apply(Grade::Coarse, tolerance);
+        self.straying.begin_pass(&self.anchor[0]);
+    }
+
+    /// Under global control: accepts the companions' trials, beside the solver's step to `fine`.
+    pub(super) fn commit(&mut self, duration: R, fine: &[R]) {
+        let Self { companions, targets, straying, .. } = self;
+        targets.observe(fine, companions.parts().trials[0].end());
+        companions.disturb(targets.resolution());
+        companions.commit();
+        straying.observe(duration, fine, |i| {
+            let apart = |companion: &S| (fine[i] - companion.end()[i]).abs();
+            let error = apart(&companions.accepted()[0]) + companions.round_off(R::ONE, i);
+            match error > targets.allowed(i, fine[i]) {
+                true => companions.accepted().iter().map(apart).fold(R::ZERO, R::max),
+                false => R::ZERO,
+            }
+        });
     }
 
     /// Sets the local tolerance for a pass that should remove `excess`, if any could.
     pub fn tighten(&mut self, excess: Excess, order: u32) -> bool {
         let factor = AIM / excess.total;
-        self.targets.tighten(R::from_f32((factor * rough::root(factor, order)).clamp(1e-5, 0.2)))
+        self.targets
+            .tighten(R::from_f32((factor * rough::root(factor, order * order)).clamp(1e-5, 0.2)))
     }
 
     /// Under global control: the error of component `i` at a share of the last step, where the
     /// solver has `value`, and the part of it that is round-off.
     pub fn bound(&self, share: R, i: usize, value: R) -> [R; 2] {
         let Some(coarse) = self.companions.accepted().first() else { return [R::ZERO; 2] };
-        let round_off = self.companions.round_off(share, i) * R::from_f32(ROUND_OFF_MARGIN);
+        // The model is asked at rounded times, which both solutions largely share.
+        let interval = coarse.interval();
+        let slope = (coarse.end()[i] - coarse.value(R::ZERO, i)) / interval.size;
+        let [of_value, of_time] = LEAST_ROUNDINGS.map(|units| R::from_f32(units) * R::EPSILON);
+        let least = value.abs() * of_value + (slope * interval.end).abs() * of_time;
+        let round_off = self.companions.round_off(share, i) * R::from_f32(ROUND_OFF_MARGIN) + least;
         let distance = (value - coarse.value(share, i)).abs();
-        [distance * R::from_f32(DISTANCE_MARGIN) + round_off, round_off]
+        let total = distance * R::from_f32(DISTANCE_MARGIN) + round_off;
+        let doubt = self.straying.doubt(i);
+        [if doubt > total { doubt } else { total }, round_off]
     }
 
     /// The largest [`Watch::bound`] of any component.
@@ -117,9 +147,7 @@ impl<R: Real, D: Shape<R>, S: Step<R>> Watch<R, D, S> {
     /// In an ordinary run: the error of component `i`, which is `value` at the end of the last step.
     pub fn estimate(&self, i: usize, value: R) -> Option<R> {
         let Some(companion) = self.companions.accepted().first() else { return Some(R::ZERO) };
-        // The companion's error, over the solver's.
-        let ratio = if self.parts == 1 { R::HALF } else { R::from_usize(self.parts) };
-        let ratio = ratio.powi(self.order as i32);
-        (!self.lost).then(|| ((value - companion.end()[i]) / (ratio - R::ONE)).abs())
+        let visible = R::ONE - R::HALF.powi(self.order as i32);
+        (!self.lost).then(|| (value - companion.end()[i]).abs() / visible)
     }
 }

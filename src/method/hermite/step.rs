@@ -97,6 +97,11 @@ impl<R: Real, Z: Size, const P: usize> Step<R> for HermiteStep<R, Z, P> {
         &mut self.end
     }
 
+    fn disturb(&mut self, i: usize, rounding: R, lasting: R) {
+        self.end[i] += rounding + lasting;
+        self.lost[i] -= rounding;
+    }
+
     #[inline(always)]
     fn end_slope(&self) -> Option<&[R]> {
         None

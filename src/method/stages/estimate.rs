@@ -34,8 +34,10 @@ impl<R: Real, D: Shape<R>, K: Matrix, F: Decoupled<R, D, W>, const W: usize> Sta
             problem.space.tolerance.measure(norm, |i| self.probes[i][0].larger(self.probes[i][1]))
         } else {
             let of_dae = !D::Form::IS_ODE && problem.space.tolerance.highest_index == 1;
-            let inside =
-                if of_dae { self.dense_error::<L, P>(problem, step, norm)? } else { R::ZERO };
+            let inside = match of_dae {
+                true => self.dense_error::<L, P>(problem, step, DENSE_PROBES, norm)?,
+                false => R::ZERO,
+            };
             let (rows, factor) = self.weighted::<L>(h);
             let difference = |i| factor * dot(&self.formula.error_weights, &rows[i], 0..L::STAGES);
             let at_end = problem.space.tolerance.measure(norm, difference);
@@ -44,15 +46,33 @@ impl<R: Real, D: Shape<R>, K: Matrix, F: Decoupled<R, D, W>, const W: usize> Sta
         if error.is_nan() { Err(Failure::NotFinite) } else { Ok(error) }
     }
 
-    /// The error of the dense output, from its defect inside the step. Embedded weights do not see
-    /// how far an algebraic variable strays there.
+    /// See [`Stepper::jump_error`](crate::method::stepper::Stepper::jump_error).
+    pub fn jump_error<L: Plan, P: System<Real = R, Shape = D>>(
+        &mut self,
+        problem: &mut Problem<P>,
+        step: &Polynomial<R, D::Size, W>,
+    ) -> Result<R, Failure> {
+        if estimates_by_defect(&self.formula.facts) {
+            return Ok(R::ZERO);
+        }
+        // No stage feels a jump before the first or after the last.
+        let has_node = |node| self.formula.nodes[..L::STAGES].contains(&node);
+        let shares = if has_node(R::ZERO) && has_node(R::ONE) { DENSE_PROBES } else { [0.0, 1.0] };
+        let h = step.interval.size;
+        problem.space.tolerance.weigh(h, |i| step.start[i].abs().larger(step.end[i].abs()));
+        self.dense_error::<L, P>(problem, step, shares, Norm::Max)
+    }
+
+    /// The error of the dense output, from its defect at two shares of the step. Embedded weights
+    /// do not see how far an algebraic variable strays inside it.
     fn dense_error<L: Plan, P: System<Real = R, Shape = D>>(
         &mut self,
         Problem { model, space, .. }: &mut Problem<P>,
         step: &Polynomial<R, D::Size, W>,
+        shares: [f32; 2],
         norm: Norm,
     ) -> Result<R, Failure> {
-        for (which, share) in DENSE_PROBES.map(R::from_f32).into_iter().enumerate() {
+        for (which, share) in shares.map(R::from_f32).into_iter().enumerate() {
             let [mut state, mut slope, mut defect] =
                 self.scratch.each_mut().map(|scratch| space.size.temporary(scratch, R::ZERO));
             for i in 0..state.len() {
@@ -65,7 +85,11 @@ impl<R: Real, D: Shape<R>, K: Matrix, F: Decoupled<R, D, W>, const W: usize> Sta
             }
             self.probes.iter_mut().zip(&*defect).for_each(|(probe, &value)| probe[which] = value);
         }
-        self.filter::<L>(space, step.interval.size);
+        let h = step.interval.size;
+        match self.formula.facts.explicit_stages == L::STAGES {
+            true => self.probes.iter_mut().flatten().for_each(|probe| *probe = (*probe * h).abs()),
+            false => self.filter::<L>(space, h),
+        }
         let error = space.tolerance.measure(norm, |i| self.probes[i][0].larger(self.probes[i][1]));
         Ok(error / R::from_f32(DENSE_SLACK))
     }
