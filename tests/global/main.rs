@@ -1,0 +1,11 @@
+//! Control of the global error, and its estimate in an ordinary run.
+
+mod algebraic;
+#[path = "../support/allocations.rs"]
+mod allocations;
+mod calls;
+mod estimate;
+mod models;
+mod promise;
+mod settings;
+mod stiff;
