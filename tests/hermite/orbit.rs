@@ -110,6 +110,20 @@ fn table_5_local_control() {
 }
 
 #[test]
+fn table_6_global_control() {
+    for eps in [1e-3, 1e-4, 1e-5, 1e-6, 1e-7, 1e-8, 1e-9, 1e-10] {
+        let mut solver = orbit!(2).control(LocalGlobal::tolerance(eps)).build().unwrap();
+        match solver.advance_to(Arenstorf::END_TIME) {
+            Ok(_) => assert!(distance(solver.state(), &Arenstorf::REFERENCE) <= eps, "at {eps:e}"),
+            Err(error) => {
+                let declined = matches!(error.cause(), Cause::AccuracyNotReached { .. });
+                assert!(declined && eps < 1e-9, "{error} at {eps:e}");
+            }
+        }
+    }
+}
+
+#[test]
 fn too_few_corrections_are_refused() {
     let refusal = orbit!(2).iteration(SimplifiedNewton::exactly(4)).build().unwrap_err();
     assert_eq!(refusal.cause(), Cause::TooFewIterations { needed: 5 });
