@@ -1,6 +1,6 @@
 //! Control by the method's own error estimate.
 
-use super::rule::{Rule, conclude, rule_setters};
+use super::rule::{Rule, rule_setters};
 use super::{Attempts, Norm, Profile, Slots, StepControl, Verdict};
 use crate::error::{Cause, Failure};
 use crate::scalar::{Real, rough};
@@ -88,7 +88,7 @@ impl<R: Real> StepControl<R> for Embedded {
             Err(failure) => (Err(failure), if self.after_rejection { 0.25 } else { 0.4 }),
         };
         self.after_rejection = outcome.is_err();
-        conclude(attempts, outcome, ratio)
+        self.rule.conclude(attempts, outcome, ratio)
     }
 
     fn check(&self, method: &Profile) -> Result<(), Cause> {

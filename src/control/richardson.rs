@@ -1,6 +1,6 @@
 //! Control by step doubling.
 
-use super::rule::{Rule, conclude, rule_setters};
+use super::rule::{Rule, rule_setters};
 use super::{Attempts, Norm, Profile, Slots, StepControl, Trial, Verdict};
 use crate::error::{Cause, Failure};
 use crate::method::paired::{DENSE_PROBES, DENSE_SLACK};
@@ -111,7 +111,7 @@ impl<R: Real> StepControl<R> for Richardson {
             Ok((trial, exponent)) => (trial.ok_or(Failure::Inaccurate), self.rule.ratio(exponent)),
             Err(failure) => (Err(failure), 0.25),
         };
-        conclude(attempts, outcome, ratio)
+        self.rule.conclude(attempts, outcome, ratio)
     }
 
     fn check(&self, method: &Profile) -> Result<(), Cause> {

@@ -43,6 +43,23 @@ impl Rule {
             self.shrink
         }
     }
+
+    /// As [`conclude`]. A method's caution must not turn the largest growth into shrinkage,
+    /// or a tight limit would shrink the steps for ever.
+    #[inline(always)]
+    pub fn conclude<R>(
+        &self,
+        attempts: &mut impl Attempts<R>,
+        outcome: Result<Trial, Failure>,
+        ratio: f32,
+    ) -> Verdict {
+        match conclude(attempts, outcome, ratio) {
+            Verdict::Accept { trial, ratio: advised } if ratio >= self.grow && advised < 1.0 => {
+                Verdict::Accept { trial, ratio: 1.0 }
+            }
+            verdict => verdict,
+        }
+    }
 }
 
 /// The verdict on an outcome, with the ratio as the method amends it.

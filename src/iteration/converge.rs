@@ -68,6 +68,17 @@ pub fn iterate<R: Real, K: Matrix>(
     if count.is_some() { Ok(()) } else { Err(Failure::Diverged) }
 }
 
+/// Whether the first two corrections say nothing of the rate, so that a third must follow.
+///
+/// After a wild predictor the second is small beside the first even if the matrix is useless. The
+/// target is about the root of the relative tolerance, so this takes the rate to be no better than
+/// the relative size of the first.
+#[inline(always)]
+fn is_premature<R: Real>(first: R, second: R, goal: &Goal<R>) -> bool {
+    let wild = !goal.last_chance && second < first && first * second * goal.target > R::ONE;
+    wild || goal.trusted.is_some_and(|trusted| second > trusted)
+}
+
 /// The sizes of the last two corrections, the latest first.
 struct History<R> {
     sizes: [Option<R>; 2],
@@ -90,7 +101,7 @@ impl<R: Real> History<R> {
         if size == R::ZERO || (fresh && size <= goal.round_off) {
             return Progress::Converged;
         }
-        if goal.trusted.is_some_and(|trusted| before.is_none() && size > trusted) {
+        if before.is_none() && last.is_some_and(|first| is_premature(first, size, goal)) {
             return Progress::Converging;
         }
         // The usual case, without a division.

@@ -80,13 +80,13 @@ fn a_run_goes_on_after_its_step_limit() {
 fn each_component_gets_its_own_tolerance() {
     let relative_error_of_first = |atol: [f64; 3]| {
         let mut solver =
-            Solver::ode(Robertson, 0.0, Robertson::START).rtol(1e-4).atol(atol).build().unwrap();
+            Solver::ode(Robertson, 0.0, Robertson::START).rtol(1e-7).atol(atol).build().unwrap();
         solver.advance_to(Robertson::END_TIME).unwrap();
         ((solver.state()[0] / Robertson::REFERENCE[0] - 1.0).abs(), solver.stats().steps)
     };
     let (tight, loose) =
         (relative_error_of_first([1e-16, 1e-8, 1e-8]), relative_error_of_first([1e-8; 3]));
-    assert!(tight.0 < 1e-4 && tight.1 > loose.1, "{tight:?} against {loose:?}");
+    assert!(tight.0 < 1e-7 && tight.1 > loose.1, "{tight:?} against {loose:?}");
 }
 
 #[test]

@@ -90,14 +90,16 @@ fn the_settings_of_richardson_have_their_effects() {
     assert!(run(ends.safety(0.4)).steps > plain.steps * 3 / 2);
     assert!(run(ends.norm(Norm::Rms)).steps < plain.steps);
     // Growing by 1% from 1e-4, 357 steps fall short of the interval's 0.3415.
-    assert!(run(ends.limits(0.2, 1.01)).steps > 357);
+    assert!((358..400).contains(&run(ends.limits(0.2, 1.01)).steps));
 }
 
 #[test]
 fn adaptive_simple_iteration_solves_a_contracting_constraint() {
     let builder = start(2.0).rtol(1e-8).method(Gauss::<2>).iteration(Simple::default());
     let run = measure(builder.control(Richardson::default()).build().unwrap(), 2.3).unwrap();
-    assert!(run.error < 1e-7 && run.steps < 100, "{run:?}");
+    let builder = start(2.0).rtol(1e-8).method(Gauss::<2>).iteration(Newton::default());
+    let newton = measure(builder.control(Richardson::default()).build().unwrap(), 2.3).unwrap();
+    assert!(run.error < 1e-7 && run.steps < newton.steps * 3 / 2, "{run:?} against {newton:?}");
 }
 
 #[test]

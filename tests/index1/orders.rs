@@ -91,8 +91,13 @@ impl Run {
     /// Whether that distance is O(h^power), or round-off.
     fn agrees_to(self, count: u32, power: u32) -> bool {
         // As short as round-off allows, so that the leading term rules.
-        let step = 0.5_f64.powi(76 / power as i32);
-        let [coarse, fine] = [step, step / 2.0].map(|step| self.iteration_error(count, step));
+        let mut errors =
+            (70 / power as i32..).map(|k| self.iteration_error(count, 0.5_f64.powi(k)));
+        let mut last = [errors.next().unwrap(), errors.next().unwrap()];
+        while last[1] > 1e-27 {
+            last = [last[1], errors.next().unwrap()];
+        }
+        let [coarse, fine] = last;
         fine < 1e-30 || (coarse / fine).log2() > f64::from(power) - 0.5
     }
 

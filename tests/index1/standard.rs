@@ -48,3 +48,15 @@ fn chemical_akzo() {
 fn transistor_amplifier() {
     check::<Transistor, _, 8>(with_mass::<Transistor, 8>);
 }
+
+/// At these tolerances a transistor switches within the tolerance of its voltage, and a predictor
+/// may land where the Jacobian is far too stiff to show that the iteration has not converged.
+#[test]
+fn a_wild_predictor_is_not_taken_for_converged() {
+    for twentieths in 40..60 {
+        let rtol = 10_f64.powf(f64::from(twentieths) / -20.0);
+        let mut solver = with_mass::<Transistor, 8>().rtol(rtol).atol(rtol).build().unwrap();
+        solver.advance_to(Transistor::END_TIME).unwrap();
+        assert!(mescd(solver.state(), &Transistor::REFERENCE, 1.0) >= -rtol.log10(), "{rtol:e}");
+    }
+}

@@ -17,6 +17,9 @@ use crate::problem::system::{Form, Shape, System};
 use crate::problem::{Norm, Problem};
 use crate::scalar::{Lanes, Real};
 
+/// The weight of the defect at the end, so that what passes cannot fail the next step at its start.
+const END_GAIN: f32 = 4.0;
+
 impl<R: Real, D: Shape<R>, K: Matrix, F: Decoupled<R, D, W>, const W: usize> Stages<R, D, K, F, W> {
     /// The error of the latest attempt, in units of the tolerance.
     #[inline(never)]
@@ -94,11 +97,12 @@ impl<R: Real, D: Shape<R>, K: Matrix, F: Decoupled<R, D, W>, const W: usize> Sta
         Ok(error / R::from_f32(DENSE_SLACK))
     }
 
-    /// The defect of the collocation polynomial inside the step and at its start.
+    /// The defect of the collocation polynomial inside the step, and at its two ends.
     ///
     /// Filtered, the defect at the start is Hairer and Wanner's estimate. It sees a jump before the
     /// first stage, but not how far a stiff or algebraic component strays between the stages; the
-    /// one inside does, which puts the dense output under error control.
+    /// one inside does, which puts the dense output under error control. The one at the end is zero
+    /// unless the iteration only seemed to converge, or left the model's domain.
     #[inline(always)]
     fn probe_defect<L: Plan, P: System<Real = R, Shape = D>>(
         &mut self,
@@ -112,33 +116,35 @@ impl<R: Real, D: Shape<R>, K: Matrix, F: Decoupled<R, D, W>, const W: usize> Sta
         let (interval, inverse_h) = (&step.interval, R::ONE / step.interval.size);
         for (i, row) in increments.iter().enumerate() {
             let mut values = [R::ZERO; 4];
-            for at in groups::<R, F::Lanes>(0..3) {
+            for at in groups::<R, F::Lanes>(0..4) {
                 let group: F::Lanes = combine_group(&formula.probes, row, 0..L::STAGES, at);
                 group.store(&mut values[at..]);
             }
             state[i] = step.start[i] + values[0];
             slope[i] = values[1] * inverse_h;
-            probes[i][1] = values[2] * inverse_h;
+            probes[i] = [values[2] * inverse_h, values[3] * inverse_h];
         }
 
         let inside =
             Point { time: interval.time_at(formula.probe_node), state: &state, slope: &slope };
         model.defect(space, inside, &mut defect);
+        // `state` goes on to hold the slope at the end.
         for (i, probe) in probes.iter_mut().enumerate() {
-            (probe[0], slope[i]) = (defect[i], probe[1]);
+            (probe[0], slope[i], state[i]) = (defect[i], probe[0], probe[1]);
         }
-        model.defect(
-            space,
-            Point { time: interval.first, state: &step.start, slope: &slope },
-            &mut defect,
-        );
+        let start = Point { time: interval.first, state: &step.start, slope: &slope };
+        model.defect(space, start, &mut defect);
         probes.iter_mut().zip(&*defect).for_each(|(probe, &d)| probe[1] = d * formula.start_gain);
 
-        // The last correction may have left the model's domain, where no next step could start.
-        let end = Point { time: interval.last, state: &step.end, slope: &step.end_slope };
-        model.rhs(space, end, &mut defect);
-        let sum = (0..probes.len())
-            .fold(R::ZERO, |sum, i| sum + (defect[i] + probes[i][0] + probes[i][1]));
+        let end = Point { time: interval.last, state: &step.end, slope: &state };
+        model.defect(space, end, &mut defect);
+        // At higher index the end may have been amended, and only its being finite counts.
+        let gain = R::from_f32(if space.tolerance.highest_index == 1 { END_GAIN } else { 0.0 });
+        let mut sum = R::ZERO;
+        for (probe, &defect) in probes.iter_mut().zip(&*defect) {
+            probe[1] += gain * defect;
+            sum += probe[0] + probe[1];
+        }
         if sum.is_finite() { Ok(()) } else { Err(Failure::NotFinite) }
     }
 

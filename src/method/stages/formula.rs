@@ -14,7 +14,7 @@ pub struct Formula<R, const W: usize> {
     pub b: [R; W],
     pub weights: [R; W],
     pub error_weights: [R; W],
-    /// The weights of the value at the probe, the slope there and the slope at the start.
+    /// The weights of the value at the probe, and of the slopes there, at the start and at the end.
     pub probes: [[R; 4]; W],
     pub probe_node: R,
     pub start_gain: R,
@@ -73,7 +73,8 @@ impl<R: Real, const W: usize> Formula<R, W> {
         load(&mut self.weights, &scheme.weights);
         load(&mut self.error_weights, &scheme.error_weights);
         for (j, probes) in self.probes.iter_mut().enumerate().take(S) {
-            load(probes, &[scheme.probe_value[j], scheme.probe_slope[j], scheme.start_slope[j]]);
+            let (value, slope) = (scheme.probe_value[j], scheme.probe_slope[j]);
+            load(probes, &[value, slope, scheme.start_slope[j], scheme.inverse[S - 1][j]]);
         }
         self.probe_node = R::from_coefficient(scheme.probe_node);
         self.start_gain = R::from_coefficient(scheme.start_gain);

@@ -64,6 +64,8 @@ pub struct Effort {
     pub corrections: u32,
     /// The mean factor by which the corrections shrank.
     pub rate: f32,
+    /// Whether their number was fixed, and so says nothing of the step size.
+    counted: bool,
 }
 
 /// The rows come first and in this order, which aligns them to the vector registers.
@@ -146,14 +148,13 @@ impl<R: Real, D: Shape<R>, K: Matrix, F: Decoupled<R, D, W>, const W: usize> Sta
                 return 1.0;
             }
         }
-        if outcome.is_err() {
+        let Effort { corrections, rate, counted } = self.effort;
+        if outcome.is_err() || counted || K::CLASS == Class::Simple {
             return ratio;
         }
         // A longer step would slow the iteration further, or break it.
-        let Effort { corrections, rate } = self.effort;
-        let slow = K::CLASS != Class::Simple && ratio * ratio * rate > SLOWEST_RATE;
-        let bounded =
-            if slow && ratio > 1.0 { rough::root(SLOWEST_RATE / rate, 2).max(1.0) } else { ratio };
+        let slow = ratio > 1.0 && ratio * ratio * rate > SLOWEST_RATE;
+        let bounded = if slow { rough::root(SLOWEST_RATE / rate, 2).max(1.0) } else { ratio };
         let wary = 1.0 - 0.02 * corrections.clamp(2, 12).saturating_sub(2) as f32;
         self.solver.advise(bounded * wary)
     }
@@ -265,7 +266,7 @@ impl<R: Real, D: Shape<R>, K: Matrix, F: Decoupled<R, D, W>, const W: usize> Sta
         let guess = self.predict::<L>(&problem.space, start, interval.size, extrapolate);
         let projects =
             !self.formula.facts.stiffly_accurate && problem.space.tolerance.highest_index == 1;
-        self.effort = Effort::default();
+        self.effort = Effort { counted: options.count.is_some(), ..Effort::default() };
 
         if const { Self::may_project::<L>() } && projects && options.one_system {
             self.slopes.fill([R::ZERO; W]);
