@@ -3,6 +3,7 @@
 #[path = "../support/allocations.rs"]
 mod allocations;
 mod dense_output;
+mod layers;
 mod settings;
 mod standard_problems;
 mod work_counters;
