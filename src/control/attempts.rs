@@ -56,7 +56,7 @@ pub struct Trials<'a, P: System, S: Stepper<P::Real, P::Shape>, I, C: Capacity> 
     pub watch: Option<&'a mut Watch<P::Real, P::Shape, S::Step>>,
     pub interval: &'a Interval<P::Real>,
     /// The state and its slope, when they are not the end of the accepted step.
-    pub restart: Option<(&'a [P::Real], &'a [P::Real])>,
+    pub restart: Option<[&'a [P::Real]; 2]>,
     /// One bit for each slot that holds a trial of this interval.
     pub tried: u32,
     pub latest: Option<Trial>,
@@ -103,7 +103,7 @@ where
         let from = after.map_or(R::ZERO, |index| slots[usize::from(index)].until);
 
         let (slot, start) = match (after.or(accepted), self.restart.filter(|_| after.is_none())) {
-            (_, Some((state, slope))) => {
+            (_, Some([state, slope])) => {
                 let slot = slots.get_mut(free).ok_or(Failure::OutOfSlots)?;
                 (slot, Start { state, slope: Some(slope), previous: None })
             }

@@ -27,9 +27,9 @@ pub fn invert<R: Real, E: Entry<R>>(matrix: &mut [E], n: usize) -> bool {
     let size = |row: usize, column: usize| at(row, column).magnitude();
     let mut determinant = at(0, 0).product(cofactors[0][0]);
     let mut permanent = E::Lanes::splat(R::ZERO);
-    for j in 0..n {
+    for (j, &cofactor) in cofactors[0].iter().enumerate().take(n) {
         if j > 0 {
-            determinant = determinant.accumulate(at(0, j), cofactors[0][j]);
+            determinant = determinant.accumulate(at(0, j), cofactor);
         }
         let minor = match n {
             2 => size(1, j + 1),

@@ -23,6 +23,7 @@ macro_rules! for_each {
     ($k:ident in $n:expr, $extent:ty, $body:block) => {
         for_each!(@each $k, $extent, $body, 0 1 2 3 4 5 6 7 8 9);
         if const { <$extent>::UNROLLED == 0 } {
+            #[allow(clippy::needless_range_loop, reason = "the body also serves the unrolled form")]
             for $k in 0..$n $body
         }
     };

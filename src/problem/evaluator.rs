@@ -43,11 +43,14 @@ impl<P: System> Problem<P> {
     }
 }
 
+type Duals<R, D> = Scratch<R, D, <R as Real>::Tangent>;
+type Gaps<P> = <LayoutOf<P> as Layout<<P as System>::Real>>::Gaps;
+
 #[derive(Clone)]
 pub struct Evaluator<P: System> {
     pub system: P,
-    pub duals: [Scratch<P::Real, P::Shape, <P::Real as Real>::Tangent>; 3],
-    pub(super) audit: Maybe<<LayoutOf<P> as Layout<P::Real>>::Gaps, Audit<P::Real, P::Shape>>,
+    pub duals: [Duals<P::Real, P::Shape>; 3],
+    pub(super) audit: Maybe<Gaps<P>, Audit<P::Real, P::Shape>>,
 }
 
 /// The arguments of the equations. Only the implicit form reads `slope`.

@@ -172,7 +172,7 @@ where
             steps: &mut self.steps,
             watch: self.watch.get_mut(),
             interval,
-            restart: (self.footing != Footing::Stepping).then_some((state, slope)),
+            restart: (self.footing != Footing::Stepping).then_some([state, slope]),
             tried: 0,
             latest: None,
         };

@@ -127,6 +127,7 @@ impl<R: Real, P: System<Real = R>, M, I, C, E, B, G> Builder<P, M, I, C, Extras<
     /// # Ok::<(), collocate::Error>(())
     /// ```
     #[inline]
+    #[expect(clippy::type_complexity, reason = "an alias would hide the type that users must name")]
     pub fn break_points<T: AsRef<[R]>>(
         self,
         times: T,

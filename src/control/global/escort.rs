@@ -69,8 +69,8 @@ where
             (None, Some(step)) => Start::after(step),
             (None, None) => return Err(Failure::OutOfSlots),
             (Some(restart), _) => {
-                state.copy_from_slice(restart.0);
-                slope.copy_from_slice(restart.1);
+                state.copy_from_slice(restart[0]);
+                slope.copy_from_slice(restart[1]);
                 if let (Some(own), Some(last)) = (own, last) {
                     let offsets = own.end().iter().zip(last.end()).map(|(&own, &last)| own - last);
                     state.iter_mut().zip(offsets).for_each(|(value, offset)| *value += offset);

@@ -96,7 +96,8 @@ impl<R: Real, D: Shape<R>, K: Matrix, const S: usize, const M: usize> Multistep<
         iteration: &impl Iteration,
         (start, before): (Start<'_, R, ()>, &History<R, D::Size, S, M>),
         interval: &Interval<R>,
-        (step, after): (&mut Polynomial<R, D::Size, M>, &mut History<R, D::Size, S, M>),
+        step: &mut Polynomial<R, D::Size, M>,
+        after: &mut History<R, D::Size, S, M>,
     ) -> Result<(), Failure> {
         let Self { scheme, stages } = self;
         for (offsets, old) in stages.slope_offsets().iter_mut().zip(&*before.behind) {

@@ -141,7 +141,7 @@ impl<R: Real, D: Shape<R>, K: Matrix, B: StableBlock<S, M>, const S: usize, cons
             && let (Some(multistep), Some(after)) = (self.multistep.get_mut(), history.get_mut())
         {
             let from = (Start { state, slope, previous: None }, before);
-            return multistep.attempt(problem, iteration, from, interval, (polynomial, after));
+            return multistep.attempt(problem, iteration, from, interval, polynomial, after);
         }
         let start = Start { state, slope, previous: previous.map(|step| &step.polynomial) };
         self.one_step.attempt(problem, iteration, start, interval, polynomial)?;
