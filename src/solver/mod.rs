@@ -146,6 +146,16 @@ fn error_at<R: Real>(time: R, size: R, cause: Cause) -> Error {
     Error::new(number(time), number(size), cause)
 }
 
+/// Near the largest number, a polynomial may overflow between two finite ends.
+fn check_dense<R: Real>(values: &[R]) -> Result<(), Cause> {
+    match values.iter().all(|value| value.is_finite()) {
+        true => Ok(()),
+        false => Err(Cause::Unsuitable(
+            "the dense output overflows here; check whether the solution blows up, or rescale it",
+        )),
+    }
+}
+
 impl<R, P, M, I, C, X> Solver<P, M, I, C, X>
 where
     R: Real,
@@ -223,6 +233,7 @@ where
             out.copy_from_slice(&self.unknowns()[..out.len()]);
         } else if self.steps.interval().is_some_and(|step| within(step.start)) {
             self.steps.evaluate(t, out);
+            check_dense(out).map_err(|cause| self.error(cause))?;
             self.extras.guard().clip(out);
         } else {
             return Err(self.error(Cause::OutsideStep));

@@ -3,7 +3,7 @@
 use alloc::vec::Vec;
 
 use super::guard::Guard;
-use super::{ExtrasFor, Response, Solver, Stop, error_at};
+use super::{ExtrasFor, Response, Solver, Stop, check_dense, error_at};
 use crate::control::StepControl;
 use crate::error::{Cause, Error, Setting};
 use crate::iteration::Iteration;
@@ -92,6 +92,7 @@ impl<R: Real> Trajectory<R> {
             }
             None => out.copy_from_slice(&self.values[before.until - self.len..before.until]),
         }
+        check_dense(out).map_err(|cause| error_at(t, R::ZERO, cause))?;
         self.non_negative.iter().for_each(|&i| out[i] = out[i].max(R::ZERO));
         Ok(())
     }

@@ -16,7 +16,7 @@ use crate::problem::system::{Form, FormOf};
 use crate::scalar::Real;
 use crate::solver::breaks::Schedule;
 use crate::solver::guard::Guard;
-use crate::solver::{ExtrasFor, Footing, Off, Solver};
+use crate::solver::{ExtrasFor, Footing, Off, Solver, check_dense};
 
 /// The longest step after an event, in gaps since the one before. The errors of a far longer step's
 /// dense output would swamp the motion between the two.
@@ -190,11 +190,11 @@ where
         match finding {
             Finding::Nothing => Ok(()),
             Finding::Undefined { after, index } => {
-                self.go_back_to(after);
+                self.go_back_to(after)?;
                 Err(Cause::UndefinedEvent { event: index })
             }
             Finding::Event(time) => {
-                self.go_back_to(time);
+                self.go_back_to(time)?;
                 if !FormOf::<R, P::Shape>::IS_ODE {
                     self.refresh()?;
                     let values = self.model().conditions(time, self.state());
@@ -220,14 +220,21 @@ where
     }
 
     /// Gives up the part of the last step beyond `time`.
-    fn go_back_to(&mut self, time: R) {
+    fn go_back_to(&mut self, time: R) -> Result<(), Cause> {
         self.leave_step();
-        self.footing = Footing::Stale;
         if time != self.time() {
             self.steps.evaluate(time, &mut self.origin[0]);
+            if let Err(cause) = check_dense(&self.origin[0]) {
+                // The end of the step is the only state to be had.
+                self.leave_step();
+                self.extras.events().clear();
+                return Err(cause);
+            }
             self.extras.guard().clip(&mut self.origin[0]);
             self.clock.go_back_to(time);
         }
+        self.footing = Footing::Stale;
+        Ok(())
     }
 
     /// Lets the model jump and respond, and starts afresh from what results.
