@@ -122,6 +122,13 @@ pub trait System: Sealed + Sized {
     #[doc(hidden)]
     fn rhs<T: Scalar<Self::Real>>(&self, t: T, x: &[T], dx: &[T], out: &mut [T]);
 
+    /// As `rhs`, but faster for sensitivities. Only a finite result can be trusted.
+    #[doc(hidden)]
+    #[inline(always)]
+    fn hasty_rhs<T: Scalar<Self::Real>>(&self, t: T, x: &[T], dx: &[T], out: &mut [T]) {
+        self.rhs(t, x, dx, out);
+    }
+
     /// The number of rows with a unit mass, in the semi-explicit form.
     #[doc(hidden)]
     fn differential_rows(&self) -> usize {

@@ -73,6 +73,15 @@ impl<R: Real, T: Scalar<R, Base = R>, const K: usize> Dual<T, K> {
         self.tangents.iter().fold(true, |all, tangent| all & tangent.parts_are_finite())
     }
 
+    /// The quotient, with no care for 0·∞.
+    #[inline(always)]
+    pub(super) fn raw_div(self, other: Self) -> Self {
+        let (value, inverse) = (self.value / other.value, other.value.recip());
+        let tangent =
+            |i: usize| (-value).raw_mul_add(other.tangents[i], self.tangents[i]).raw_mul(inverse);
+        Self::build(value, tangent)
+    }
+
     /// The chain rule, for a function with this `value` and `slope`.
     #[inline]
     fn chain(self, value: T, slope: T) -> Self {
@@ -177,10 +186,7 @@ impl<R: Real, T: Scalar<R, Base = R>, const K: usize> Carrier for Dual<T, K> {
     }
     #[inline]
     fn over(self, other: Self) -> Self {
-        let (value, inverse) = (self.value / other.value, other.value.recip());
-        let tangent =
-            |i: usize| (-value).raw_mul_add(other.tangents[i], self.tangents[i]).raw_mul(inverse);
-        let quotient = Self::build(value, tangent);
+        let quotient = self.raw_div(other);
         if quotient.tangents_are_finite() { quotient } else { self.singular_quotient(other) }
     }
     #[inline]

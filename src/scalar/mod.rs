@@ -28,6 +28,7 @@ mod dual;
 #[cfg(feature = "extended")]
 mod extended;
 mod float;
+mod hasty;
 #[cfg(feature = "num-dual")]
 mod hosted;
 mod jet;

@@ -48,6 +48,8 @@ pub trait Real: Scalar<Self> + Default + Display + LowerExp {
     #[doc(hidden)]
     type Dual<T: Scalar<Self>, const K: usize>: Scalar<Self> + DualParts<T, K>;
     #[doc(hidden)]
+    type Hasty<T: Scalar<Self>, const K: usize>: Scalar<Self> + DualParts<T, K>;
+    #[doc(hidden)]
     type Jet<T: Scalar<Self>, const P: usize>: Scalar<Self> + JetParts<T, P>;
     /// The dual number that Jacobians use.
     #[doc(hidden)]
@@ -109,6 +111,7 @@ pub(super) fn whole_power<R: Real, T: Scalar<R>>(
 macro_rules! common_real_items {
     () => {
         type Dual<T: Scalar<Self>, const K: usize> = super::Dual<T, K>;
+        type Hasty<T: Scalar<Self>, const K: usize> = super::hasty::Hasty<T, K>;
         type Jet<T: Scalar<Self>, const P: usize> = super::Jet<T, P>;
         type Tracer = super::tracer::Tracer<Self>;
 
@@ -200,6 +203,7 @@ macro_rules! build_on_real {
 
         super::rules::scalar_by_rules!([T: Scalar<$R>, const K: usize] super::Dual<T, K>, $R);
         super::rules::scalar_by_rules!([T: Scalar<$R>, const P: usize] super::Jet<T, P>, $R);
+        super::hasty::scalar_hasty!($R);
         super::tracer::scalar_tracer!($R);
     };
 }

@@ -19,6 +19,10 @@ use crate::problem::system::{Form, FormKind, FormOf, Scratch, Sealed, Shape, Sys
 use crate::scalar::{Lanes, Real};
 use crate::tableau::StageKind;
 
+/// The share of its tolerance that an iteration may leave in a sensitivity. It converges one
+/// correction behind the state, so the state's share would cost every step that correction.
+const SENSITIVITY_SHARE: f32 = 0.02;
+
 pub struct StageEquations<'a, R, P, K, F, L, const W: usize>
 where
     R: Real,
@@ -55,7 +59,7 @@ pub fn iteration_share<R: Real>(round_off: R) -> R {
 /// As arguments of a function of their own the rows are known not to overlap, which lets the
 /// compiler evaluate a simple model for several stages at once.
 #[inline(never)]
-fn add_rates<P: System, L: Plan, const W: usize>(
+fn add_rates<P: System, L: Plan, const W: usize, const HASTY: bool>(
     system: &P,
     stages: Range<usize>,
     times: &[P::Real; W],
@@ -77,7 +81,10 @@ fn add_rates<P: System, L: Plan, const W: usize>(
                 slope[i] = rows[i][j];
             }
         }
-        system.rhs(times[j], &state, &slope, &mut rates);
+        match HASTY {
+            true => system.hasty_rhs(times[j], &state, &slope, &mut rates),
+            false => system.rhs(times[j], &state, &slope, &mut rates),
+        }
         for i in 0..n {
             rows[i][j] = if implicit { rates[i] } else { rows[i][j] + rates[i] };
         }
@@ -197,11 +204,11 @@ where
     /// Adds f at each stage to the rows of the correction; for an implicit problem, replaces
     /// the slopes there by it.
     #[inline(always)]
-    fn add_model_terms(&mut self) {
+    fn add_model_terms<const HASTY: bool>(&mut self) {
         let (range, Problem { model, space, .. }) = (self.range(), &mut *self.problem);
         let Stages { increments, correction, scratch, times, .. } = &mut *self.stages;
         space.stats.evaluations += range.len() as u64;
-        add_rates::<P, L, W>(
+        add_rates::<P, L, W, HASTY>(
             &model.system,
             range,
             times,
@@ -215,7 +222,7 @@ where
     /// Sets the rows of the correction to f at each stage of an ODE.
     fn set_model_terms(&mut self) {
         self.stages.correction.fill([R::ZERO; W]);
-        self.add_model_terms();
+        self.add_model_terms::<false>();
     }
 
     /// The residual A f - P of a block whose A has no inverse, where P stands for A times the
@@ -340,13 +347,27 @@ where
         self.goal = stage_goal(space, self.interval.size, round_off);
     }
 
+    #[inline(always)]
+    fn correction_is_finite(&self) -> bool {
+        let mut total = F::Lanes::splat(R::ZERO);
+        for row in self.stages.correction.iter() {
+            let parts = groups::<R, F::Lanes>(self.range()).map(|at| F::Lanes::load(&row[at..]));
+            total = parts.reduce(Lanes::plus).map_or(total, |sum| total.plus(sum));
+        }
+        (0..F::Lanes::COUNT).fold(true, |finite, lane| finite & total.lane(lane).is_finite())
+    }
+
     /// The largest weighted entry of the correction. A NaN may pass for a small one here, but it
     /// stays in the iterate, and fails the step when that is finished.
     #[inline(always)]
     fn correction_size(&self) -> R {
         let mut largest = F::Lanes::splat(R::ZERO);
         let weights = &self.problem.space.tolerance.weights;
-        for (row, &weight) in self.stages.correction.iter().zip(&**weights) {
+        let relaxed = P::SENSITIVITIES > 0 && L::ONE_BLOCK && !self.goal.last_chance;
+        let relief = (self.goal.target * R::from_f32(1.0 / SENSITIVITY_SHARE)).min(R::ONE);
+        for (i, (row, &weight)) in self.stages.correction.iter().zip(&**weights).enumerate() {
+            let lags = relaxed && i >= self.problem.space.block_len();
+            let weight = if lags { weight * relief } else { weight };
             let sizes =
                 groups::<R, F::Lanes>(self.range()).map(|at| F::Lanes::load(&row[at..]).absolute());
             let most = sizes.reduce(Lanes::larger).unwrap_or(largest);
@@ -385,7 +406,14 @@ where
             return self.singular_residual();
         }
         self.set_slope_terms();
-        self.add_model_terms();
+        if const { P::SENSITIVITIES > 0 } {
+            self.add_model_terms::<true>();
+            if self.correction_is_finite() {
+                return;
+            }
+            self.set_slope_terms();
+        }
+        self.add_model_terms::<false>();
     }
 
     #[inline(always)]

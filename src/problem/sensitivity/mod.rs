@@ -12,9 +12,7 @@ pub(crate) mod start;
 
 pub use parametric::{Parametric, ParametricImplicit, ParametricOde, ParametricSemiExplicit};
 
-use core::array;
-
-use super::system::{Form, Sealed, ShapeOf, System};
+use super::system::{Form, FormOf, Sealed, ShapeOf, System};
 use crate::error::Cause;
 use crate::linalg::layout::Layout;
 use crate::linalg::size::{Computed, Heap, Size};
@@ -56,6 +54,55 @@ impl<P, const K: usize, R: Real> SensitivityProblem<P, K, R> {
     }
 }
 
+impl<P: Differentiable<Real = R>, const K: usize, R: Real> SensitivityProblem<P, K, R> {
+    /// The right sides of all blocks, from one evaluation on the dual numbers `D`.
+    #[inline(always)]
+    fn rhs_on<T, D>(&self, t: T, x: &[T], dx: &[T], out: &mut [T])
+    where
+        T: Scalar<R>,
+        D: Scalar<R> + DualParts<T, K>,
+    {
+        let (size, zero) = (self.inner.size(), T::from(R::ZERO));
+        let (len, time) = (size.len(), D::from_parts(t, [zero; K]));
+        let (mut state, mut slope, mut rates) =
+            (size.owned(time), size.owned(time), size.owned(time));
+        for i in 0..len {
+            state.as_mut()[i] = dual(x[i], |k| x[(k + 1) * len + i]);
+            if FormOf::<R, P::Shape>::IS_IMPLICIT {
+                slope.as_mut()[i] = dual(dx[i], |k| dx[(k + 1) * len + i]);
+            }
+        }
+        self.inner.rhs_lifted(
+            time,
+            state.as_ref(),
+            slope.as_ref(),
+            #[inline(always)]
+            |j, value| dual(T::from(value), |k| T::from(self.varied[k].seed::<R>(j))),
+            rates.as_mut(),
+        );
+        for (i, rate) in rates.as_ref().iter().enumerate() {
+            let (value, derivatives) = rate.into_parts();
+            out[i] = value;
+            (0..K).for_each(|k| out[(k + 1) * len + i] = derivatives[k]);
+        }
+    }
+
+    #[inline(never)]
+    fn careful_rhs<T: Scalar<R>>(&self, t: T, x: &[T], dx: &[T], out: &mut [T]) {
+        self.rhs_on::<T, R::Dual<T, K>>(t, x, dx, out);
+    }
+}
+
+/// A plain loop, since `array::from_fn` is not always inlined.
+#[inline(always)]
+fn dual<T: Copy, D: DualParts<T, K>, const K: usize>(value: T, tangent: impl Fn(usize) -> T) -> D {
+    let mut tangents = [value; K];
+    for (k, slot) in tangents.iter_mut().enumerate() {
+        *slot = tangent(k);
+    }
+    D::from_parts(value, tangents)
+}
+
 impl<P, const K: usize, R> Sealed for SensitivityProblem<P, K, R> {}
 
 impl<R: Real, Z: Size, L: Layout<R>, F: Form, P, const K: usize> System
@@ -86,31 +133,21 @@ where
 
     #[inline(always)]
     fn rhs<T: Scalar<R>>(&self, t: T, x: &[T], dx: &[T], out: &mut [T]) {
-        let (size, zero) = (self.inner.size(), T::from(R::ZERO));
-        let len = size.len();
-        if x.len() == len {
+        if x.len() == self.inner.size().len() {
             return self.inner.rhs(t, x, dx, out);
         }
-        let dual = <R::Dual<T, K>>::from_parts;
-        let time = dual(t, [zero; K]);
-        let (mut state, mut slope, mut rates) =
-            (size.owned(time), size.owned(time), size.owned(time));
-        for i in 0..len {
-            let gather = |from: &[T]| dual(from[i], array::from_fn(|k| from[(k + 1) * len + i]));
-            state.as_mut()[i] = gather(x);
-            if F::IS_IMPLICIT {
-                slope.as_mut()[i] = gather(dx);
+        if const { T::DERIVATIVE_ORDER == 0 } {
+            self.hasty_rhs(t, x, dx, out);
+            if out.iter().fold(true, |finite, rate| finite & rate.parts_are_finite()) {
+                return;
             }
         }
-        let lift = |j, value: R| {
-            dual(value.into(), array::from_fn(|k| self.varied[k].seed::<R>(j).into()))
-        };
-        self.inner.rhs_lifted(time, state.as_ref(), slope.as_ref(), lift, rates.as_mut());
-        for (i, rate) in rates.as_ref().iter().enumerate() {
-            let (value, derivatives) = rate.into_parts();
-            out[i] = value;
-            (0..K).for_each(|k| out[(k + 1) * len + i] = derivatives[k]);
-        }
+        self.careful_rhs(t, x, dx, out);
+    }
+
+    #[inline(always)]
+    fn hasty_rhs<T: Scalar<R>>(&self, t: T, x: &[T], dx: &[T], out: &mut [T]) {
+        self.rhs_on::<T, R::Hasty<T, K>>(t, x, dx, out);
     }
 
     fn differential_rows(&self) -> usize {

@@ -1,7 +1,5 @@
 //! Models whose parameters are arguments, so that they can carry derivatives.
 
-use core::array;
-
 use crate::problem::{Implicit, Ode, SemiExplicit};
 use crate::scalar::{Real, Scalar};
 
@@ -44,8 +42,12 @@ impl<Model, const P: usize, R: Real> Parametric<Model, P, R> {
     }
 
     #[inline(always)]
-    pub(crate) fn lifted<T>(&self, lift: impl Fn(usize, R) -> T) -> [T; P] {
-        array::from_fn(|i| lift(i, self.parameters[i]))
+    pub(crate) fn lifted<T: Scalar<R>>(&self, lift: impl Fn(usize, R) -> T) -> [T; P] {
+        let mut lifted = [T::from(R::ZERO); P];
+        for (i, slot) in lifted.iter_mut().enumerate() {
+            *slot = lift(i, self.parameters[i]);
+        }
+        lifted
     }
 }
 

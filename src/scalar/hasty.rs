@@ -1,0 +1,128 @@
+//! Dual numbers whose arithmetic has no branches, so that a loop over it can be vectorised.
+//!
+//! Products and quotients do not look for 0·∞. A result that is finite is that of [`Dual`]; for any
+//! other, the caller must evaluate again on that type.
+
+use super::carrier::{Carrier, own_operators};
+use super::dual::DualParts;
+use super::sealed::Sealed;
+use super::{Dual, Real, Scalar};
+
+#[derive(Clone, Copy, Debug)]
+pub struct Hasty<T, const K: usize>(pub(super) Dual<T, K>);
+
+impl<T, const K: usize> DualParts<T, K> for Hasty<T, K> {
+    #[inline(always)]
+    fn from_parts(value: T, tangents: [T; K]) -> Self {
+        Self(Dual::from_parts(value, tangents))
+    }
+    #[inline(always)]
+    fn into_parts(self) -> (T, [T; K]) {
+        self.0.into_parts()
+    }
+}
+
+impl<R: Real, T: Scalar<R, Base = R>, const K: usize> Sealed for Hasty<T, K> {
+    type Base = R;
+    const DERIVATIVE_ORDER: usize = T::DERIVATIVE_ORDER + 1;
+
+    fn parts_are_finite(self) -> bool {
+        self.0.parts_are_finite()
+    }
+    fn parts_are_zero(self) -> bool {
+        self.0.parts_are_zero()
+    }
+    fn is_constant(self) -> bool {
+        self.0.is_constant()
+    }
+    fn is_below(self, other: Self) -> bool {
+        self.0.is_below(other.0)
+    }
+    #[inline(always)]
+    fn raw_mul(self, factor: Self) -> Self {
+        Self(self.0.raw_mul(factor.0))
+    }
+    #[inline(always)]
+    fn raw_mul_add(self, factor: Self, term: Self) -> Self {
+        Self(self.0.raw_mul_add(factor.0, term.0))
+    }
+}
+
+impl<R: Real, T: Scalar<R, Base = R>, const K: usize> Carrier for Hasty<T, K> {
+    type Real = R;
+
+    #[inline(always)]
+    fn from_real(value: R) -> Self {
+        Self(Dual::from_real(value))
+    }
+    #[inline(always)]
+    fn to_real(self) -> R {
+        self.0.to_real()
+    }
+    #[inline(always)]
+    fn negated(self) -> Self {
+        Self(self.0.negated())
+    }
+    #[inline(always)]
+    fn plus(self, other: Self) -> Self {
+        Self(self.0.plus(other.0))
+    }
+    #[inline(always)]
+    fn times(self, other: Self) -> Self {
+        self.raw_mul(other)
+    }
+    #[inline(always)]
+    fn over(self, other: Self) -> Self {
+        Self(self.0.raw_div(other.0))
+    }
+    #[inline(always)]
+    fn plus_real(self, term: R) -> Self {
+        Self(self.0.plus_real(term))
+    }
+    #[inline(always)]
+    fn times_real(self, factor: R) -> Self {
+        Self(self.0.times_real(factor))
+    }
+    #[inline(always)]
+    fn over_real(self, divisor: R) -> Self {
+        Self(self.0.over_real(divisor))
+    }
+}
+
+own_operators!([R: Real, T: Scalar<R, Base = R>, const K: usize] Hasty<T, K>);
+
+macro_rules! careful_functions {
+    ($($name:ident($($argument:ident),*))*) => {$(
+        #[inline]
+        fn $name(self $(, $argument: impl Into<Self>)*) -> Self {
+            Self(self.0.$name($($argument.into().0),*))
+        }
+    )*};
+}
+
+/// Makes hasty duals scalars over `$R`.
+macro_rules! scalar_hasty {
+    ($R:ty) => {
+        const _: () = {
+            use $crate::scalar::carrier::{mixed_operators, with_functions};
+            use $crate::scalar::hasty::{Hasty, careful_functions};
+
+    mixed_operators!([T: Scalar<$R>, const K: usize] Hasty<T, K>, $R);
+
+            impl<T: Scalar<$R>, const K: usize> Scalar<$R> for Hasty<T, K> {
+                with_functions!(careful_functions);
+
+                #[inline]
+                fn value(self) -> $R {
+                    self.0.value()
+                }
+                #[inline]
+                fn powi(self, exponent: i32) -> Self {
+                    Self(self.0.powi(exponent))
+                }
+            }
+        };
+    };
+}
+
+pub(super) use {careful_functions, scalar_hasty};
