@@ -134,7 +134,8 @@ impl<R: Real, D: Shape<R>> Space<R, D> {
     /// Solves for each block of `rhs`.
     #[inline(always)]
     pub fn solve<E: Entry<R>>(&self, factors: &mut Factors<R, D, E>, rhs: &mut [E]) {
-        for first in self.blocks() {
+        let len = rhs.len();
+        for first in self.blocks().filter(|&first| first < len) {
             self.layout.solve(factors, &mut rhs[first..][..self.block_len()]);
         }
     }

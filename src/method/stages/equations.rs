@@ -19,9 +19,11 @@ use crate::problem::system::{Form, FormKind, FormOf, Scratch, Sealed, Shape, Sys
 use crate::scalar::{Lanes, Real};
 use crate::tableau::StageKind;
 
-/// The share of its tolerance that an iteration may leave in a sensitivity. It converges one
-/// correction behind the state, so the state's share would cost every step that correction.
-const SENSITIVITY_SHARE: f32 = 0.02;
+/// How the model is evaluated where there are sensitivities: with them, with them on hasty duals,
+/// or without them.
+const CAREFUL: u8 = 0;
+pub const HASTY: u8 = 1;
+pub const STATE_ONLY: u8 = 2;
 
 pub struct StageEquations<'a, R, P, K, F, L, const W: usize>
 where
@@ -59,7 +61,7 @@ pub fn iteration_share<R: Real>(round_off: R) -> R {
 /// As arguments of a function of their own the rows are known not to overlap, which lets the
 /// compiler evaluate a simple model for several stages at once.
 #[inline(never)]
-fn add_rates<P: System, L: Plan, const W: usize, const HASTY: bool>(
+fn add_rates<P: System, L: Plan, const W: usize, const WAY: u8>(
     system: &P,
     stages: Range<usize>,
     times: &[P::Real; W],
@@ -69,7 +71,7 @@ fn add_rates<P: System, L: Plan, const W: usize, const HASTY: bool>(
     rows: &mut [[P::Real; W]],
 ) {
     let (size, implicit) = (system.size(), FormOf::<P::Real, P::Shape>::IS_IMPLICIT);
-    let n = size.len();
+    let n = if WAY == STATE_ONLY { size.len() / (P::SENSITIVITIES + 1) } else { size.len() };
     let (start, increments, rows) = (&start[..n], &increments[..n], &mut rows[..n]);
     for j in if L::ONE_BLOCK { 0..L::STAGES } else { stages } {
         let mut state = size.temporary(state, P::Real::ZERO);
@@ -81,9 +83,9 @@ fn add_rates<P: System, L: Plan, const W: usize, const HASTY: bool>(
                 slope[i] = rows[i][j];
             }
         }
-        match HASTY {
-            true => system.hasty_rhs(times[j], &state, &slope, &mut rates),
-            false => system.rhs(times[j], &state, &slope, &mut rates),
+        match WAY {
+            HASTY => system.hasty_rhs(times[j], &state, &slope, &mut rates),
+            _ => system.rhs(times[j], &state[..n], &slope, &mut rates),
         }
         for i in 0..n {
             rows[i][j] = if implicit { rates[i] } else { rows[i][j] + rates[i] };
@@ -142,7 +144,7 @@ where
     }
 
     #[inline(always)]
-    fn block(&self) -> Block<R> {
+    pub fn block(&self) -> Block<R> {
         let singular = !L::ONE_BLOCK && self.stages.formula.kind[self.first] == StageKind::Singular;
         Block { stages: self.range(), h: self.interval.size, inverse_h: self.inverse_h, singular }
     }
@@ -161,7 +163,12 @@ where
     /// Sets the rows of the correction to -M P, or for an implicit problem to P.
     #[inline(always)]
     pub fn set_slope_terms(&mut self) {
-        for i in 0..self.start.len() {
+        self.set_leading_slope_terms(self.start.len());
+    }
+
+    #[inline(always)]
+    pub fn set_leading_slope_terms(&mut self, len: usize) {
+        for i in 0..len {
             for at in groups::<R, F::Lanes>(self.range()) {
                 let term = match D::Form::KIND {
                     FormKind::Implicit => self.slopes(i, at),
@@ -204,11 +211,11 @@ where
     /// Adds f at each stage to the rows of the correction; for an implicit problem, replaces
     /// the slopes there by it.
     #[inline(always)]
-    fn add_model_terms<const HASTY: bool>(&mut self) {
+    pub fn add_model_terms<const WAY: u8>(&mut self) {
         let (range, Problem { model, space, .. }) = (self.range(), &mut *self.problem);
         let Stages { increments, correction, scratch, times, .. } = &mut *self.stages;
         space.stats.evaluations += range.len() as u64;
-        add_rates::<P, L, W, HASTY>(
+        add_rates::<P, L, W, WAY>(
             &model.system,
             range,
             times,
@@ -222,7 +229,7 @@ where
     /// Sets the rows of the correction to f at each stage of an ODE.
     fn set_model_terms(&mut self) {
         self.stages.correction.fill([R::ZERO; W]);
-        self.add_model_terms::<false>();
+        self.add_model_terms::<CAREFUL>();
     }
 
     /// The residual A f - P of a block whose A has no inverse, where P stands for A times the
@@ -347,27 +354,14 @@ where
         self.goal = stage_goal(space, self.interval.size, round_off);
     }
 
-    #[inline(always)]
-    fn correction_is_finite(&self) -> bool {
-        let mut total = F::Lanes::splat(R::ZERO);
-        for row in self.stages.correction.iter() {
-            let parts = groups::<R, F::Lanes>(self.range()).map(|at| F::Lanes::load(&row[at..]));
-            total = parts.reduce(Lanes::plus).map_or(total, |sum| total.plus(sum));
-        }
-        (0..F::Lanes::COUNT).fold(true, |finite, lane| finite & total.lane(lane).is_finite())
-    }
-
     /// The largest weighted entry of the correction. A NaN may pass for a small one here, but it
     /// stays in the iterate, and fails the step when that is finished.
     #[inline(always)]
     fn correction_size(&self) -> R {
         let mut largest = F::Lanes::splat(R::ZERO);
         let weights = &self.problem.space.tolerance.weights;
-        let relaxed = P::SENSITIVITIES > 0 && L::ONE_BLOCK && !self.goal.last_chance;
-        let relief = (self.goal.target * R::from_f32(1.0 / SENSITIVITY_SHARE)).min(R::ONE);
         for (i, (row, &weight)) in self.stages.correction.iter().zip(&**weights).enumerate() {
-            let lags = relaxed && i >= self.problem.space.block_len();
-            let weight = if lags { weight * relief } else { weight };
+            let weight = if P::SENSITIVITIES > 0 { weight * self.relief(i) } else { weight };
             let sizes =
                 groups::<R, F::Lanes>(self.range()).map(|at| F::Lanes::load(&row[at..]).absolute());
             let most = sizes.reduce(Lanes::larger).unwrap_or(largest);
@@ -407,13 +401,12 @@ where
         }
         self.set_slope_terms();
         if const { P::SENSITIVITIES > 0 } {
-            self.add_model_terms::<true>();
-            if self.correction_is_finite() {
+            if self.add_hasty_model_terms() {
                 return;
             }
             self.set_slope_terms();
         }
-        self.add_model_terms::<false>();
+        self.add_model_terms::<CAREFUL>();
     }
 
     #[inline(always)]

@@ -34,6 +34,8 @@ pub struct Block<R> {
 pub trait Decoupled<R: Real, D: Shape<R>, const W: usize>: Clone {
     /// How many stages the kernels handle at a time. It divides `W`.
     type Lanes: Lanes<R>;
+    /// Whether `solve` may be given the rows of the state alone, without its sensitivities.
+    const PER_BLOCK: bool = false;
 
     /// Factorises the systems of every block.
     fn factor(

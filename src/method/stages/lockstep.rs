@@ -69,6 +69,7 @@ impl<R: Real, D: Shape<R>> Lockstep<R, D> {
 
 impl<R: Real, D: Shape<R>> Decoupled<R, D, WIDTH> for Lockstep<R, D> {
     type Lanes = R::Four;
+    const PER_BLOCK: bool = true;
 
     #[inline(never)]
     fn factor(
@@ -102,13 +103,14 @@ impl<R: Real, D: Shape<R>> Decoupled<R, D, WIDTH> for Lockstep<R, D> {
         _: &Block<R>,
         rows: &mut [[R; WIDTH]],
     ) {
-        let rows = &mut rows[..space.size.len()];
+        let len = if rows.len() == space.block_len() { rows.len() } else { space.size.len() };
+        let rows = &mut rows[..len];
         let mut modes = space.size.temporary(&mut self.scratch, Entry::<R>::zero());
         for (modes, row) in modes.iter_mut().zip(&*rows) {
             modes.re = combine_group(&self.to_modes, row, 0..L::STAGES, 0);
             modes.im = combine_group(&self.to_modes, row, 0..L::STAGES, 4);
         }
-        space.solve(&mut self.factors, &mut modes);
+        space.solve(&mut self.factors, &mut modes[..len]);
         for (modes, row) in modes.iter().zip(rows) {
             let mut values = [R::ZERO; WIDTH];
             for (k, value) in values.iter_mut().enumerate().take(L::STAGES) {

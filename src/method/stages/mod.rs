@@ -15,6 +15,7 @@ pub(crate) mod lockstep;
 mod predictor;
 mod retake;
 mod rows;
+mod sensitivities;
 pub(crate) mod serial;
 mod sweeps;
 
@@ -303,6 +304,14 @@ impl<R: Real, D: Shape<R>, K: Matrix, F: Decoupled<R, D, W>, const W: usize> Sta
                 if const { D::Form::IS_IMPLICIT && matches!(K::CLASS, Class::Simple) } {
                     equations.sweep(options.count.unwrap_or(0))?;
                 } else {
+                    if const {
+                        P::SENSITIVITIES > 0
+                            && F::PER_BLOCK
+                            && matches!(K::CLASS, Class::ModifiedNewton)
+                    } && options.count.is_none()
+                    {
+                        equations.give_state_a_head_start()?;
+                    }
                     iteration.solve(&mut equations)?;
                 }
                 equations
