@@ -51,8 +51,12 @@ pub mod prelude {
 mod manual {
     #[doc = include_str!("../docs/hermite.md")]
     mod hermite {}
+    #[doc = include_str!("../docs/events.md")]
+    mod events {}
     #[doc = include_str!("../docs/iterations.md")]
     mod iterations {}
+    #[doc = include_str!("../docs/sensitivities.md")]
+    mod sensitivities {}
     #[doc = include_str!("../docs/tableaux.md")]
     mod tableaux {}
 }
