@@ -98,7 +98,8 @@ impl<R: Real> History<R> {
         let [last, before] = self.sizes;
         self.sizes = [Some(size), last];
         // One small correction proves little: too stiff a matrix makes every correction small.
-        if size == R::ZERO || (fresh && size <= goal.round_off) {
+        let telling = fresh && (goal.trusted.is_none() || last.is_some());
+        if size == R::ZERO || (telling && size <= goal.round_off) {
             return Progress::Converged;
         }
         if before.is_none() && last.is_some_and(|first| is_premature(first, size, goal)) {

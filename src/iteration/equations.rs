@@ -43,7 +43,7 @@ pub struct Goal<R> {
     pub round_off: R,
     /// Whether a failure ends the solve, because no shorter step will be tried.
     pub last_chance: bool,
-    /// If set, a second correction above it says nothing of the rate, and a third must follow.
+    /// If set, one correction is never enough, nor are two unless the second is below this size.
     pub(crate) trusted: Option<R>,
 }
 

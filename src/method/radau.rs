@@ -179,11 +179,16 @@ impl<R: Real, D: Shape<R>, K: Matrix> Stepper<R, D> for RadauStepper<R, D, K> {
         match outcome {
             Ok(()) => {
                 self.settled = self.settled.saturating_add(1);
-                self.idle = if ratio > 3.0 { self.idle + 1 } else { 0 };
+                let short = ratio > 3.0 || self.stages.is_too_short();
+                self.idle = if short { self.idle + 1 } else { 0 };
                 let quick = self.stages.effort.rate < QUICK_RATE;
                 if self.idle >= PATIENCE {
                     self.set_count((self.count - 2).max(3));
-                } else if self.count < self.most && self.settled >= PATIENCE && quick && ratio < 2.0
+                } else if self.count < self.most
+                    && self.settled >= PATIENCE
+                    && quick
+                    && ratio < 2.0
+                    && !short
                 {
                     self.set_count(self.count + 2);
                 }

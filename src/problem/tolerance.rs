@@ -16,7 +16,9 @@ const fn most_noise_units<R>() -> f32 {
 }
 
 /// An error is taken for round-off up to this many times the estimate of that.
-pub const NOISE_MARGIN: f32 = 32.0;
+const NOISE_MARGIN: f32 = 32.0;
+/// And this many times more for each index above 1, since error estimates differentiate it.
+const MARGIN_PER_INDEX: f32 = 4.0;
 
 /// How the scaled errors of the components make one number.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -51,8 +53,25 @@ impl Norm {
 #[derive(Clone)]
 pub struct Algebraic<R: Real, D: Shape<R>> {
     pub index: Vector<R, D, u8>,
-    /// The round-off in each variable times h^(index - 1), while it matters; otherwise zero.
-    pub noise: Vector<R, D>,
+    /// The round-off in each variable, while it matters; otherwise zero.
+    noise: Vector<R, D>,
+    /// The length of the step in which that round-off was found.
+    noisy_step: R,
+    /// The inverse of the time in whose units a step is measured to widen the tolerances.
+    pace: R,
+}
+
+impl<R: Real, D: Shape<R>> Algebraic<R, D> {
+    /// The share of a step of size `h` in the problem's own unit of time.
+    #[inline(always)]
+    fn stride(&self, h: R) -> R {
+        (h.abs() * self.pace).larger(R::EPSILON)
+    }
+
+    #[inline(always)]
+    fn noise(&self, i: usize, h: R) -> R {
+        self.noise[i] * index_power(self.index[i], self.noisy_step / h.abs())
+    }
 }
 
 #[derive(Clone)]
@@ -83,6 +102,8 @@ impl<R: Real, D: Shape<R>> Tolerance<R, D> {
             algebraic: Maybe::new(|| Algebraic {
                 index: size.vector(1, heap),
                 noise: size.vector(R::ZERO, heap),
+                noisy_step: R::ZERO,
+                pace: R::ONE,
             }),
             weights: size.vector(R::ZERO, heap),
             highest_index: 1,
@@ -119,10 +140,27 @@ impl<R: Real, D: Shape<R>> Tolerance<R, D> {
         self.algebraic.get().map_or(1, |algebraic| algebraic.index[i])
     }
 
+    /// Sets the inverse of the problem's own unit of time.
+    pub fn set_pace(&mut self, pace: R) {
+        if let Some(algebraic) = self.algebraic.get_mut() {
+            algebraic.pace = pace;
+        }
+    }
+
+    /// The size `h` in that unit.
+    pub fn stride(&self, h: R) -> R {
+        self.algebraic.get().map_or(R::ONE, |algebraic| algebraic.stride(h))
+    }
+
     /// The error allowed in component `i` at the given magnitude, index and round-off aside.
     #[inline(always)]
     pub fn allowed(&self, i: usize, magnitude: R) -> R {
         (self.atol[i] + R::MIN_POSITIVE).plus_product(self.rtol[i], magnitude)
+    }
+
+    /// The magnitude below which the tolerances count component `i` as small.
+    pub fn small(&self, i: usize) -> R {
+        self.atol[i] / self.rtol[i].max(R::EPSILON.sqrt() * R::from_f32(1e-2))
     }
 
     /// The tightest tolerance of any component, were it as large as the largest of `x`.
@@ -136,7 +174,7 @@ impl<R: Real, D: Shape<R>> Tolerance<R, D> {
     /// returns the weighted size of round-off.
     ///
     /// A variable of index k is allowed h^-(k-1) times its tolerance, since it loses that much
-    /// order (Hairer, Lubich and Roche).
+    /// order (Hairer, Lubich and Roche). There h is the [`stride`](Self::stride).
     #[inline(always)]
     pub fn weigh(&mut self, h: R, magnitude: impl Fn(usize) -> R) -> R {
         let mut round_off = R::ZERO;
@@ -144,12 +182,13 @@ impl<R: Real, D: Shape<R>> Tolerance<R, D> {
             let magnitude = magnitude(i);
             let (mut allowed, mut noise) = (self.allowed(i, magnitude), magnitude * R::EPSILON);
             if let Some(algebraic) = self.algebraic.get() {
-                let mut amplified = algebraic.noise[i];
+                let (mut amplified, mut margin) = (algebraic.noise[i], R::from_f32(NOISE_MARGIN));
                 if self.highest_index > 1 {
-                    let slack = R::ONE / index_scale(algebraic.index[i], h);
-                    (allowed, amplified) = (allowed * slack, amplified * slack);
+                    allowed /= index_power(algebraic.index[i], algebraic.stride(h));
+                    amplified = algebraic.noise(i, h);
+                    margin *= index_power(algebraic.index[i], R::from_f32(MARGIN_PER_INDEX));
                 }
-                allowed += amplified * R::from_f32(NOISE_MARGIN);
+                allowed += amplified * margin;
                 noise += amplified * R::from_f32(0.25);
             }
             self.weights[i] = R::ONE / allowed;
@@ -160,32 +199,49 @@ impl<R: Real, D: Shape<R>> Tolerance<R, D> {
 
     /// Takes in an estimate of the round-off in each variable of a step of size `h` from `x`, so
     /// that no step is shortened in pursuit of noise. Returns whether any of it matters.
-    pub fn admit_noise(&mut self, h: R, x: &[R], estimate: impl Fn(usize) -> R) -> bool {
-        let largest = Norm::Max.of(x.len(), |i| x[i]);
+    ///
+    /// `of_time` is how far the solution moves in a time as long as the clock's reading.
+    pub fn admit_noise(
+        &mut self,
+        h: R,
+        (x, of_time): (&[R], R),
+        estimate: impl Fn(usize) -> R,
+    ) -> bool {
+        let largest = Norm::Max.of(x.len(), |i| x[i]).max(of_time);
         let cap = largest * R::EPSILON * R::from_f32(most_noise_units::<R>());
         let mut matters = false;
         self.round_off_dominates = false;
         for (i, value) in x.iter().enumerate() {
             let allowed = self.allowed(i, value.abs());
             let Some(algebraic) = self.algebraic.get_mut() else { break };
-            let scale = index_scale(algebraic.index[i], h);
-            let noise = if estimate(i) * scale < cap { estimate(i) } else { cap / scale };
-            let counts = noise * scale > allowed * self.least_noise;
-            algebraic.noise[i] = if counts { noise * scale } else { R::ZERO };
+            // At a higher index, round-off grows without bound as the step shrinks.
+            let cap = if algebraic.index[i] > 1 { R::MAX.sqrt() } else { cap };
+            let noise = if estimate(i) < cap { estimate(i) } else { cap };
+            let counts = noise > allowed * self.least_noise;
+            algebraic.noise[i] = if counts { noise } else { R::ZERO };
+            algebraic.noisy_step = h.abs();
             matters |= counts;
             self.round_off_dominates |= noise > allowed;
         }
         matters
     }
 
+    /// The largest error or change of component `i` in a step of size `h` that may be round-off.
+    #[inline(always)]
+    pub fn noise_band(&self, i: usize, h: R) -> R {
+        let margin = index_power(self.index(i), R::from_f32(MARGIN_PER_INDEX));
+        self.noise(i, h) * margin * R::from_f32(NOISE_MARGIN)
+    }
+
     /// The round-off of component `i` in a step of size `h`, while it matters; otherwise zero.
     pub fn noise(&self, i: usize, h: R) -> R {
-        self.algebraic.get().map_or(R::ZERO, |part| part.noise[i] / index_scale(part.index[i], h))
+        self.algebraic.get().map_or(R::ZERO, |algebraic| algebraic.noise(i, h))
     }
 
     pub fn forget_noise(&mut self) {
         if let Some(algebraic) = self.algebraic.get_mut() {
             algebraic.noise.fill(R::ZERO);
+            algebraic.pace = R::ONE;
         }
         self.round_off_dominates = false;
     }
@@ -197,10 +253,9 @@ impl<R: Real, D: Shape<R>> Tolerance<R, D> {
     }
 }
 
-/// h^(index - 1), and no more than 1.
+/// h^(index - 1).
 #[inline(always)]
-fn index_scale<R: Real>(index: u8, h: R) -> R {
-    let h = if h.abs() < R::ONE { h.abs() } else { R::ONE };
+fn index_power<R: Real>(index: u8, h: R) -> R {
     match index {
         0 | 1 => R::ONE,
         2 => h,

@@ -106,7 +106,8 @@ impl<R: Real, P: System<Real = R>, M: Method, I, C, X> Builder<P, M, I, C, X> {
     /// The index of each variable of a DAE: 1, 2 or 3, or more with fixed steps. By default all are 1.
     ///
     /// In constrained mechanics, positions have index 1, velocities 2 and multipliers 3. The
-    /// tolerance of a variable of index k is widened by h^-(k-1).
+    /// tolerance of a variable of index k is widened by h^-(k-1), with h in units of the problem's
+    /// own time scale. So an index that is declared too high costs accuracy.
     pub fn index(mut self, index: impl PerComponent<u8, BlockOf<P>>) -> Self {
         let tolerance = &mut self.setup.tolerance;
         let valid = match tolerance.algebraic.get_mut() {

@@ -35,7 +35,12 @@ where
         space.tolerance.weigh(R::ONE, |i| state[i].abs());
         let magnitude = space.tolerance.measure(Norm::Max, |i| state[i]).max(R::ONE);
         let speed = space.tolerance.measure(Norm::Max, |i| slope[i]);
-        let longest = span.abs() * R::from_f32(if speed > R::ZERO { 1e-2 } else { 1e-6 });
+        let longest = match (space.tolerance.highest_index, speed > R::ZERO) {
+            // A needlessly short step would return round-off, and so would those that follow it.
+            (2.., true) => R::MAX.sqrt(),
+            (_, true) | (3.., false) => span.abs() * R::from_f32(1e-2),
+            _ => span.abs() * R::from_f32(1e-6),
+        };
         let probe = (R::from_f32(0.01) * magnitude / speed).min(longest);
         let cap = (probe * R::from_f32(100.0)).max(time.abs() * R::EPSILON * R::from_f32(100.0));
         if !FormOf::<R, P::Shape>::IS_ODE || self.footing == super::Footing::Stepping {

@@ -118,6 +118,7 @@ where
             *time =
                 if inside { interval.time_at(node) } else { interval.start + node * interval.size };
         }
+        stages.set_pace::<L>(&mut problem.space, start, interval.size);
         let round_off = problem.space.tolerance.weigh(interval.size, |i| start[i].abs());
         let goal = stage_goal(&problem.space, interval.size, round_off);
         Self {
@@ -346,7 +347,11 @@ where
     #[inline(always)]
     fn weigh_by_iterate(&mut self) {
         let (last, space) = (self.range().end - 1, &mut self.problem.space);
-        let Stages { increments, correction, .. } = &*self.stages;
+        let Stages { increments, correction, pace, .. } = &*self.stages;
+        if const { !D::Form::IS_ODE } && space.tolerance.highest_index > 1 {
+            let moves = |i: usize| (increments[i][last] + correction[i][last]).abs();
+            pace.set(&mut space.tolerance, (self.start, self.interval.size), moves);
+        }
         let round_off = space.tolerance.weigh(self.interval.size, |i| {
             let reached = self.start[i] + increments[i][last] + correction[i][last];
             self.start[i].abs().larger(reached.abs())

@@ -194,8 +194,10 @@ impl<R: Real, D: Shape<R>, K: Matrix, F: Decoupled<R, D, W>, const W: usize> Sta
             });
         }
         self.filter::<L>(space, h);
-        self.watch_noise =
-            space.tolerance.admit_noise(h, x, |i| self.probes[i][0].larger(self.probes[i][1]));
+        let of_time = self.travel_since_zero::<L>(&space.tolerance, interval);
+        self.watch_noise = space
+            .tolerance
+            .admit_noise(h, (x, of_time), |i| self.probes[i][0].larger(self.probes[i][1]));
     }
 
     /// Sets the probes to what the rounding of the time does to each equation. That costs an

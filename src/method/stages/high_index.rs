@@ -8,15 +8,19 @@ use crate::iteration::Goal;
 use crate::iteration::matrix::Matrix;
 use crate::linalg::layout::Layout;
 use crate::method::polynomial::Polynomial;
-use crate::method::stepper::Start;
+use crate::method::stepper::{Interval, Start};
 use crate::problem::Norm;
 use crate::problem::space::Space;
 use crate::problem::system::{Form, Shape};
-use crate::problem::tolerance::NOISE_MARGIN;
+use crate::problem::tolerance::Tolerance;
 use crate::scalar::Real;
 
-/// Below the step size that is the inverse of this, an iteration at index 3 aims lower.
-const MOST_VELOCITY_SLACK: f32 = 30.0;
+/// Below the stride that is the inverse of this, an iteration at index 3 aims lower.
+const MOST_VELOCITY_SLACK: f32 = 500.0;
+/// The relative error that an iteration may leave in a variable of the highest index.
+const MOST_ITERATION_ERROR: f32 = 1e-4;
+/// The least growth of a step that was too short to find some variable.
+const ESCAPE_RATIO: f32 = 4.0;
 /// A second correction within this many targets shows convergence, whatever the first was.
 const TRUSTED_TARGETS: f32 = 10.0;
 
@@ -27,11 +31,15 @@ pub fn stage_goal<R: Real, D: Shape<R>>(space: &Space<R, D>, h: R, round_off: R)
     if D::Form::IS_ODE || index == 1 {
         return Goal::new(space, share, round_off);
     }
+    let stride = space.tolerance.stride(h);
+    // The equations are not linear in a variable that is far off, however little its error weighs.
+    let widened = share * share / stride.powi(i32::from(index) - 1);
     // The weights excuse 1/h tolerances in a velocity. That suits the method's error, which the
     // next step removes, but not the iteration's, which stays in the solution.
     if index > 2 {
-        share *= (h.abs() * R::from_f32(MOST_VELOCITY_SLACK)).min(R::ONE);
+        share *= (stride * R::from_f32(MOST_VELOCITY_SLACK)).min(R::ONE);
     }
+    share = share.min(R::from_f32(MOST_ITERATION_ERROR) / widened);
     // The first correction passes its error on from one index to the next, so the second may be
     // far smaller or larger than the rate of the iteration would make it.
     let goal = Goal::new(space, share, round_off);
@@ -39,11 +47,26 @@ pub fn stage_goal<R: Real, D: Shape<R>>(space: &Space<R, D>, h: R, round_off: R)
 }
 
 impl<R: Real, D: Shape<R>, K: Matrix, F: Decoupled<R, D, W>, const W: usize> Stages<R, D, K, F, W> {
+    /// Sets the unit of time from the stages as they stand.
+    #[inline(always)]
+    pub(super) fn set_pace<L: Plan>(&self, space: &mut Space<R, D>, start: &[R], h: R) {
+        if const { !D::Form::IS_ODE } && space.tolerance.highest_index > 1 {
+            let moves = |i: usize| Norm::Max.of(L::STAGES, |j| self.increments[i][j]);
+            self.pace.set(&mut space.tolerance, (start, h), moves);
+        }
+    }
+
+    /// Whether the latest step was too short to find some variable. Fewer stages have less round-off.
+    #[inline(always)]
+    pub fn is_too_short(&self) -> bool {
+        !D::Form::IS_ODE && self.least_ratio > 1.0
+    }
+
     /// Amends a solved step where its start or its length make a variable meaningless.
     #[inline(never)]
     pub(super) fn amend<L: Plan>(
         &mut self,
-        space: &Space<R, D>,
+        space: &mut Space<R, D>,
         start: &Start<'_, R, Polynomial<R, D::Size, W>>,
         step: &mut Polynomial<R, D::Size, W>,
     ) {
@@ -52,9 +75,27 @@ impl<R: Real, D: Shape<R>, K: Matrix, F: Decoupled<R, D, W>, const W: usize> Sta
         if start.previous.is_none() && space.tolerance.highest_index > 2 && collocates {
             self.replace_guesses::<L>(space, step);
         }
-        if space.tolerance.round_off_dominates {
-            self.hold_swamped(space, start, step);
+        self.set_pace::<L>(space, start.state, step.interval.size);
+        let (tolerance, h) = (&space.tolerance, step.interval.size);
+        let swamps = |i| tolerance.noise_band(i, h) * tolerance.weights[i] > R::HALF;
+        self.least_ratio = 0.0;
+        if tolerance.round_off_dominates {
+            let held = self.hold_swamped(space, start, step);
+            let swamped = (0..step.end.len()).any(swamps);
+            self.least_ratio = if held { ESCAPE_RATIO } else { f32::from(swamped) };
         }
+    }
+
+    /// How far the variables of index 1 would move at their present speed in as long as the clock
+    /// reads. The rounding of the time is a share of that. Zero for a problem of index 1.
+    pub(super) fn travel_since_zero<L: Plan>(
+        &self,
+        tolerance: &Tolerance<R, D>,
+        interval: &Interval<R>,
+    ) -> R {
+        let counts = |i| tolerance.highest_index > 1 && tolerance.index(i) == 1;
+        let moves = |i: usize| if counts(i) { self.increments[i][L::STAGES - 1] } else { R::ZERO };
+        Norm::Max.of(self.increments.len(), moves) * (interval.start / interval.size).abs()
     }
 
     /// An algebraic variable of index 3 starts from a mere guess. Its polynomial becomes the one
@@ -87,21 +128,28 @@ impl<R: Real, D: Shape<R>, K: Matrix, F: Decoupled<R, D, W>, const W: usize> Sta
     }
 
     /// In a tiny step a variable's round-off may be large enough to derail the steps that follow.
-    /// If its change is no larger, it is better left as it was.
+    /// If its change is no larger, it is better left as it was. Returns whether any was.
     fn hold_swamped(
         &mut self,
         space: &Space<R, D>,
         start: &Start<'_, R, Polynomial<R, D::Size, W>>,
         step: &mut Polynomial<R, D::Size, W>,
-    ) {
+    ) -> bool {
+        let (h, mut held) = (step.interval.size, false);
         let harmful = Norm::Max.of(step.end.len(), |i| start.state[i]) * R::EPSILON.sqrt().sqrt();
         for (i, &value) in start.state.iter().enumerate() {
-            let noise = space.tolerance.noise(i, step.interval.size);
-            if noise > harmful && (step.end[i] - value).abs() <= noise * R::from_f32(NOISE_MARGIN) {
+            let (change, noise) = ((step.end[i] - value).abs(), space.tolerance.noise(i, h));
+            // Holding loses the true change, which would add up over many steps, but not in one.
+            let alone = start.previous.is_none() && noise > space.tolerance.allowed(i, value.abs());
+            if (noise > harmful && change <= space.tolerance.noise_band(i, h))
+                || (alone && change <= noise * R::TWO)
+            {
+                held = true;
                 (step.start[i], step.end[i]) = (value, value);
                 (step.coefficients[i], self.increments[i]) = ([R::ZERO; W], [R::ZERO; W]);
                 step.end_slope[i] = start.slope.map_or(R::ZERO, |slope| slope[i]);
             }
         }
+        held
     }
 }

@@ -12,6 +12,7 @@ pub(crate) mod formula;
 mod high_index;
 pub(crate) mod linear;
 pub(crate) mod lockstep;
+mod pace;
 mod predictor;
 mod retake;
 mod rows;
@@ -39,6 +40,7 @@ use end_point::{EndPoint, OneSystem};
 use equations::StageEquations;
 use formula::{Formula, estimates_by_defect};
 use linear::{Decoupled, StageSolver};
+use pace::Pace;
 use rows::{combine, dot};
 
 /// Steps grow only while the iteration is expected to contract at least this fast.
@@ -93,6 +95,9 @@ pub struct Stages<R: Real, D: Shape<R>, K: Matrix, F: Decoupled<R, D, W>, const 
     /// Whether the latest attempt took the step before it again, and whether it was rejected.
     retaken: bool,
     rejected: bool,
+    /// The growth that the round-off of the latest step calls for; zero if it has no say.
+    least_ratio: f32,
+    pace: Pace<R>,
     matrix: PhantomData<fn() -> K>,
 }
 
@@ -118,6 +123,8 @@ impl<R: Real, D: Shape<R>, K: Matrix, F: Decoupled<R, D, W>, const W: usize> Sta
             watch_noise: false,
             retaken: false,
             rejected: false,
+            least_ratio: 0.0,
+            pace: Pace::default(),
             _alignment: [],
             matrix: PhantomData,
         }
@@ -126,6 +133,7 @@ impl<R: Real, D: Shape<R>, K: Matrix, F: Decoupled<R, D, W>, const W: usize> Sta
     pub fn restart(&mut self) {
         self.solver.forget();
         (self.failures, self.watch_noise, self.effort) = (0, false, Effort::default());
+        self.pace = Pace::default();
     }
 
     /// The known part of the slopes, for a plan of one block that has [`Plan::OFFSET_SLOPES`].
@@ -142,11 +150,13 @@ impl<R: Real, D: Shape<R>, K: Matrix, F: Decoupled<R, D, W>, const W: usize> Sta
     #[inline(always)]
     pub fn advise(&mut self, outcome: Result<(), Failure>, ratio: f32) -> f32 {
         if const { !D::Form::IS_ODE } {
-            self.rejected = outcome.is_err();
+            let retried = core::mem::replace(&mut self.rejected, outcome.is_err());
             self.watch_noise |= self.rejected;
             // The error was that of a far longer step.
             if self.retaken && !self.rejected {
                 return 1.0;
+            } else if self.least_ratio > 0.0 && !self.rejected && !retried {
+                return ratio.max(self.least_ratio);
             }
         }
         let Effort { corrections, rate, counted } = self.effort;
@@ -228,6 +238,15 @@ impl<R: Real, D: Shape<R>, K: Matrix, F: Decoupled<R, D, W>, const W: usize> Sta
         step.interval = *interval;
         step.start.copy_from_slice(start.state);
         self.solver.begin_attempt();
+        if const { !D::Form::IS_ODE } && problem.space.tolerance.highest_index > 1 {
+            let previous = start.previous.map(|previous| previous.interval.size);
+            self.pace.note(
+                &problem.space.tolerance,
+                (start.state, interval.size),
+                previous,
+                self.rejected,
+            );
+        }
         let mut extrapolate =
             iteration.options().predictor != Predictor::Trivial && self.failures < 2;
         loop {
@@ -242,7 +261,7 @@ impl<R: Real, D: Shape<R>, K: Matrix, F: Decoupled<R, D, W>, const W: usize> Sta
                     self.estimate_noise::<L, P>(problem, &start, interval);
                 }
                 if result.is_ok() && problem.space.tolerance.highest_index > 1 {
-                    self.amend::<L>(&problem.space, &start, step);
+                    self.amend::<L>(&mut problem.space, &start, step);
                 }
             }
             // A fixed step has one other thing to try.

@@ -131,9 +131,7 @@ fn leeway<R: Real, D: Shape<R>>(space: &Space<R, D>, state: &[R]) -> impl Fn(usi
     let (tolerance, largest) = (&space.tolerance, Norm::Max.of(state.len(), |i| state[i]));
     move |i| {
         let magnitude = state[i].abs();
-        // The size below which the user counts the variable as small.
-        let floor = tolerance.atol[i] / tolerance.rtol[i].max(R::from_f32(1e-9));
-        let of_data = (magnitude + floor.min(R::ONE)) * R::from_f32(ROUNDED_DATA)
+        let of_data = (magnitude + tolerance.small(i).min(R::ONE)) * R::from_f32(ROUNDED_DATA)
             + tolerance.allowed(i, magnitude) * R::from_f32(10.0);
         match (space.stats.steps > 0, space.fixed_steps) {
             (false, _) => of_data,
