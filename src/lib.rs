@@ -49,6 +49,10 @@ pub mod prelude {
 /// The manual's code is compiled and run with the doctests.
 #[cfg(doctest)]
 mod manual {
+    #[doc = include_str!("../docs/block.md")]
+    mod block {}
+    #[doc = include_str!("../docs/daes.md")]
+    mod daes {}
     #[doc = include_str!("../docs/hermite.md")]
     mod hermite {}
     #[doc = include_str!("../docs/events.md")]
