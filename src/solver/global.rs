@@ -23,6 +23,9 @@ const INTERIOR_MARGIN: f32 = 2.0;
 /// pass by chance.
 const MOST_DOUBTFUL_PASSES: u32 = 3;
 
+/// The round-off, in tolerances, from which a new pass could succeed only by a lucky sample of it.
+const HOPELESS_ROUND_OFF: f32 = 0.5;
+
 /// How far a call goes, and so what it vouches for.
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub(super) enum Reach {
@@ -64,7 +67,7 @@ where
     }
 
     /// Whether a call may start over from the initial values. If so, nothing may change the state
-    /// or reach the user from within a call, and every output time must be the target of one.
+    /// or reach the user from within a call.
     #[inline(always)]
     pub(super) fn controls_global_error(&self) -> bool {
         self.control.global_demand().is_some()
@@ -107,7 +110,7 @@ where
                 Ok(()) if excess.total <= 1.0 => {
                     return Ok(if self.time() == target { Stop::Reached } else { Stop::Stepped });
                 }
-                Ok(()) if excess.is_noise() && excess.round_off > 1.0 => {
+                Ok(()) if excess.is_noise() && excess.round_off > HOPELESS_ROUND_OFF => {
                     return Err(self.shortfall(excess));
                 }
                 Ok(()) => doubtful += u32::from(excess.is_noise()),

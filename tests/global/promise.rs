@@ -1,8 +1,9 @@
 //! A result is within the tolerance, or the call says that it is not.
 
 use crate::allocations::count_allocations;
-use crate::models::{ALL, Plane::*, declined};
+use crate::models::{ALL, Plane::*, declined, distance};
 use collocate::prelude::*;
+use collocate_problems::{Arenstorf, Problem};
 
 /// Asks each problem for its end and for seven times on the way, at tolerances from 1e-2 to
 /// 10^-`$digits`. Down to 1e-6, only those that magnify round-off may be declined.
@@ -57,6 +58,47 @@ fn a_jump_is_not_lost_between_the_stages_of_an_explicit_method() {
     }
 }
 
+/// Swings between x = ±1 in parabolas, under a pull of constant size.
+struct Relay;
+
+impl Ode<2> for Relay {
+    fn rhs<T: Scalar>(&self, _t: T, &[x, v]: &[T; 2]) -> [T; 2] {
+        [v, -2.0 * x.signum()]
+    }
+}
+
+macro_rules! follows_the_relay {
+    ($name:ident, $method:expr, $digits:expr) => {
+        #[test]
+        fn $name() {
+            for eps in (40..20 * $digits).map(|k| 10f64.powf(-0.05 * f64::from(k))) {
+                let builder = Solver::ode(Relay, 0.0, [1.0, 0.0]).method($method).max_steps(5000);
+                let mut solver = builder.control(LocalGlobal::tolerance(eps)).build().unwrap();
+                solver.advance_to(8.5).unwrap_or_else(|error| panic!("at {eps:e}: {error}"));
+                assert!(distance(solver.state(), &[0.75, -1.0]) < eps, "at {eps:e}");
+            }
+        }
+    };
+}
+
+follows_the_relay!(jumps_that_the_state_sets_off_are_followed, Radau, 10);
+follows_the_relay!(steps_grow_again_where_the_predictor_is_exact, Gauss::<2>, 7);
+
+#[test]
+fn round_off_in_the_model_is_counted() {
+    // It grows to about 5e-10 here, although this method makes up for the rounding of its sums.
+    let mut solved = 0;
+    for eps in (0..300).map(|k| 1e-10 * 1.03_f64.powi(k)) {
+        let builder = Repeller.builder().method(Hermite::<2>);
+        let mut solver = builder.control(LocalGlobal::tolerance(eps)).build().unwrap();
+        if solver.advance_to(1.8).is_ok() {
+            assert!(Repeller.error(1.8, solver.state()) < eps, "at {eps:e}");
+            solved += 1;
+        }
+    }
+    assert!((50..300).contains(&solved), "{solved}");
+}
+
 #[test]
 fn at_order_one_the_distance_is_the_error() {
     let control = LocalGlobal::tolerance(1e-2);
@@ -64,6 +106,22 @@ fn at_order_one_the_distance_is_the_error() {
     solver.advance_to(6.0).unwrap();
     let error = Oscillator.error(6.0, solver.state());
     assert!((1e-4..solver.global_error().unwrap()).contains(&error), "{error:e}");
+}
+
+/// Table 6 of Kulikov, Merkulov and Khrustaleva. At 1e-10 round-off has the last word.
+#[test]
+fn the_arenstorf_orbit_closes_within_each_tolerance() {
+    for eps in [1e-3, 1e-4, 1e-5, 1e-6, 1e-7, 1e-8, 1e-9, 1e-10] {
+        let builder = Solver::ode(Arenstorf, 0.0, Arenstorf::START).method(Hermite::<2>);
+        let mut solver = builder.control(LocalGlobal::tolerance(eps)).build().unwrap();
+        let outcome = solver.advance_to(Arenstorf::END_TIME);
+        if eps < 1e-9 && outcome.is_err() {
+            declined(outcome);
+        } else {
+            assert!(outcome.is_ok(), "at {eps:e}: {outcome:?}");
+            assert!(distance(solver.state(), &Arenstorf::REFERENCE) <= eps, "at {eps:e}");
+        }
+    }
 }
 
 #[test]

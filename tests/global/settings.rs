@@ -99,3 +99,21 @@ fn what_a_new_pass_could_not_repeat_is_refused() {
         assert!(matches!(refusal.cause(), Cause::Unsuitable(why) if why.contains(reason)));
     }
 }
+
+#[cfg(feature = "alloc")]
+#[test]
+fn a_size_chosen_at_run_time_allocates_only_in_build() {
+    /// Copies of [`Dip`].
+    struct Dips;
+    impl LargeOde for Dips {
+        fn rhs<T: Scalar>(&self, t: T, x: &[T], out: &mut [T]) {
+            out.iter_mut().zip(x).for_each(|(slope, &x)| *slope = -25.0 * t.cos() * x);
+        }
+    }
+    let builder = Solver::large_ode(Dips, 0.0, [1.0; 5], DenseJacobian);
+    let mut solver = builder.control(LocalGlobal::tolerance(1e-6)).build().unwrap();
+    let (outcome, allocations) = crate::allocations::count_allocations(|| solver.advance_to(3.15));
+    assert_eq!((outcome, allocations), (Ok(Stop::Reached), 0));
+    assert!(solver.stats().abandoned_passes > 0);
+    assert!(crate::models::distance(solver.state(), &[Dip.exact(3.15)[0]; 5]) < 1e-6);
+}

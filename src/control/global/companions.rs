@@ -8,13 +8,15 @@ use crate::problem::system::{Shape, Vector};
 use crate::scalar::Real;
 
 /// The coarse solution, and then the probes: copies of it whose rounding errors are magnified.
-pub const COUNT: usize = 3;
+pub const COUNT: usize = 4;
 /// The magnification of a probe's rounding errors.
 const PROBE_GAIN: f32 = 64.0;
 /// That of the coarse solution's, while there are no probes.
 const COARSE_GAIN: f32 = 256.0;
 /// What an iteration that stops at round-off typically leaves, in rounding errors.
-const UNSOLVED_SHARE: f32 = 0.15;
+const UNSOLVED_SHARE: f32 = 0.075;
+/// What evaluating the model and summing its terms leave, in rounding errors of the increment.
+const INCREMENT_ROUNDINGS: f32 = 12.0;
 
 #[derive(Clone)]
 pub struct Companions<R: Real, D: Shape<R>, S> {
@@ -72,12 +74,14 @@ impl<R: Real, D: Shape<R>, S: Step<R>> Companions<R, D, S> {
             if tried > 1 { (1..tried, PROBE_GAIN) } else { (0..1, COARSE_GAIN) };
         for i in 0..trials[0].end().len() {
             let end = trials[0].end()[i];
-            let increment = (end - trials[0].value(R::ZERO, i)).to_f32().to_bits();
-            let unsolved = resolution(i) * R::from_f32(UNSOLVED_SHARE);
+            let increment = end - trials[0].value(R::ZERO, i);
+            let lasting = resolution(i) * R::from_f32(UNSOLVED_SHARE)
+                + increment.abs() * R::from_f32(INCREMENT_ROUNDINGS);
+            let bits = increment.to_f32().to_bits();
             for k in disturbed.clone() {
-                let units = gain * rounding_units(increment, (i * COUNT + k) as u32);
+                let units = gain * rounding_units(bits, (i * COUNT + k) as u32);
                 let error = R::EPSILON * R::from_f32(units);
-                trials[k].disturb(i, error * end.abs(), error * unsolved);
+                trials[k].disturb(i, error * end.abs(), error * lasting);
             }
         }
     }

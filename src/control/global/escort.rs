@@ -1,7 +1,7 @@
 //! Attempts that take the companions over the same interval as the solver.
 
 use super::companions::{COUNT, Parts};
-use super::targets::Grade;
+use super::targets::{Grade, LEAST_UNITS};
 use crate::control::{Capacity, Trial, Trials};
 use crate::error::Failure;
 use crate::iteration::Iteration;
@@ -12,9 +12,6 @@ use crate::scalar::Real;
 
 /// Probes join a pass once its local tolerance is within this factor of round-off.
 const PROBED_HEADROOM: f32 = 3e5;
-/// The tolerance of a companion in half steps, over the solver's. A power of two, so that it can
-/// be undone exactly.
-const REFINEMENT: f32 = 1.0 / 32.0;
 
 /// The part of [`Attempts`](crate::control::Attempts) that only the crate's own controls use. It
 /// does nothing in a solver without companions.
@@ -24,7 +21,7 @@ pub trait Escort<R> {
     fn set_grade(&mut self, grade: Grade);
 
     /// Tries the whole interval from the coarse solution. Returns the method's own estimate of the
-    /// error, or zero if it has none.
+    /// error, or if it has none, that which a jump of the model may have caused.
     #[doc(hidden)]
     fn attempt_coarse(&mut self) -> Result<R, Failure>;
 
@@ -107,11 +104,9 @@ where
     /// error shows too.
     fn refine(&mut self, steps: usize) -> Result<(), Failure> {
         let tolerance = &mut self.problem.space.tolerance;
-        let least = R::EPSILON * R::from_f32(16.0);
-        tolerance.atol.iter_mut().for_each(|atol| *atol *= R::from_f32(REFINEMENT));
-        for rtol in tolerance.rtol.iter_mut() {
-            *rtol = (*rtol * R::from_f32(REFINEMENT)).max(least);
-        }
+        let (share, least) = (Grade::Fine.share::<R>(), R::EPSILON * R::from_f32(LEAST_UNITS));
+        tolerance.atol.iter_mut().for_each(|atol| *atol *= share);
+        tolerance.rtol.iter_mut().for_each(|rtol| *rtol = (*rtol * share).max(least));
         let outcome =
             self.attempt_in_parts(2 * steps).or_else(|_| self.attempt_in_parts(16 * steps));
         if let Some(watch) = &mut self.watch {
@@ -140,10 +135,11 @@ where
         self.attempt_companion(0, self.interval, 0)?;
         let Some(watch) = &mut self.watch else { return Ok(R::ZERO) };
         watch.companions.tried = 1;
-        if self.stepper.profile().embedded_order.is_none() {
-            return Ok(R::ZERO);
+        let step = &watch.companions.parts().trials[0];
+        match self.stepper.profile().embedded_order {
+            Some(_) => self.stepper.embedded_error(self.problem, step, Norm::Max),
+            None => self.stepper.jump_error(self.problem, step),
         }
-        self.stepper.embedded_error(self.problem, &watch.companions.parts().trials[0], Norm::Max)
     }
 
     fn attempt_probes(&mut self) -> Result<(), Failure> {

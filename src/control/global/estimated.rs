@@ -9,8 +9,9 @@ use crate::error::Cause;
 /// for that there is [`LocalGlobal`](super::LocalGlobal).
 ///
 /// The error obeys e ← Φ e + d, where d is the local error of a step and Φ the derivative of its
-/// result by its start. One more solution, in steps half as long, yields both terms
-/// with no matrix of its own. It needs a one-step method, and an ODE or a DAE of index 1.
+/// result by its start. One more solution, in steps half as long, yields both terms, for two to
+/// three times the work in all. It needs a one-step method, and an ODE or a DAE of index 1 with no
+/// events, `non_negative` or sensitivities.
 ///
 /// ```
 /// use collocate::prelude::*;

@@ -13,7 +13,7 @@ const RULE: Rule = Rule { safety: 0.8, shrink: 0.2, grow: 5.0, norm: Norm::Max }
 ///
 /// Every state that the solver hands over is within the tolerance by its estimate, or the call
 /// fails with [`Cause::AccuracyNotReached`]. It works with any one-step method, on ODEs and DAEs of
-/// index 1.
+/// index 1, but not with events, `non_negative` or sensitivities.
 ///
 /// The solver advances in half steps, and a coarser solution follows in whole steps. If the two are
 /// too far apart at a time that was asked for, the call starts over from the initial values with a
@@ -84,13 +84,12 @@ impl<R: Real> LocalGlobal<R> {
 fn attempt_both<R: Real>(attempts: &mut impl Attempts<R>) -> Result<(Option<Trial>, R), Failure> {
     attempts.set_grade(Grade::Coarse);
     let (mut error, mut last) = (attempts.attempt_coarse()?, None);
+    attempts.set_grade(Grade::Fine);
     for until in [R::HALF, R::ONE] {
         if error > R::ONE {
             return Ok((None, error));
         }
-        attempts.set_grade(Grade::Fine);
         last = Some(attempts.attempt(last, until)?);
-        attempts.set_grade(Grade::Half);
         error = error.max(attempts.embedded_error(Norm::Max)?);
     }
     let Some(trial) = last.filter(|_| error <= R::ONE) else { return Ok((None, error)) };
@@ -107,19 +106,29 @@ fn try_doubling<R: Real>(attempts: &mut impl Attempts<R>) -> Verdict {
     attempts.set_grade(Grade::Fine);
     let verdict = Richardson::default().try_step(attempts);
     let Verdict::Accept { trial, ratio } = verdict else { return verdict };
-    attempts.set_grade(Grade::Half);
-    let jump = attempts.jump_error(trial);
-    let order = attempts.profile().dense_order;
-    let ratio = jump.map_or(ratio, |error| ratio.min(RULE.ratio(Rule::exponent(error, order))));
+    let (failure, ratio) = match follow(attempts, trial) {
+        Ok(error) => {
+            let order = attempts.profile().dense_order;
+            let ratio = ratio.min(RULE.ratio(Rule::exponent(error, order)));
+            if error <= R::ONE {
+                return Verdict::Accept { trial, ratio };
+            }
+            (Failure::Inaccurate, ratio)
+        }
+        Err(failure) => (failure, 0.5),
+    };
+    conclude(attempts, Err(failure), ratio)
+}
+
+/// Takes the companions along with `trial`. Returns the largest error that a jump may have caused.
+fn follow<R: Real>(attempts: &mut impl Attempts<R>, trial: Trial) -> Result<R, Failure> {
+    let fine = attempts.jump_error(trial)?;
     attempts.set_grade(Grade::Coarse);
-    let followed = jump.and_then(|error| match error <= R::ONE {
-        true => attempts.attempt_coarse().and_then(|_| attempts.attempt_probes()),
-        false => Err(Failure::Inaccurate),
-    });
-    match followed {
-        Ok(()) => Verdict::Accept { trial, ratio },
-        Err(failure) => conclude(attempts, Err(failure), ratio.min(0.5)),
+    let error = fine.max(attempts.attempt_coarse()?);
+    if error <= R::ONE {
+        attempts.attempt_probes()?;
     }
+    Ok(error)
 }
 
 impl<R: Real> StepControl<R> for LocalGlobal<R> {

@@ -10,7 +10,7 @@ use crate::scalar::{Lanes, Real};
 /// The local tolerance of a first pass, as a share of the global one.
 const FIRST_SCALE: f32 = 0.25;
 /// The least local tolerance, in units of a component's round-off.
-const LEAST_UNITS: f32 = 16.0;
+pub const LEAST_UNITS: f32 = 16.0;
 /// A component below its tolerance is still followed to this share of its size, times the scale.
 /// Otherwise both solutions could step over its growth, and agree that it stays small.
 const SMALL_COMPONENT_SHARE: f32 = 0.1;
@@ -33,11 +33,9 @@ pub struct Demand<R> {
 pub enum Grade {
     /// The coarse solution.
     Coarse,
-    /// The error test of a half step. A smooth one passes it anyway, and one across a jump of the
+    /// The fine one. If both were iterated alike they would share an error, which their difference
+    /// would hide. A smooth half step passes the tighter test anyway, and one across a jump of the
     /// model would otherwise be no better than the whole.
-    Half,
-    /// Solving for the fine solution. If both were iterated alike they would share an error, which
-    /// their difference would hide.
     Fine,
 }
 
@@ -46,7 +44,6 @@ impl Grade {
     pub fn share<R: Real>(self) -> R {
         R::from_f32(match self {
             Self::Coarse => 1.0,
-            Self::Half => 1.0 / 8.0,
             Self::Fine => 1.0 / 32.0,
         })
     }

@@ -13,8 +13,9 @@ use crate::problem::tolerance::Tolerance;
 use crate::scalar::{Real, rough};
 
 /// The factor on the distance between the fine and the coarse solution. That distance is the
-/// larger error by far at high order, but only equal to it at order 1, as across a jump.
-const DISTANCE_MARGIN: f32 = 1.5;
+/// larger error by far at high order, but only equal to it at order 1, as across a jump, and
+/// by chance it may be less.
+const DISTANCE_MARGIN: f32 = 3.0;
 /// The factor on the round-off, of which the probes give only a sample.
 const ROUND_OFF_MARGIN: f32 = 3.0;
 /// No error is claimed to be below this many roundings of the value, where the local tolerance has

@@ -292,7 +292,8 @@ where
         }
         let effort = &mut self.stages.effort;
         effort.corrections = effort.corrections.max(self.corrections);
-        if self.corrections > 1 {
+        // Corrections that are round-off from the first do not shrink, however short the step.
+        if self.corrections > 1 && self.sizes[0] > self.goal.round_off * R::from_f32(16.0) {
             let shrinkage = (self.sizes[1] / self.sizes[0]).to_f32();
             let rate = crate::scalar::rough::root(shrinkage, self.corrections - 1);
             effort.rate = effort.rate.max(rate);
