@@ -1,6 +1,9 @@
-//! `f64` and `f32` as scalars: the functions of `std` where there is one, otherwise libm's.
+//! `f64` and `f32` as scalars: the functions of `std` where there is one, otherwise libm's
+//! and our own.
 
 use super::real::{build_on_real, common_real_items, common_scalar_items};
+#[cfg(not(feature = "std"))]
+use super::single;
 use super::{Coefficient, Real, Scalar};
 
 /// Without the instruction a fused product is a slow call, and only `std` can emit it.
@@ -8,25 +11,25 @@ const FUSED_IS_FAST: bool =
     cfg!(all(feature = "std", any(target_feature = "fma", target_arch = "aarch64")));
 
 macro_rules! library_functions {
-    ($($name:ident($($argument:ident),*) $libm:ident),*) => {$(
+    ($library:ident: $($name:ident($($argument:ident),*) $libm:ident),*) => {$(
         #[inline]
         fn $name(self $(, $argument: impl Into<Self>)*) -> Self {
             #[cfg(feature = "std")]
             let function = Self::$name;
             #[cfg(not(feature = "std"))]
-            let function = libm::Libm::<Self>::$libm;
+            let function = $library::$libm;
             function(self $(, $argument.into())*)
         }
     )*};
 }
 
 macro_rules! float {
-    ($R:ident, $load:ident, $four:ty) => {
+    ($R:ident, $load:ident, $four:ty, $library:ident) => {
         build_on_real!($R);
 
         impl Scalar<$R> for $R {
             common_scalar_items!();
-            library_functions!(
+            library_functions!($library:
                 floor() floor, ceil() ceil, round() round, trunc() trunc,
                 mul_add(factor, term) fma, sqrt() sqrt, cbrt() cbrt, hypot(other) hypot,
                 powf(exponent) pow, exp() exp, exp2() exp2, exp_m1() expm1,
@@ -88,5 +91,5 @@ macro_rules! float {
     };
 }
 
-float!(f64, to_f64, super::lanes::FourDoubles);
-float!(f32, to_f32, super::lanes::Four<f32>);
+float!(f64, to_f64, super::lanes::FourDoubles, libm);
+float!(f32, to_f32, super::lanes::Four<f32>, single);

@@ -37,6 +37,8 @@ mod real;
 pub(crate) mod rough;
 mod rules;
 mod sealed;
+#[cfg(any(test, not(feature = "std")))]
+mod single;
 mod tracer;
 mod traits;
 
