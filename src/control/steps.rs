@@ -66,6 +66,7 @@ pub struct Slot<R, S> {
     pub after: Option<u8>,
 }
 
+#[repr(C)]
 pub struct Steps<R: Real, S: Clone, C: Capacity> {
     slots: C::Of<Slot<R, S>>,
     /// The last trial of the accepted step.

@@ -16,16 +16,16 @@ use crate::scalar::{Lanes, Real};
 pub struct Dense<Z>(pub Z);
 
 #[derive(Clone)]
-pub struct DenseFactors<Z: Size, E: Copy> {
+pub struct DenseFactors<R: Real, Z: Size, E: Entry<R>> {
     entries: Z::Square<E>,
-    pivots: Z::Vector<Pivot>,
+    pivots: Z::Vector<Pivot<R, E::Lanes>>,
     exchanged: bool,
 }
 
 #[derive(Clone)]
-pub struct DenseStageFactors<Z: Size, R: Copy, const W: usize> {
+pub struct DenseStageFactors<Z: Size, R: Real, const W: usize> {
     entries: Z::Square<[[R; W]; W]>,
-    pivots: Z::Vector<[Pivot; W]>,
+    pivots: Z::Vector<[Pivot<R, R>; W]>,
     rhs: Z::Vector<[R; W]>,
     stages: Range<usize>,
 }
@@ -47,7 +47,7 @@ impl<R: Real, Z: Size, E: Entry<R>> Treatment<R, Z, E> {
 
     /// The inverse by way of LU, for a matrix that is unfit for cofactors.
     #[inline(never)]
-    fn invert(matrix: &mut [E], pivots: &mut [Pivot]) -> Result<(), Failure> {
+    fn invert(matrix: &mut [E], pivots: &mut [Pivot<R, E::Lanes>]) -> Result<(), Failure> {
         let n = Self::UNROLLED;
         let mut factors = [E::zero(); 9];
         factors[..n * n].copy_from_slice(matrix);
@@ -62,7 +62,7 @@ impl<R: Real, Z: Size, E: Entry<R>> Treatment<R, Z, E> {
 
     /// Kept out of line, so that a solver holds one copy.
     #[inline(never)]
-    fn solve(size: Z, factors: &DenseFactors<Z, E>, rhs: &mut [E]) {
+    fn solve(size: Z, factors: &DenseFactors<R, Z, E>, rhs: &mut [E]) {
         let pivots = if factors.exchanged { &*factors.pivots } else { &[] };
         lu::solve::<R, E, Self>(&factors.entries, size.len(), pivots, rhs);
     }
@@ -72,7 +72,8 @@ impl<R: Real, Z: Size> Layout<R> for Dense<Z> {
     type Size = Z;
     type Gaps = super::presence::Absent;
     type Values = Z::Square<R>;
-    type Factors<E: Entry<R>> = DenseFactors<Z, E>;
+    type Factors<E: Entry<R>> = DenseFactors<R, Z, E>;
+    type Bank<const S: usize> = Z::Bank<R, S>;
     type StageFactors<const W: usize> = DenseStageFactors<Z, R, W>;
 
     #[inline(always)]
@@ -119,7 +120,7 @@ impl<R: Real, Z: Size> Layout<R> for Dense<Z> {
     fn factors<E: Entry<R>>(&self, heap: &mut Heap) -> Self::Factors<E> {
         DenseFactors {
             entries: self.0.square(E::zero(), heap),
-            pivots: self.0.vector(Pivot::default(), heap),
+            pivots: self.0.vector(Pivot::at(0), heap),
             exchanged: false,
         }
     }
@@ -157,7 +158,7 @@ impl<R: Real, Z: Size> Layout<R> for Dense<Z> {
     ) -> Self::StageFactors<W> {
         DenseStageFactors {
             entries: self.0.square([[R::ZERO; W]; W], heap),
-            pivots: self.0.vector([Pivot::default(); W], heap),
+            pivots: self.0.vector([Pivot::at(0); W], heap),
             rhs: self.0.vector([R::ZERO; W], heap),
             stages: 0..0,
         }

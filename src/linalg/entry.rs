@@ -126,6 +126,57 @@ impl<R: Real, V: Lanes<R>> Entry<R> for Complex<V> {
     }
 }
 
+/// A complex number as arrays, so that a slice of reals can hold it. A plain `[R; 2]` would be
+/// two lanes.
+pub type Parts<R> = [[R; 1]; 2];
+
+impl<R: Real> Entry<R> for Parts<R> {
+    type Lanes = R;
+
+    #[inline(always)]
+    fn zero() -> Self {
+        [[R::ZERO]; 2]
+    }
+    #[inline(always)]
+    fn one() -> Self {
+        [[R::ONE], [R::ZERO]]
+    }
+    #[inline(always)]
+    fn product(self, other: Self) -> Self {
+        parts(complex(self).product(complex(other)))
+    }
+    #[inline(always)]
+    fn eliminate(self, a: Self, b: Self) -> Self {
+        parts(complex(self).eliminate(complex(a), complex(b)))
+    }
+    #[inline(always)]
+    fn opposite(self) -> Self {
+        parts(complex(self).opposite())
+    }
+    #[inline(always)]
+    fn reciprocal(self) -> Self {
+        parts(complex(self).reciprocal())
+    }
+    #[inline(always)]
+    fn magnitude(self) -> R {
+        complex(self).magnitude()
+    }
+    #[inline(always)]
+    fn copy_lane(&mut self, from: &Self, _: usize) {
+        *self = *from;
+    }
+}
+
+#[inline(always)]
+fn complex<R>([[re], [im]]: Parts<R>) -> Complex<R> {
+    Complex { re, im }
+}
+
+#[inline(always)]
+fn parts<R>(Complex { re, im }: Complex<R>) -> Parts<R> {
+    [[re], [im]]
+}
+
 /// The reciprocal of a number whose square overflows or underflows.
 #[cold]
 fn scaled_reciprocal<R: Real, V: Lanes<R>>(z: Complex<V>) -> Complex<V> {

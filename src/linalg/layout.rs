@@ -2,6 +2,7 @@
 
 use core::ops::Range;
 
+use super::bank::Bank;
 use super::entry::Entry;
 use super::presence::Presence;
 use super::size::{Buffer, Heap, Size};
@@ -25,6 +26,7 @@ pub trait Layout<R: Real>: Clone {
     /// One real per stored position.
     type Values: Buffer<R>;
     type Factors<E: Entry<R>>: Clone;
+    type Bank<const S: usize>: Bank<R, Self>;
     /// The factors of a [`StageMatrix`] of up to `W` stages.
     type StageFactors<const W: usize>: Clone;
 

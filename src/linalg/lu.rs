@@ -49,22 +49,29 @@ impl Unroll for Rolled {
 }
 
 /// The row that each lane exchanged with the pivot row. Two bytes hold any dense matrix's rows.
-#[derive(Clone, Copy, Default)]
-pub struct Pivot([u16; 4]);
+#[derive(Clone, Copy)]
+pub struct Pivot<R: Real, V: Lanes<R>>(V::Indices);
 
-impl Pivot {
+impl<R: Real, V: Lanes<R>> Pivot<R, V> {
+    /// The same row in every lane.
     #[inline(always)]
-    fn exchange<R: Real, E: Entry<R>>(self, column: &mut [E], k: usize) {
-        if E::Lanes::COUNT > 1 && self.0 != [self.0[0]; 4] {
+    pub fn at(row: usize) -> Self {
+        Self(V::splat_index(row as u16))
+    }
+
+    #[inline(always)]
+    fn exchange<E: Entry<R>>(self, column: &mut [E], k: usize) {
+        let first = usize::from(self.0.as_ref()[0]);
+        if V::COUNT > 1 && self.0 != Self::at(first).0 {
             self.exchange_lanes(column, k);
-        } else if usize::from(self.0[0]) != k {
-            column.swap(k, self.0[0].into());
+        } else if first != k {
+            column.swap(k, first);
         }
     }
 
     #[cold]
-    fn exchange_lanes<R: Real, E: Entry<R>>(self, column: &mut [E], k: usize) {
-        for (lane, row) in self.0.into_iter().enumerate() {
+    fn exchange_lanes<E: Entry<R>>(self, column: &mut [E], k: usize) {
+        for (lane, &row) in self.0.as_ref().iter().enumerate() {
             swap_lane(column, k, row.into(), lane);
         }
     }
@@ -75,7 +82,7 @@ impl Pivot {
 pub fn factor<R: Real, E: Entry<R>, X: Unroll>(
     matrix: &mut [E],
     n: usize,
-    pivots: &mut [Pivot],
+    pivots: &mut [Pivot<R, E::Lanes>],
 ) -> Result<bool, Failure> {
     let (matrix, pivots) = (&mut matrix[..n * n], &mut pivots[..n]);
     let mut exchanged = false;
@@ -90,11 +97,11 @@ fn eliminate_column<R: Real, E: Entry<R>>(
     matrix: &mut [E],
     n: usize,
     k: usize,
-    pivot: &mut Pivot,
+    pivot: &mut Pivot<R, E::Lanes>,
 ) -> Result<bool, Failure> {
     let column = &matrix[k * n..][..n];
     let exchange = !column[k].magnitude().all_at_least(least_pivot(&column[k + 1..]));
-    *pivot = if exchange { exchange_rows(matrix, n, k)? } else { Pivot([k as u16; 4]) };
+    *pivot = if exchange { exchange_rows(matrix, n, k)? } else { Pivot::at(k) };
 
     let (done, rest) = matrix.split_at_mut((k + 1) * n);
     let multipliers = &mut done[k * n..][..n];
@@ -133,7 +140,7 @@ fn exchange_rows<R: Real, E: Entry<R>>(
     matrix: &mut [E],
     n: usize,
     k: usize,
-) -> Result<Pivot, Failure> {
+) -> Result<Pivot<R, E::Lanes>, Failure> {
     let column = &matrix[k * n..][..n];
     let least = least_pivot(&column[k..]);
     let largest_in = |lane: usize| {
@@ -147,14 +154,14 @@ fn exchange_rows<R: Real, E: Entry<R>>(
         best.0
     };
     let common = largest_in(0);
-    let mut pivot = Pivot([common as u16; 4]);
+    let mut pivot = Pivot::<R, E::Lanes>::at(common);
     if !column[common].magnitude().all_at_least(least) {
         for lane in 0..E::Lanes::COUNT {
             let row = largest_in(lane);
             if !column[row].magnitude().lane(lane).all_at_least(least.lane(lane)) {
                 return Err(Failure::Singular);
             }
-            pivot.0[lane] = row as u16;
+            pivot.0.as_mut()[lane] = row as u16;
         }
     }
     for j in 0..n {
@@ -168,7 +175,7 @@ fn exchange_rows<R: Real, E: Entry<R>>(
 pub fn solve<R: Real, E: Entry<R>, X: Unroll>(
     factors: &[E],
     n: usize,
-    pivots: &[Pivot],
+    pivots: &[Pivot<R, E::Lanes>],
     rhs: &mut [E],
 ) {
     let (factors, rhs) = (&factors[..n * n], &mut rhs[..n]);

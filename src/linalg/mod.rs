@@ -1,5 +1,6 @@
 //! Storage and factorisations. Nothing here knows of time.
 
+pub(crate) mod bank;
 mod cofactor;
 pub(crate) mod dense;
 #[cfg(test)]

@@ -6,7 +6,10 @@ use core::ops::{Add, Deref, DerefMut, Mul};
 use generic_array::{ArrayLength, GenericArray, sequence::GenericSequence};
 use typenum::{Prod, Sum, ToUInt, U};
 
+use super::bank::{Bank, Packed};
+use super::dense::Dense;
 use crate::error::Cause;
+use crate::scalar::Real;
 
 /// Records what a build asks of the allocator.
 ///
@@ -56,12 +59,20 @@ pub trait Size: Copy + 'static {
     type Scratch<T: Copy>: Clone;
     /// The form in which a vector is handed to the user.
     type Owned<T: Copy + fmt::Debug>: AsMut<[T]> + AsRef<[T]> + Clone + fmt::Debug;
+    /// The factors of up to `S` dense matrices.
+    type Bank<R: Real, const S: usize>: Bank<R, Dense<Self>>;
 
     fn len(self) -> usize;
     fn vector<T: Copy>(self, fill: T, heap: &mut Heap) -> Self::Vector<T>;
     fn square<T: Copy>(self, fill: T, heap: &mut Heap) -> Self::Square<T>;
     fn scratch<T: Copy>(self, fill: T, heap: &mut Heap) -> Self::Scratch<T>;
     fn owned<T: Copy + fmt::Debug>(self, fill: T) -> Self::Owned<T>;
+
+    /// Room for `S` matrices.
+    #[inline(always)]
+    fn zero_squares<R: Real, const S: usize>(self, heap: &mut Heap) -> Self::Square<[R; S]> {
+        self.square([R::ZERO; S], heap)
+    }
 
     /// A short-lived vector of unspecified contents, which a small size keeps in registers.
     fn temporary<T: Copy>(
@@ -119,6 +130,7 @@ impl<const N: usize> Size for Const<N> {
     type Square<T: Copy> = InlineSquare<T, N>;
     type Scratch<T: Copy> = ();
     type Owned<T: Copy + fmt::Debug> = [T; N];
+    type Bank<R: Real, const S: usize> = Packed<R, Self, S>;
 
     #[inline(always)]
     fn len(self) -> usize {
@@ -127,6 +139,11 @@ impl<const N: usize> Size for Const<N> {
     #[inline(always)]
     fn vector<T: Copy>(self, fill: T, _: &mut Heap) -> Inline<T, N> {
         Inline([fill; N])
+    }
+    /// One constant, where nested repeats would each leave a copy on the stack.
+    #[inline(always)]
+    fn zero_squares<R: Real, const S: usize>(self, _: &mut Heap) -> InlineSquare<[R; S], N> {
+        InlineSquare([const { [[R::ZERO; S]; N] }; N])
     }
     #[inline(always)]
     fn square<T: Copy>(self, fill: T, _: &mut Heap) -> InlineSquare<T, N> {
@@ -214,6 +231,7 @@ impl<C: Computed> Size for C {
     type Square<T: Copy> = Values<T, C::Squared>;
     type Scratch<T: Copy> = ();
     type Owned<T: Copy + fmt::Debug> = Values<T, C::Length>;
+    type Bank<R: Real, const S: usize> = Packed<R, Self, S>;
 
     #[inline(always)]
     fn len(self) -> usize {
@@ -244,7 +262,8 @@ pub use dynamic::Dynamic;
 
 #[cfg(feature = "alloc")]
 mod dynamic {
-    use super::{DerefMut, Heap, Size, fmt};
+    use super::{Dense, DerefMut, Heap, Real, Size, fmt};
+    use crate::linalg::bank::Separate;
     use alloc::vec::Vec;
 
     /// A size chosen at run time.
@@ -257,6 +276,7 @@ mod dynamic {
         type Square<T: Copy> = Vec<T>;
         type Scratch<T: Copy> = Vec<T>;
         type Owned<T: Copy + fmt::Debug> = Vec<T>;
+        type Bank<R: Real, const S: usize> = Separate<R, Dense<Self>, S>;
 
         #[inline(always)]
         fn len(self) -> usize {

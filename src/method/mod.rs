@@ -5,7 +5,7 @@ mod hermite;
 pub(crate) mod paired;
 pub(crate) mod polynomial;
 mod radau;
-mod runge_kutta;
+pub(crate) mod runge_kutta;
 pub(crate) mod stages;
 pub(crate) mod stepper;
 
@@ -45,6 +45,17 @@ pub trait Method: Sealed + Clone {
         options: Options,
         heap: &mut Heap,
     ) -> Result<Self::Stepper<R, D, K>, Cause>;
+
+    /// Completes the stepper where it will stay. Whatever takes a loop to fill is best left until
+    /// then: a stepper made of constants needs no copy on the stack.
+    #[doc(hidden)]
+    #[inline(always)]
+    fn furnish<R: Real, D: Shape<R>, K: Matrix>(
+        _stepper: &mut Self::Stepper<R, D, K>,
+        _space: &Space<R, D>,
+        _heap: &mut Heap,
+    ) {
+    }
 }
 
 /// The values of [`Method::Estimate`].

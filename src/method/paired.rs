@@ -50,6 +50,16 @@ impl<M: Method, C: Method> Method for Paired<M, C> {
         let other = companion.blank_step(space, heap);
         Ok(PairedStepper { main, companion, other, compare_dense: self.compare_dense })
     }
+
+    #[inline(always)]
+    fn furnish<R: Real, D: Shape<R>, K: Matrix>(
+        stepper: &mut Self::Stepper<R, D, K>,
+        space: &Space<R, D>,
+        heap: &mut Heap,
+    ) {
+        M::furnish::<R, D, K>(&mut stepper.main, space, heap);
+        C::furnish::<R, D, K>(&mut stepper.companion, space, heap);
+    }
 }
 
 #[derive(Clone)]

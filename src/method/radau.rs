@@ -3,7 +3,6 @@
 use super::polynomial::Polynomial;
 use super::runge_kutta::{RungeKutta, check_suitable};
 use super::stages::Stages;
-use super::stages::formula::Formula;
 use super::stages::lockstep::{Lockstep, WIDTH};
 use super::stepper::{Interval, Profile, Start, Stepper};
 use super::{Method, estimate};
@@ -49,8 +48,8 @@ impl Method for Radau {
         let facts = scheme::<7>().facts;
         check_suitable::<R, D, K>(&facts, space, options)?;
         let decoupled = |heap: &mut Heap| Lockstep::blank(space, heap);
-        let stages = Stages::new(Formula::blank(facts), decoupled, space, heap);
-        let highest = stages.profile(space, options);
+        let stages = Stages::new(decoupled, space, heap);
+        let highest = Stages::<R, D, K, Lockstep<R, D>, WIDTH>::profile(&facts, space, options);
         Ok(RadauStepper { stages, count: 0, most: 7, settled: 0, idle: 0, highest })
     }
 }

@@ -3,7 +3,7 @@
 use core::marker::PhantomData;
 
 use super::polynomial::Polynomial;
-use super::stages::formula::{Formula, estimates_by_defect};
+use super::stages::formula::estimates_by_defect;
 use super::stages::serial::Serial;
 use super::stages::{Plan, Stages};
 use super::stepper::{Interval, Profile, Start, Stepper};
@@ -98,7 +98,22 @@ impl<T: Source<S>, const S: usize> Method for RungeKutta<T, S> {
             T::SCHEME.ok_or(Cause::Unsuitable(""))?
         };
         check_suitable::<R, D, K>(&scheme.facts, space, options)?;
-        Ok(TableauStepper::new(scheme, space, options, heap))
+        let mut stepper = TableauStepper::blank(&scheme.facts, space, options, heap);
+        if const { T::SCHEME.is_none() } {
+            stepper.stages.load(scheme, space, heap);
+        }
+        Ok(stepper)
+    }
+
+    #[inline(always)]
+    fn furnish<R: Real, D: Shape<R>, K: Matrix>(
+        stepper: &mut Self::Stepper<R, D, K>,
+        space: &Space<R, D>,
+        heap: &mut Heap,
+    ) {
+        if let Some(scheme) = T::SCHEME {
+            stepper.stages.load(scheme, space, heap);
+        }
     }
 }
 
@@ -159,23 +174,21 @@ fn converges(facts: &Facts, index: u32) -> bool {
 
 #[derive(Clone)]
 pub struct TableauStepper<R: Real, D: Shape<R>, K: Matrix, L, const S: usize> {
-    stages: Stages<R, D, K, Serial<R, D, S>, S>,
+    pub(crate) stages: Stages<R, D, K, Serial<R, D, S>, S>,
     profile: Profile,
     plan: PhantomData<fn() -> L>,
 }
 
 impl<R: Real, D: Shape<R>, K: Matrix, L, const S: usize> TableauStepper<R, D, K, L, S> {
     #[inline(always)]
-    pub(super) fn new(
-        scheme: &Scheme<Coefficient, S>,
+    pub(super) fn blank(
+        facts: &Facts,
         space: &Space<R, D>,
         options: Options,
         heap: &mut Heap,
     ) -> Self {
-        let decoupled = |heap: &mut Heap| Serial::new(scheme, space, heap);
-        let mut stages = Stages::new(Formula::blank(scheme.facts), decoupled, space, heap);
-        stages.formula.load(scheme);
-        Self { profile: stages.profile(space, options), stages, plan: PhantomData }
+        let profile = Stages::<R, D, K, Serial<R, D, S>, S>::profile(facts, space, options);
+        Self { profile, stages: Stages::blank(space, heap), plan: PhantomData }
     }
 }
 

@@ -7,7 +7,10 @@ use super::Real;
 /// [`Lanes::COUNT`] reals. The names keep clear of [`Real`]'s, since every real is also one lane.
 pub trait Lanes<R>: Copy + Send + Sync + 'static {
     const COUNT: usize;
+    /// A small number for each lane.
+    type Indices: Copy + PartialEq + AsRef<[u16]> + AsMut<[u16]>;
 
+    fn splat_index(index: u16) -> Self::Indices;
     fn splat(value: R) -> Self;
     /// The first `COUNT` of `values`.
     fn load(values: &[R]) -> Self;
@@ -35,7 +38,12 @@ pub trait Lanes<R>: Copy + Send + Sync + 'static {
 
 impl<R: Real> Lanes<R> for R {
     const COUNT: usize = 1;
+    type Indices = [u16; 1];
 
+    #[inline(always)]
+    fn splat_index(index: u16) -> [u16; 1] {
+        [index]
+    }
     #[inline(always)]
     fn splat(value: R) -> R {
         value
@@ -117,7 +125,12 @@ macro_rules! each_lane {
 
 impl<R: Real, const L: usize> Lanes<R> for [R; L] {
     const COUNT: usize = L;
+    type Indices = [u16; L];
 
+    #[inline(always)]
+    fn splat_index(index: u16) -> [u16; L] {
+        [index; L]
+    }
     #[inline]
     fn splat(value: R) -> Self {
         [value; L]
@@ -160,7 +173,12 @@ pub type FourDoubles = wide::f64x4;
 #[cfg(any(target_arch = "x86_64", target_arch = "aarch64"))]
 impl Lanes<f64> for wide::f64x4 {
     const COUNT: usize = 4;
+    type Indices = [u16; 4];
 
+    #[inline(always)]
+    fn splat_index(index: u16) -> [u16; 4] {
+        [index; 4]
+    }
     #[inline(always)]
     fn splat(value: f64) -> Self {
         Self::from_array([value; 4])

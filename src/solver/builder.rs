@@ -1,5 +1,8 @@
 //! The settings of a solver, and their checks.
 
+use core::mem;
+use core::ops::DerefMut;
+
 use super::breaks::Schedule;
 use super::choice::{Chosen, ControlChoice, IntoControl, IterationChoice, Unset};
 use super::clock::{Clock, Limits};
@@ -69,8 +72,8 @@ impl<R: Real, P: System<Real = R>> Builder<P> {
     pub(super) fn new(system: P, time: R, state: [&[R]; 2], slope: &[R]) -> Self {
         let (size, mut heap) = (system.size(), Heap::default());
         let mut origin = [size.vector(R::ZERO, &mut heap), size.vector(R::ZERO, &mut heap)];
-        origin[0].iter_mut().zip(state[0].iter().chain(state[1])).for_each(|(x, &from)| *x = from);
-        origin[1].iter_mut().zip(slope).for_each(|(x, &from)| *x = from);
+        copy_front(copy_front(&mut origin[0], state[0]), state[1]);
+        copy_front(&mut origin[1], slope);
         let fault = (state[0].len() + state[1].len() != size.len()).then_some(Setting::State);
         let tolerance = Tolerance::new(size, &mut heap);
         let setup = Setup { system, time, origin, tolerance, limits: Limits::none(), heap, fault };
@@ -90,7 +93,8 @@ impl<R: Real, P: System<Real = R>, M: Method, I, C, X> Builder<P, M, I, C, X> {
     /// Each step keeps the error of component i below `atol[i] + rtol[i] |x[i]|`.
     #[inline]
     pub fn rtol(mut self, rtol: impl PerComponent<R, BlockOf<P>>) -> Self {
-        let fits = rtol.write(own_block::<P, _>(&mut self.setup.tolerance.rtol));
+        let fits;
+        (self.setup.tolerance.rtol, fits) = overwritten::<P, _>(self.setup.tolerance.rtol, rtol);
         self.require(fits, Setting::Rtol)
     }
 
@@ -99,7 +103,8 @@ impl<R: Real, P: System<Real = R>, M: Method, I, C, X> Builder<P, M, I, C, X> {
     /// Values below it may be wrong in every digit, and in sign.
     #[inline]
     pub fn atol(mut self, atol: impl PerComponent<R, BlockOf<P>>) -> Self {
-        let fits = atol.write(own_block::<P, _>(&mut self.setup.tolerance.atol));
+        let fits;
+        (self.setup.tolerance.atol, fits) = overwritten::<P, _>(self.setup.tolerance.atol, atol);
         self.require(fits, Setting::Atol)
     }
 
@@ -127,7 +132,7 @@ impl<R: Real, P: System<Real = R>, M: Method, I, C, X> Builder<P, M, I, C, X> {
     /// The most steps that one call may accept: by default a million, or 10⁸ fixed steps.
     #[inline]
     pub fn max_steps(mut self, count: usize) -> Self {
-        self.setup.limits.count = Some(count as u64);
+        self.setup.limits.count = Some(count);
         self
     }
 
@@ -179,43 +184,54 @@ impl<R: Real, P: System<Real = R>, M: Method, I, C, X> Builder<P, M, I, C, X> {
     /// Checks the settings and their combination, and makes the initial values consistent.
     #[inline]
     #[expect(clippy::type_complexity, reason = "the solver's type is the point of the signature")]
-    pub fn build(self) -> Result<Solver<P, C::Method, I::Iteration, C::Control, X>, Error>
+    pub fn build(mut self) -> Result<Solver<P, C::Method, I::Iteration, C::Control, X>, Error>
     where
         I: IterationChoice<M>,
         C: ControlChoice<R, M>,
         X: ExtrasFor<P>,
     {
-        let time = self.setup.time;
-        let (method, control) = self.control.resolve(self.method);
-        let refuse = |cause| error_at(time, R::ZERO, cause);
-        let mut solver = self
-            .setup
-            .assemble(method, self.iteration.resolve(), control, self.extras)
-            .map_err(refuse)?;
-        if P::SENSITIVITIES > 0 {
-            solver.problem.seed_sensitivities(&mut solver.origin[0]).map_err(refuse)?;
-        }
-        solver.restart(time, None).map_err(|cause| solver.error(cause))?;
+        let (time, mut heap) = (self.setup.time, mem::take(&mut self.setup.heap));
+        let assembled = self.assemble(&mut heap, |solver| solver);
+        let mut solver = assembled.map_err(|cause| error_at(time, R::ZERO, cause))?;
+        solver.start(&mut heap)?;
         Ok(solver)
+    }
+
+    /// Checks the settings, and hands `place` a solver that is yet to be started.
+    #[inline(always)]
+    pub(super) fn assemble<Placed>(
+        self,
+        heap: &mut Heap,
+        place: impl FnOnce(Solver<P, C::Method, I::Iteration, C::Control, X>) -> Placed,
+    ) -> Result<Placed, Cause>
+    where
+        I: IterationChoice<M>,
+        C: ControlChoice<R, M>,
+        X: ExtrasFor<P>,
+    {
+        let (method, control) = self.control.resolve(self.method);
+        self.setup.assemble(method, self.iteration.resolve(), control, self.extras, heap, place)
     }
 }
 
 impl<R: Real, P: System<Real = R>> Setup<P> {
     #[inline(always)]
-    fn assemble<M: Method, I: Iteration, C: StepControl<R>, X: ExtrasFor<P>>(
+    fn assemble<M: Method, I: Iteration, C: StepControl<R>, X: ExtrasFor<P>, Placed>(
         self,
         method: M,
         iteration: I,
         control: C,
         mut extras: X,
-    ) -> Result<Solver<P, M, I, C, X>, Cause> {
-        let Self { system, time, origin, tolerance, limits, mut heap, fault } = self;
+        heap: &mut Heap,
+        place: impl FnOnce(Solver<P, M, I, C, X>) -> Placed,
+    ) -> Result<Placed, Cause> {
+        let Self { system, time, origin, tolerance, limits, fault, .. } = self;
         heap.check()?;
         fault.map_or(Ok(()), |setting| Err(Cause::Invalid(setting)))?;
         limits.validate()?;
 
-        let layout = system.layout(time, &origin[0], &mut heap)?;
-        let mut space = Space::new(&system, layout, tolerance, &mut heap);
+        let layout = system.layout(time, &origin[0], heap)?;
+        let mut space = Space::new(&system, layout, tolerance, heap);
         heap.check()?;
         extras.breaks().validate()?;
         space.break_points = X::Breaks::ON;
@@ -231,11 +247,11 @@ impl<R: Real, P: System<Real = R>> Setup<P> {
         if P::SENSITIVITIES > 0 {
             sensitivity::check_suitable(&space, iteration.options(), C::Slots::ESCORTED)?;
         }
-        let stepper = method.stepper(&space, iteration.options(), &mut heap)?;
+        let stepper = method.stepper(&space, iteration.options(), heap)?;
         control.check(&stepper.profile())?;
         check_count(iteration.options(), &stepper.profile(), space.fixed_steps)?;
 
-        let steps = Steps::new(|| stepper.blank_step(&space, &mut heap));
+        let steps = Steps::new(|| stepper.blank_step(&space, heap));
         if C::Slots::ESCORTED && (X::Events::ON || X::Guard::ON) {
             return Err(Cause::Unsuitable(
                 "the global error cannot be followed across events or the corrections of \
@@ -245,13 +261,11 @@ impl<R: Real, P: System<Real = R>> Setup<P> {
             global::check_index(space.tolerance.highest_index)?;
         }
         let blank = |space: &_, heap: &mut _| stepper.blank_step(space, heap);
-        let watch =
-            Maybe::new(|| Watch::new(&mut space, control.global_demand(), blank, &mut heap));
-        let scratch = core::array::from_fn(|_| space.size.scratch(R::ZERO, &mut heap));
-        let problem = Problem::new(system, space, &mut heap);
-        heap.check()?;
+        let watch = Maybe::new(|| Watch::new(&mut space, control.global_demand(), blank, heap));
+        let scratch = core::array::from_fn(|_| space.size.scratch(R::ZERO, heap));
+        let problem = Problem::new(system, space, heap);
         let (clock, footing) = (Clock::new(time, limits), Footing::Stale);
-        Ok(Solver {
+        Ok(place(Solver {
             problem,
             stepper,
             iteration,
@@ -263,8 +277,26 @@ impl<R: Real, P: System<Real = R>> Setup<P> {
             footing,
             scratch,
             extras,
-        })
+        }))
     }
+}
+
+/// Takes the vector by value, so that the rest of the builder needs no place on the stack.
+#[inline(always)]
+fn overwritten<P: System, V: DerefMut<Target = [P::Real]>>(
+    mut values: V,
+    given: impl PerComponent<P::Real, BlockOf<P>>,
+) -> (V, bool) {
+    let fits = given.write(own_block::<P, _>(&mut values));
+    (values, fits)
+}
+
+/// Copies as many values as fit, and returns the places that are left.
+#[inline(always)]
+fn copy_front<'a, T: Copy>(places: &'a mut [T], values: &[T]) -> &'a mut [T] {
+    let (front, rest) = places.split_at_mut(values.len().min(places.len()));
+    front.copy_from_slice(&values[..front.len()]);
+    rest
 }
 
 /// The values that belong to the model's own state, and not to its sensitivities.

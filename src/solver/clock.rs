@@ -15,7 +15,7 @@ pub struct Limits<R> {
     pub first: Option<R>,
     pub smallest: R,
     pub largest: R,
-    pub count: Option<u64>,
+    pub count: Option<usize>,
 }
 
 impl<R: Real> Limits<R> {
@@ -95,7 +95,7 @@ impl<R: Real> Clock<R> {
     /// The number of steps that a call to cover `span` may take.
     pub fn budget(&self, span: R, fixed_step: Option<R>) -> u64 {
         match (self.limits.count, fixed_step) {
-            (Some(count), _) => count,
+            (Some(count), _) => count as u64,
             (None, None) => ADAPTIVE_STEPS,
             (None, Some(size)) if span.abs() > size * R::from_f32(FIXED_STEPS as f32) => 0,
             (None, Some(_)) => u64::MAX,

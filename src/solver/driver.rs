@@ -214,7 +214,7 @@ where
     }
 
     #[inline(always)]
-    fn commit(&mut self, Trial(index): Trial, planned: &Planned<R>) {
+    pub(super) fn commit(&mut self, Trial(index): Trial, planned: &Planned<R>) {
         self.steps.accept(index, &planned.interval);
         self.clock.advance(planned);
         self.footing = Footing::Stepping;

@@ -17,6 +17,8 @@ mod inputs;
 #[cfg(feature = "alloc")]
 mod large;
 mod output;
+mod placement;
+mod real_time;
 mod sensitivity;
 #[cfg(feature = "alloc")]
 mod trajectory;
@@ -31,6 +33,7 @@ pub use extras::{Extras, ExtrasFor, Off};
 pub use guard::{Components, NonNegative};
 pub use inputs::{IntoRows, IntoVector, PerComponent};
 pub use output::{Grid, Samples};
+pub use real_time::{Tick, TickCost};
 #[cfg(feature = "alloc")]
 pub use trajectory::Trajectory;
 
@@ -43,7 +46,7 @@ use crate::error::{Cause, Error, Number, Setting};
 use crate::iteration::{Iteration, ModifiedNewton};
 use crate::linalg::layout::Layout;
 use crate::linalg::presence::Maybe;
-use crate::linalg::size::Size;
+use crate::linalg::size::{Heap, Size};
 use crate::method::stepper::{Step, Stepper};
 use crate::method::{Method, Radau};
 use crate::problem::system::{BlockOf, Form, FormOf, Scratch, Vector};
@@ -277,6 +280,19 @@ where
         self.extras.breaks().reset();
         self.extras.guard_mut().reset();
         Ok(())
+    }
+
+    /// Completes a solver that was just assembled, and makes its initial values consistent.
+    #[inline]
+    fn start(&mut self, heap: &mut Heap) -> Result<(), Error> {
+        M::furnish::<R, P::Shape, I::Matrix>(&mut self.stepper, &self.problem.space, heap);
+        heap.check().map_err(|cause| self.error(cause))?;
+        if P::SENSITIVITIES > 0 {
+            self.problem
+                .seed_sensitivities(&mut self.origin[0])
+                .map_err(|cause| self.error(cause))?;
+        }
+        self.restart(self.time(), None).map_err(|cause| self.error(cause))
     }
 
     /// The current time, as the model is to see it.

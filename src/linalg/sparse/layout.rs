@@ -11,6 +11,7 @@ use super::stages::StageFactors;
 use super::updates::PANEL;
 use super::{matching, null_space};
 use crate::error::{Cause, Failure};
+use crate::linalg::bank::Separate;
 use crate::linalg::entry::Entry;
 use crate::linalg::layout::{Layout, Position, StageMatrix};
 use crate::linalg::presence::Present;
@@ -120,6 +121,7 @@ impl<R: Real> Layout<R> for Sparse<R> {
     type Gaps = Present;
     type Values = Vec<R>;
     type Factors<E: Entry<R>> = SparseLu<R, E, Dynamic, Dynamic>;
+    type Bank<const S: usize> = Separate<R, Self, S>;
     type StageFactors<const W: usize> = StageFactors<R, W>;
 
     #[inline]

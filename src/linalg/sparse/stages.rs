@@ -33,7 +33,7 @@ pub struct Lockstep<R: Real, const W: usize> {
     stages: Range<usize>,
     /// The factors of the weights that mix the algebraic rows of the stages.
     mixing: [[R; W]; W],
-    mixing_pivots: [Pivot; W],
+    mixing_pivots: [Pivot<R, R>; W],
     rhs: Vec<[R; W]>,
 }
 
@@ -95,7 +95,7 @@ impl<R: Real, const W: usize> Lockstep<R, W> {
             engine: Engine::new(shape, size, plan.reserved::<W>(shape, layout.reserve), heap),
             stages: 0..0,
             mixing: [[R::ZERO; W]; W],
-            mixing_pivots: [Pivot::default(); W],
+            mixing_pivots: [Pivot::at(0); W],
             rhs: heap.vec(size.0, [R::ZERO; W]),
         })
     }

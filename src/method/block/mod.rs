@@ -77,4 +77,13 @@ where
         check_suitable::<R, D, K>(&Self::COEFFICIENTS.one_step.facts, space, options)?;
         Ok(BlockStepper::new(space, options, heap))
     }
+
+    #[inline(always)]
+    fn furnish<R: Real, D: Shape<R>, K: Matrix>(
+        stepper: &mut Self::Stepper<R, D, K>,
+        space: &Space<R, D>,
+        heap: &mut Heap,
+    ) {
+        stepper.furnish(space, heap);
+    }
 }

@@ -10,7 +10,6 @@ use crate::iteration::matrix::Matrix;
 use crate::linalg::size::{Heap, Size};
 use crate::method::polynomial::Polynomial;
 use crate::method::stages::Stages;
-use crate::method::stages::formula::Formula;
 use crate::method::stages::serial::Serial;
 use crate::method::stepper::{Interval, Start};
 use crate::problem::Problem;
@@ -79,10 +78,11 @@ impl<R: Real, D: Shape<R>, K: Matrix, const S: usize, const M: usize> Multistep<
         space: &Space<R, D>,
         heap: &mut Heap,
     ) -> Self {
-        let decoupled = |heap: &mut Heap| Serial::new(&scheme.stages, space, heap);
-        let mut stages = Stages::new(Formula::blank(scheme.stages.facts), decoupled, space, heap);
-        stages.formula.load(&scheme.stages);
-        Self { scheme, stages }
+        Self { scheme, stages: Stages::blank(space, heap) }
+    }
+
+    pub fn furnish(&mut self, space: &Space<R, D>, heap: &mut Heap) {
+        self.stages.load(&self.scheme.stages, space, heap);
     }
 
     pub fn restart(&mut self) {

@@ -90,12 +90,19 @@ impl<R: Real, D: Shape<R>, K: Matrix, B: StableBlock<S, M>, const S: usize, cons
     #[inline(always)]
     pub(super) fn new(space: &Space<R, D>, options: Options, heap: &mut Heap) -> Self {
         Self {
-            one_step: TableauStepper::new(B::COEFFICIENTS.one_step, space, options, heap),
+            one_step: TableauStepper::blank(&B::COEFFICIENTS.one_step.facts, space, options, heap),
             multistep: Maybe::new(|| {
                 let scheme = B::COEFFICIENTS.multistep.expect("every pair with history has one");
                 Multistep::new(scheme, space, heap)
             }),
             pair: PhantomData,
+        }
+    }
+
+    pub(super) fn furnish(&mut self, space: &Space<R, D>, heap: &mut Heap) {
+        self.one_step.stages.load(B::COEFFICIENTS.one_step, space, heap);
+        if let Some(multistep) = self.multistep.get_mut() {
+            multistep.furnish(space, heap);
         }
     }
 }

@@ -23,6 +23,23 @@ pub struct Formula<R, const W: usize> {
     pub kind: [StageKind; W],
 }
 
+const NO_FACTS: Facts = Facts {
+    order: 0,
+    stage_order: 0,
+    dense_order: 0,
+    embedded_order: None,
+    stiffly_accurate: false,
+    collocation: false,
+    single_block: false,
+    explicit_stages: 0,
+    first_stage_explicit: false,
+    singular_block: false,
+    triangular_coupling: false,
+    nodes_in_step: false,
+    rho: None,
+    dae_order: [0; 3],
+};
+
 /// Copies the matrix into the leading part of `columns`, transposed.
 pub fn load_columns<R: Real, const S: usize, const W: usize>(
     columns: &mut [[R; W]; W],
@@ -42,12 +59,12 @@ fn load<R: Real, const S: usize, const W: usize>(values: &mut [R; W], from: &[Co
 }
 
 impl<R: Real, const W: usize> Formula<R, W> {
-    /// Room for coefficients, which [`Formula::load`] must fill.
-    #[inline(always)]
-    pub fn blank(facts: Facts) -> Self {
+    /// Room for what [`Formula::load`] fills in: zeros in one piece, which the compiler can write in
+    /// place rather than by way of the stack.
+    pub const BLANK: Self = {
         let row = [R::ZERO; W];
         Self {
-            facts,
+            facts: NO_FACTS,
             nodes: row,
             a: [row; W],
             inverse: [row; W],
@@ -59,9 +76,9 @@ impl<R: Real, const W: usize> Formula<R, W> {
             probe_node: R::ZERO,
             start_gain: R::ZERO,
             block_end: [0; W],
-            kind: [StageKind::Implicit; W],
+            kind: [StageKind::Explicit; W],
         }
-    }
+    };
 
     pub fn load<const S: usize>(&mut self, scheme: &Scheme<Coefficient, S>) {
         self.facts = scheme.facts;
@@ -73,8 +90,16 @@ impl<R: Real, const W: usize> Formula<R, W> {
         load(&mut self.weights, &scheme.weights);
         load(&mut self.error_weights, &scheme.error_weights);
         for (j, probes) in self.probes.iter_mut().enumerate().take(S) {
-            let (value, slope) = (scheme.probe_value[j], scheme.probe_slope[j]);
-            load(probes, &[value, slope, scheme.start_slope[j], scheme.inverse[S - 1][j]]);
+            let rows = [
+                &scheme.probe_value,
+                &scheme.probe_slope,
+                &scheme.start_slope,
+                &scheme.inverse[S - 1],
+            ];
+            probes
+                .iter_mut()
+                .zip(rows)
+                .for_each(|(probe, row)| *probe = R::from_coefficient(row[j]));
         }
         self.probe_node = R::from_coefficient(scheme.probe_node);
         self.start_gain = R::from_coefficient(scheme.start_gain);

@@ -84,7 +84,7 @@ pub struct StageSolver<R: Real, D: Shape<R>, K: Matrix, F: Clone, const W: usize
 impl<R: Real, D: Shape<R>, K: Matrix, F: Decoupled<R, D, W>, const W: usize>
     StageSolver<R, D, K, F, W>
 {
-    #[inline(always)]
+    #[inline]
     pub fn new(
         decoupled: impl FnOnce(&mut Heap) -> F,
         space: &Space<R, D>,

@@ -41,8 +41,8 @@ impl<R: Real, D: Shape<R>> Lockstep<R, D> {
     #[inline(always)]
     pub fn blank(space: &Space<R, D>, heap: &mut Heap) -> Self {
         Self {
-            to_modes: [[R::ZERO; WIDTH]; WIDTH],
-            from_modes: [[R::ZERO; WIDTH]; WIDTH],
+            to_modes: [const { [R::ZERO; WIDTH] }; WIDTH],
+            from_modes: [const { [R::ZERO; WIDTH] }; WIDTH],
             eigenvalues: Entry::<R>::zero(),
             factors: space.layout.factors(heap),
             scratch: space.size.scratch(Entry::<R>::zero(), heap),

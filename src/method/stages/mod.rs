@@ -35,7 +35,7 @@ use crate::problem::Problem;
 use crate::problem::space::Space;
 use crate::problem::system::{Form, FormKind, Shape, System, Vector};
 use crate::scalar::{Real, rough};
-use crate::tableau::StageKind;
+use crate::tableau::{Facts, StageKind};
 use end_point::{EndPoint, OneSystem};
 use equations::StageEquations;
 use formula::{Formula, estimates_by_defect};
@@ -83,8 +83,8 @@ pub struct Stages<R: Real, D: Shape<R>, K: Matrix, F: Decoupled<R, D, W>, const 
     /// The defects, which a solve turns into the correction of Z.
     correction: Vector<R, D, [R; W]>,
     times: [R; W],
-    pub solver: StageSolver<R, D, K, F, W>,
     pub formula: Formula<R, W>,
+    pub solver: StageSolver<R, D, K, F, W>,
     pub effort: Effort,
     probes: Vector<R, D, [R; 2]>,
     scratch: [crate::problem::system::Scratch<R, D>; 3],
@@ -102,15 +102,14 @@ pub struct Stages<R: Real, D: Shape<R>, K: Matrix, F: Decoupled<R, D, W>, const 
 }
 
 impl<R: Real, D: Shape<R>, K: Matrix, F: Decoupled<R, D, W>, const W: usize> Stages<R, D, K, F, W> {
-    #[inline(always)]
+    #[inline]
     pub fn new(
-        formula: Formula<R, W>,
         decoupled: impl FnOnce(&mut Heap) -> F,
         space: &Space<R, D>,
         heap: &mut Heap,
     ) -> Self {
         Self {
-            formula,
+            formula: Formula::BLANK,
             solver: StageSolver::new(decoupled, space, heap),
             effort: Effort::default(),
             times: [R::ZERO; W],
@@ -170,10 +169,10 @@ impl<R: Real, D: Shape<R>, K: Matrix, F: Decoupled<R, D, W>, const W: usize> Sta
         self.solver.advise(bounded * wary)
     }
 
-    pub fn profile(&self, space: &Space<R, D>, options: Options) -> Profile {
-        let facts = &self.formula.facts;
+    #[inline(always)]
+    pub fn profile(facts: &Facts, space: &Space<R, D>, options: Options) -> Profile {
         let purpose = match D::Form::IS_ODE {
-            true if self.evaluates_again(options) => Purpose::OdeEstimateSplit,
+            true if evaluates_again::<R, D>(facts, options) => Purpose::OdeEstimateSplit,
             true => Purpose::OdeEstimateOneSystem,
             false => Purpose::DaeEstimate,
         };
@@ -190,17 +189,6 @@ impl<R: Real, D: Shape<R>, K: Matrix, F: Decoupled<R, D, W>, const W: usize> Sta
             fixed_order: true,
             iterations_needed: bounds::runge_kutta(K::CLASS, purpose, facts.order as u32),
         }
-    }
-
-    /// Whether the end is formed from slopes evaluated anew at the final stages. That gains an
-    /// order from a fixed count, but would magnify the error left in a stiff iteration.
-    fn evaluates_again(&self, options: Options) -> bool {
-        let facts = &self.formula.facts;
-        options.count.is_some()
-            && !options.one_system
-            && facts.single_block
-            && !facts.stiffly_accurate
-            && matches!(D::Form::KIND, FormKind::Ode | FormKind::SemiExplicit)
     }
 
     #[inline(always)]
@@ -220,7 +208,7 @@ impl<R: Real, D: Shape<R>, K: Matrix, F: Decoupled<R, D, W>, const W: usize> Sta
         self.take::<L, P>(problem, iteration, start, interval, step)
     }
 
-    #[inline(never)]
+    #[cfg_attr(not(target_os = "none"), inline(never))]
     fn take<L: Plan, P: System<Real = R, Shape = D>>(
         &mut self,
         problem: &mut Problem<P>,
@@ -333,13 +321,13 @@ impl<R: Real, D: Shape<R>, K: Matrix, F: Decoupled<R, D, W>, const W: usize> Sta
                     }
                     iteration.solve(&mut equations)?;
                 }
-                equations
-                    .conclude(!L::STIFFLY_ACCURATE && equations.stages.evaluates_again(options));
+                let facts = &equations.stages.formula.facts;
+                equations.conclude(!L::STIFFLY_ACCURATE && evaluates_again::<R, D>(facts, options));
             }
             first = if L::ONE_BLOCK { L::STAGES } else { self.formula.block_end[first].into() };
         }
         self.set_end::<L>(step);
-        if !L::STIFFLY_ACCURATE && self.evaluates_again(options) {
+        if !L::STIFFLY_ACCURATE && evaluates_again::<R, D>(&self.formula.facts, options) {
             for (i, end) in step.end.iter_mut().enumerate() {
                 *end += interval.size * dot(&self.formula.b, &self.correction[i], 0..L::STAGES);
             }
@@ -422,4 +410,15 @@ impl<R: Real, D: Shape<R>, K: Matrix, F: Decoupled<R, D, W>, const W: usize> Sta
         }
         if finite { Ok(()) } else { Err(Failure::NotFinite) }
     }
+}
+
+/// Whether the end is formed from slopes evaluated anew at the final stages. That gains an
+/// order from a fixed count, but would magnify the error left in a stiff iteration.
+#[inline(always)]
+pub fn evaluates_again<R: Real, D: Shape<R>>(facts: &Facts, options: Options) -> bool {
+    options.count.is_some()
+        && !options.one_system
+        && facts.single_block
+        && !facts.stiffly_accurate
+        && matches!(D::Form::KIND, FormKind::Ode | FormKind::SemiExplicit)
 }

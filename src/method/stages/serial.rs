@@ -3,68 +3,120 @@
 
 use core::array;
 
-use super::Plan;
 use super::formula::load_columns;
 use super::linear::{Block, Decoupled};
 use super::rows::combine;
+use super::{Plan, Stages};
 use crate::error::Failure;
-use crate::linalg::entry::Complex;
+use crate::iteration::matrix::Matrix;
+use crate::linalg::bank::Bank;
+use crate::linalg::entry::Parts;
 use crate::linalg::layout::Layout;
 use crate::linalg::size::{Heap, Size};
 use crate::problem::space::{Linearisation, Space};
-use crate::problem::system::{Factors, Scratch, Shape};
+use crate::problem::system::{Scratch, Shape};
 use crate::scalar::{Coefficient, Real};
 use crate::tableau::{Mode, Scheme, StageKind};
 
-/// The factors of one eigenvalue's system.
-#[derive(Clone)]
-enum System<R: Real, D: Shape<R>> {
-    Real(Factors<R, D, R>),
-    Complex(Factors<R, D, Complex<R>>),
+/// What the bank holds at a mode's place.
+#[derive(Clone, Copy, PartialEq)]
+enum System {
     /// An explicit stage, a repeated eigenvalue, or the second of a pair.
     None,
+    Real,
+    Complex,
 }
 
+/// In this order a blank one is a single run of zeros up to `triangular`, with no padding in it,
+/// which the compiler writes in place rather than by way of the stack.
 #[derive(Clone)]
+#[repr(C)]
 pub struct Serial<R: Real, D: Shape<R>, const S: usize> {
     to_modes: [[R; S]; S],
     from_modes: [[R; S]; S],
     /// A⁻¹ in the modes, `[column][row]`: quasi-diagonal, or lower quasi-triangular if A is defective.
     modal: [[R; S]; S],
-    systems: [System<R, D>; S],
+    bank: <D::Layout as Layout<R>>::Bank<S>,
+    triangular: bool,
+    systems: [System; S],
     mode: [Mode; S],
     same_as: [u8; S],
     singular: [bool; S],
-    triangular: bool,
     real: [Scratch<R, D>; 2],
-    complex: Scratch<R, D, Complex<R>>,
+    complex: Scratch<R, D, Parts<R>>,
 }
 
 impl<R: Real, D: Shape<R>, const S: usize> Serial<R, D, S> {
-    #[inline(always)]
-    pub fn new(scheme: &Scheme<Coefficient, S>, space: &Space<R, D>, heap: &mut Heap) -> Self {
-        let mut serial = Self {
-            to_modes: [[R::ZERO; S]; S],
-            from_modes: [[R::ZERO; S]; S],
-            modal: [[R::ZERO; S]; S],
-            systems: array::from_fn(|k| match scheme.mode[k] {
+    /// No systems yet: [`Serial::load`] makes them.
+    #[inline]
+    pub fn blank(space: &Space<R, D>, heap: &mut Heap) -> Self {
+        Self {
+            to_modes: [const { [R::ZERO; S] }; S],
+            from_modes: [const { [R::ZERO; S] }; S],
+            modal: [const { [R::ZERO; S] }; S],
+            bank: Bank::blank(&space.layout, heap),
+            systems: [System::None; S],
+            mode: [Mode::Real; S],
+            same_as: [0; S],
+            singular: [false; S],
+            triangular: true,
+            real: array::from_fn(|_| space.size.scratch(R::ZERO, heap)),
+            complex: space.size.scratch([[R::ZERO]; 2], heap),
+        }
+    }
+
+    fn load(&mut self, scheme: &Scheme<Coefficient, S>, space: &Space<R, D>, heap: &mut Heap) {
+        for (k, system) in self.systems.iter_mut().enumerate() {
+            self.singular[k] = scheme.kind[k] == StageKind::Singular;
+            *system = match scheme.mode[k] {
                 _ if scheme.kind[k] == StageKind::Explicit => System::None,
                 _ if usize::from(scheme.same_as[k]) != k => System::None,
-                Mode::Real => System::Real(space.layout.factors(heap)),
-                Mode::PairFirst => System::Complex(space.layout.factors(heap)),
+                Mode::Real => System::Real,
+                Mode::PairFirst => System::Complex,
                 Mode::PairSecond => System::None,
-            }),
-            mode: scheme.mode,
-            same_as: scheme.same_as,
-            singular: scheme.kind.map(|kind| kind == StageKind::Singular),
-            triangular: scheme.facts.triangular_coupling,
-            real: array::from_fn(|_| space.size.scratch(R::ZERO, heap)),
-            complex: space.size.scratch(Complex { re: R::ZERO, im: R::ZERO }, heap),
+            };
+            match system {
+                System::Real => self.bank.open::<R>(&space.layout, k, heap),
+                System::Complex => self.bank.open::<Parts<R>>(&space.layout, k, heap),
+                System::None => {}
+            }
+        }
+        (self.mode, self.same_as) = (scheme.mode, scheme.same_as);
+        self.triangular = scheme.facts.triangular_coupling;
+        load_columns(&mut self.to_modes, &scheme.transform_inverse);
+        load_columns(&mut self.from_modes, &scheme.transform);
+        load_columns(&mut self.modal, &scheme.modal);
+    }
+
+    /// Out of line, or the compiler would keep the Jacobian on the stack for the next mode.
+    #[inline(never)]
+    fn factor_mode(
+        &mut self,
+        space: &Space<R, D>,
+        point: &Linearisation<R, D>,
+        inverse_h: R,
+        k: usize,
+    ) -> Result<(), Failure> {
+        let paired = self.mode[k] == Mode::PairFirst;
+        let eigenvalue = (self.modal[k][k], if paired { self.modal[k][k + 1] } else { R::ZERO });
+        // λ/h M - J; or 1/h M - λ J, where λ belongs to A itself.
+        let (of_mass, of_jacobian) = match self.singular[k] {
+            false => ((eigenvalue.0 * inverse_h, eigenvalue.1 * inverse_h), (R::ONE, R::ZERO)),
+            true => ((inverse_h, R::ZERO), eigenvalue),
         };
-        load_columns(&mut serial.to_modes, &scheme.transform_inverse);
-        load_columns(&mut serial.from_modes, &scheme.transform);
-        load_columns(&mut serial.modal, &scheme.modal);
-        serial
+        let entry = |at| {
+            let mass = space.mass_entry(point, at).unwrap_or(R::ZERO);
+            let jacobian = point.jacobian[at.slot];
+            [
+                [of_mass.0 * mass - of_jacobian.0 * jacobian],
+                [of_mass.1 * mass - of_jacobian.1 * jacobian],
+            ]
+        };
+        match self.systems[k] {
+            System::Real => self.bank.factor(&space.layout, k, |at| entry(at)[0][0]),
+            System::Complex => self.bank.factor(&space.layout, k, entry),
+            System::None => Ok(()),
+        }
     }
 
     /// Solves mode `k`'s system, reading and writing its one or two values for each component.
@@ -74,23 +126,26 @@ impl<R: Real, D: Shape<R>, const S: usize> Serial<R, D, S> {
         space: &Space<R, D>,
         k: usize,
         rows: &mut [[R; W]],
-        read: impl Fn(&[R; W]) -> Complex<R>,
-        write: impl Fn(&mut [R; W], Complex<R>),
+        read: impl Fn(&[R; W]) -> Parts<R>,
+        write: impl Fn(&mut [R; W], Parts<R>),
     ) {
         let rows = &mut rows[..space.size.len()];
-        match &mut self.systems[usize::from(self.same_as[k])] {
-            System::Real(factors) => {
+        let (place, len) = (usize::from(self.same_as[k]), space.block_len());
+        match self.systems[place] {
+            System::Real => {
                 let mut values = space.size.temporary(&mut self.real[0], R::ZERO);
-                values.iter_mut().zip(&*rows).for_each(|(value, row)| *value = read(row).re);
-                space.solve(factors, &mut values);
-                let solved = values.iter().map(|&re| Complex { re, im: R::ZERO });
-                rows.iter_mut().zip(solved).for_each(|(row, value)| write(row, value));
+                values.iter_mut().zip(&*rows).for_each(|(value, row)| *value = read(row)[0][0]);
+                for first in space.blocks() {
+                    self.bank.solve(&space.layout, place, &mut values[first..][..len]);
+                }
+                rows.iter_mut().zip(&*values).for_each(|(row, &re)| write(row, [[re], [R::ZERO]]));
             }
-            System::Complex(factors) => {
-                let zero = Complex { re: R::ZERO, im: R::ZERO };
-                let mut values = space.size.temporary(&mut self.complex, zero);
+            System::Complex => {
+                let mut values = space.size.temporary(&mut self.complex, [[R::ZERO]; 2]);
                 values.iter_mut().zip(&*rows).for_each(|(value, row)| *value = read(row));
-                space.solve(factors, &mut values);
+                for first in space.blocks() {
+                    self.bank.solve(&space.layout, place, &mut values[first..][..len]);
+                }
                 rows.iter_mut().zip(&*values).for_each(|(row, &value)| write(row, value));
             }
             System::None => {}
@@ -122,40 +177,33 @@ impl<R: Real, D: Shape<R>, const S: usize> Serial<R, D, S> {
     }
 }
 
+impl<R: Real, D: Shape<R>, K: Matrix, const S: usize> Stages<R, D, K, Serial<R, D, S>, S> {
+    /// Stages that [`Stages::load`] must complete.
+    #[inline]
+    pub fn blank(space: &Space<R, D>, heap: &mut Heap) -> Self {
+        Self::new(|heap| Serial::blank(space, heap), space, heap)
+    }
+
+    #[inline(never)]
+    pub fn load(&mut self, scheme: &Scheme<Coefficient, S>, space: &Space<R, D>, heap: &mut Heap) {
+        self.formula.load(scheme);
+        if let Some(shared) = self.solver.shared.get_mut() {
+            shared.systems.load(scheme, space, heap);
+        }
+    }
+}
+
 impl<R: Real, D: Shape<R>, const S: usize> Decoupled<R, D, S> for Serial<R, D, S> {
     type Lanes = R;
 
-    #[inline(never)]
+    #[inline]
     fn factor(
         &mut self,
         space: &Space<R, D>,
         point: &Linearisation<R, D>,
         inverse_h: R,
     ) -> Result<(), Failure> {
-        for (k, system) in self.systems.iter_mut().enumerate() {
-            let paired = self.mode[k] == Mode::PairFirst;
-            let eigenvalue =
-                (self.modal[k][k], if paired { self.modal[k][k + 1] } else { R::ZERO });
-            // λ/h M - J; or 1/h M - λ J, where λ belongs to A itself.
-            let (of_mass, of_jacobian) = match self.singular[k] {
-                false => ((eigenvalue.0 * inverse_h, eigenvalue.1 * inverse_h), (R::ONE, R::ZERO)),
-                true => ((inverse_h, R::ZERO), eigenvalue),
-            };
-            let entry = |at| {
-                let mass = space.mass_entry(point, at).unwrap_or(R::ZERO);
-                let jacobian = point.jacobian[at.slot];
-                Complex {
-                    re: of_mass.0 * mass - of_jacobian.0 * jacobian,
-                    im: of_mass.1 * mass - of_jacobian.1 * jacobian,
-                }
-            };
-            match system {
-                System::Real(factors) => space.layout.factor(factors, |at| entry(at).re)?,
-                System::Complex(factors) => space.layout.factor(factors, entry)?,
-                System::None => {}
-            }
-        }
-        Ok(())
+        (0..S).try_for_each(|k| self.factor_mode(space, point, inverse_h, k))
     }
 
     #[inline]
@@ -183,19 +231,21 @@ impl<R: Real, D: Shape<R>, const S: usize> Decoupled<R, D, S> for Serial<R, D, S
                 (k..=partner)
                     .for_each(|mode| self.substitute(space, point, block, (mode, k), rows));
             }
-            let read = |row: &[R; S]| Complex { re: row[k], im: row[partner] };
-            self.solve_mode(space, k, rows, read, |row, z| (row[partner], row[k]) = (z.im, z.re));
+            let read = |row: &[R; S]| [[row[k]], [row[partner]]];
+            self.solve_mode(space, k, rows, read, |row, [[re], [im]]| {
+                (row[partner], row[k]) = (im, re)
+            });
         }
         transform(&self.from_modes, rows);
     }
 
     fn filter(&mut self, space: &Space<R, D>, probes: &mut [[R; 2]]) {
         // An explicit stage has no system.
-        let mode = self.systems.iter().position(|system| !matches!(system, System::None));
+        let mode = self.systems.iter().position(|&system| system != System::None);
         for which in 0..2 {
-            let read = |probe: &[R; 2]| Complex { re: probe[which], im: R::ZERO };
-            self.solve_mode(space, mode.unwrap_or(0), probes, read, |probe, z| {
-                probe[which] = z.re.abs() + z.im.abs()
+            let read = |probe: &[R; 2]| [[probe[which]], [R::ZERO]];
+            self.solve_mode(space, mode.unwrap_or(0), probes, read, |probe, [[re], [im]]| {
+                probe[which] = re.abs() + im.abs()
             });
         }
     }
