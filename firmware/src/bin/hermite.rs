@@ -1,0 +1,31 @@
+//! A stiff ODE by Hermite collocation, with time derivatives from Taylor jets.
+
+#![no_std]
+#![no_main]
+
+use collocate::prelude::*;
+use collocate::problem::OdeProblem;
+use firmware::models::Kaps;
+use firmware::{Fault, Outcome, compare};
+use static_cell::StaticCell;
+
+type Case = Solver<OdeProblem<Kaps, 2, f32>, Hermite<1>, ModifiedNewton, Richardson>;
+
+static SOLVER: StaticCell<Case> = StaticCell::new();
+
+#[inline(never)]
+fn build() -> Result<&'static mut Case, Fault> {
+    Ok(Solver::ode(Kaps, 0.0, [1.0, 1.0]).method(Hermite::<1>).build_in(SOLVER.uninit())?)
+}
+
+#[inline(never)]
+fn solve(solver: &mut Case) -> Outcome {
+    solver.advance_to(1.0)?;
+    compare("end", solver.state(), &Kaps::AT_ONE, 1e-4)?;
+    Ok(size_of_val(solver))
+}
+
+#[cortex_m_rt::entry]
+fn main() -> ! {
+    firmware::report(build().and_then(solve))
+}
