@@ -1,4 +1,50 @@
-//! Stiff ODEs and differential-algebraic equations.
+//! Solvers for stiff ODEs and differential-algebraic equations, which never allocate while they step
+//! and need no hand-written Jacobian.
+//!
+//! ```
+//! use collocate::prelude::*;
+//!
+//! struct Robertson;
+//!
+//! impl Ode<3> for Robertson {
+//!     fn rhs<T: Scalar>(&self, _t: T, &[a, b, c]: &[T; 3]) -> [T; 3] {
+//!         let (slow, fast, back) = (0.04 * a, 3e7 * b * b, 1e4 * b * c);
+//!         [back - slow, slow - fast - back, fast]
+//!     }
+//! }
+//!
+//! let mut solver = Solver::ode(Robertson, 0.0, [1.0, 0.0, 0.0]).rtol(1e-8).atol(1e-14).build()?;
+//! solver.advance_to(40.0)?;
+//! assert!((solver.state()[0] - 0.715_827_068_7).abs() < 1e-8);
+//! # Ok::<(), collocate::Error>(())
+//! ```
+//!
+//! | To | See |
+//! |---|---|
+//! | Write a model | [`Ode`], [`SemiExplicit`], [`Implicit`] and [`Scalar`] |
+//! | Set it up and run it | [`Solver`] and [`Builder`] |
+//! | Choose how it is solved | [`method`], [`iteration`] and [`control`] |
+//! | Bound the error of the answer | [`LocalGlobal`] |
+//! | Stop or jump on a condition | [`Events`] |
+//! | Differentiate by parameters | [`Parametric`] |
+//! | Use a method from a paper | [`tableau!`] and [`tableau::Analysis`] |
+//! | Understand a failure | [`Error`] and [`Cause`] |
+//!
+//! The manual is in the `docs` folder of the package.
+//!
+//! # Features
+//!
+//! With none, the crate needs only `core`. An item that needs a feature says so.
+//!
+//! | Feature | Default | Adds |
+//! |---|---|---|
+//! | `alloc` | yes | Sizes chosen at run time, sparse Jacobians and stored trajectories |
+//! | `std` | yes | `alloc`, CSV output, and the standard library's float functions in place of libm's |
+//! | `nalgebra` | yes | Its static vectors and matrices as arguments |
+//! | `num-dual` | yes | `std`, Jacobians by its dual numbers, and an adapter for code written against it |
+//! | `extended` | no | A real type of about 30 digits |
+//! | `proptest` | no | `std`, and strategies for property tests of methods |
+//! | `defmt` | no | `defmt::Format` for errors and statistics |
 
 #![no_std]
 #![forbid(unsafe_code)]
@@ -49,16 +95,32 @@ pub mod prelude {
 /// The manual's code is compiled and run with the doctests.
 #[cfg(doctest)]
 mod manual {
+    #[doc = include_str!("../README.md")]
+    mod readme {}
+    #[doc = include_str!("../docs/accuracy.md")]
+    mod accuracy {}
     #[doc = include_str!("../docs/block.md")]
     mod block {}
     #[doc = include_str!("../docs/daes.md")]
     mod daes {}
-    #[doc = include_str!("../docs/hermite.md")]
-    mod hermite {}
+    #[doc = include_str!("../docs/errors.md")]
+    mod errors {}
     #[doc = include_str!("../docs/events.md")]
     mod events {}
+    #[doc = include_str!("../docs/hermite.md")]
+    mod hermite {}
     #[doc = include_str!("../docs/iterations.md")]
     mod iterations {}
+    #[doc = include_str!("../docs/large-systems.md")]
+    mod large_systems {}
+    #[doc = include_str!("../docs/methods.md")]
+    mod methods {}
+    #[doc = include_str!("../docs/microcontrollers.md")]
+    mod microcontrollers {}
+    #[doc = include_str!("../docs/migrating.md")]
+    mod migrating {}
+    #[doc = include_str!("../docs/models.md")]
+    mod models {}
     #[doc = include_str!("../docs/sensitivities.md")]
     mod sensitivities {}
     #[doc = include_str!("../docs/tableaux.md")]

@@ -91,11 +91,12 @@ impl<T: Source<S>, const S: usize> Method for RungeKutta<T, S> {
         heap: &mut Heap,
     ) -> Result<Self::Stepper<R, D, K>, Cause> {
         let derived;
+        // A `match` would compile the analysis for every tableau; a constant condition does not.
         let scheme = if const { T::SCHEME.is_none() } {
             derived = self.0.butcher().scheme().map_err(Cause::Unsuitable)?;
             &derived
         } else {
-            T::SCHEME.ok_or(Cause::Unsuitable(""))?
+            T::SCHEME.ok_or(Cause::Unsuitable("the tableau was not analysed"))?
         };
         check_suitable::<R, D, K>(&scheme.facts, space, options)?;
         let mut stepper = TableauStepper::blank(&scheme.facts, space, options, heap);

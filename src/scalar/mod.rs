@@ -54,10 +54,6 @@ pub use jet::Jet;
 pub use real::Real;
 pub use traits::Scalar;
 
-#[allow(unused_imports)]
-pub(crate) use {
-    dual::DualParts,
-    jet::JetParts,
-    lanes::Lanes,
-    tracer::{InputSet, TracerParts},
-};
+#[cfg(feature = "alloc")]
+pub(crate) use tracer::{InputSet, TracerParts};
+pub(crate) use {dual::DualParts, jet::JetParts, lanes::Lanes};

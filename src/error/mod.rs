@@ -1,0 +1,107 @@
+//! The one error type: where the solve stopped, why, and what to try.
+
+mod cause;
+mod failure;
+mod setting;
+
+pub use cause::Cause;
+pub use failure::Failure;
+pub use setting::Setting;
+
+use core::fmt;
+
+/// A solver could not be built, or could not go on.
+///
+/// After a failed solve the solver still holds its last accepted state, at [`Error::time`].
+/// Both its `Display` and its `Debug` text end with a remedy.
+///
+/// ```
+/// use collocate::{Cause, Setting, prelude::*};
+/// # struct Decay;
+/// # impl Ode<1> for Decay {
+/// #     fn rhs<T: Scalar>(&self, _t: T, &[x]: &[T; 1]) -> [T; 1] { [-x] }
+/// # }
+/// let error = Solver::ode(Decay, 0.0, [1.0]).rtol(-1.0).build().unwrap_err();
+/// assert_eq!(error.cause(), Cause::Invalid(Setting::Rtol));
+/// assert!(error.to_string().contains("`rtol`"));
+/// assert!(format!("{error:?}").contains("`rtol`"));
+/// ```
+#[derive(Clone, Copy, PartialEq)]
+#[cfg_attr(feature = "defmt", derive(defmt::Format))]
+pub struct Error {
+    time: Number,
+    step: Number,
+    cause: Cause,
+}
+
+impl Error {
+    pub(crate) fn new(time: Number, step: Number, cause: Cause) -> Self {
+        Self { time, step, cause }
+    }
+
+    /// The time of the last accepted state.
+    pub fn time(&self) -> f64 {
+        self.time.to_f64()
+    }
+
+    /// The size of the step on trial, or 0 if there was none.
+    pub fn step_size(&self) -> f64 {
+        self.step.to_f64()
+    }
+
+    /// Why the solver stopped.
+    pub fn cause(&self) -> Cause {
+        self.cause
+    }
+}
+
+/// A figure in a report, kept in the solver's own precision so that an `f32` solve does no `f64`
+/// arithmetic.
+#[derive(Clone, Copy, PartialEq)]
+#[cfg_attr(feature = "defmt", derive(defmt::Format))]
+pub(crate) enum Number {
+    Single(f32),
+    Double(f64),
+}
+
+impl Number {
+    fn to_f64(self) -> f64 {
+        match self {
+            Self::Single(value) => value.into(),
+            Self::Double(value) => value,
+        }
+    }
+}
+
+impl fmt::Debug for Number {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match self {
+            Self::Single(value) => value.fmt(f),
+            Self::Double(value) => value.fmt(f),
+        }
+    }
+}
+
+impl fmt::Display for Error {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(f, "stopped at t = {:?}", self.time)?;
+        if self.step_size() != 0.0 {
+            write!(f, " with h = {:.2e}", self.step_size())?;
+        }
+        write!(f, ": {}", self.cause)
+    }
+}
+
+/// `main` and `unwrap` print this form, so it carries the remedy too.
+impl fmt::Debug for Error {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_struct("Error")
+            .field("time", &self.time)
+            .field("step", &self.step)
+            .field("cause", &self.cause)
+            .field("message", &format_args!("{}", self.cause))
+            .finish()
+    }
+}
+
+impl core::error::Error for Error {}
