@@ -64,7 +64,7 @@ pub struct Trials<'a, P: System, S: Stepper<P::Real, P::Shape>, I, C: Capacity> 
 
 impl<P: System, S: Stepper<P::Real, P::Shape>, I, C: Capacity> Trials<'_, P, S, I, C> {
     /// Whether a control may accept this trial.
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     pub fn is_complete(&self, Trial(index): Trial) -> bool {
         self.tried & (1 << index) != 0
             && self.steps.slots()[usize::from(index)].until == P::Real::ONE
@@ -81,12 +81,12 @@ where
     I: Iteration,
     C: Capacity,
 {
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     fn profile(&self) -> Profile {
         self.stepper.profile()
     }
 
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     fn step_size(&self) -> R {
         self.interval.size
     }
@@ -123,12 +123,12 @@ where
         Ok(Trial(free as u8))
     }
 
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     fn end(&self, Trial(index): Trial) -> &[R] {
         self.steps.slots()[usize::from(index)].step.end()
     }
 
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     fn embedded_error(&mut self, norm: Norm) -> Result<R, Failure> {
         let latest = self.latest.filter(|_| self.stepper.profile().embedded_order.is_some());
         let Trial(index) = latest.ok_or(Failure::Inaccurate)?;
@@ -158,7 +158,7 @@ where
         }
     }
 
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     fn advise(&mut self, outcome: Result<(), Failure>, ratio: f32) -> f32 {
         self.stepper.advise(outcome, ratio)
     }

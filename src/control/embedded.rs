@@ -54,7 +54,7 @@ impl Embedded {
     rule_setters!(rule);
 
     /// The ratio after an accepted step: if the ideal size is falling, it will fall again.
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     fn growth(&mut self, exponent: f32, size: f32, order: u32) -> f32 {
         // A very small error says little of the ideal size.
         let most = 12.0 / (order + 1) as f32;
@@ -72,7 +72,7 @@ impl Embedded {
 impl<R: Real> StepControl<R> for Embedded {
     type Slots = Slots<2>;
 
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     fn try_step(&mut self, attempts: &mut impl Attempts<R>) -> Verdict {
         let order = attempts.profile().embedded_order.unwrap_or(1);
         let tried = attempts.attempt(None, R::ONE);

@@ -83,7 +83,7 @@ pub trait StepControl<R>: Clone {
 
     /// The tolerances of the global error, if the driver is to enforce any.
     #[doc(hidden)]
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     fn global_demand(&self) -> Option<global::Demand<R>> {
         None
     }

@@ -27,12 +27,12 @@ impl Rule {
     }
 
     /// log₂ of the ratio that would bring an error of the given order to the tolerance.
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     pub fn exponent<R: Real>(error: R, order: u32) -> f32 {
         rough::log2(error.to_f32()) * (-1.0 / (order + 1) as f32)
     }
 
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     pub fn ratio(&self, exponent: f32) -> f32 {
         let ratio = self.safety * rough::exp2(exponent);
         if ratio > self.grow {
@@ -46,7 +46,7 @@ impl Rule {
 
     /// As [`conclude`]. A method's caution must not turn the largest growth into shrinkage,
     /// or a tight limit would shrink the steps for ever.
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     pub fn conclude<R>(
         &self,
         attempts: &mut impl Attempts<R>,
@@ -63,7 +63,7 @@ impl Rule {
 }
 
 /// The verdict on an outcome, with the ratio as the method amends it.
-#[inline(always)]
+#[cfg_attr(not(debug_assertions), inline(always))]
 pub fn conclude<R>(
     attempts: &mut impl Attempts<R>,
     outcome: Result<Trial, Failure>,

@@ -33,7 +33,7 @@ impl<const K: usize> Capacity for Slots<K> {
     type Companions = Absent;
     const ESCORTED: bool = false;
 
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     fn fill<T: Clone>(mut make: impl FnMut() -> T) -> [T; K] {
         const { assert!(2 <= K && K <= 32, "a step control needs from 2 to 32 `Slots`") };
         array::from_fn(|_| make())
@@ -51,7 +51,7 @@ impl<C: Capacity> Capacity for Escorted<C> {
     type Companions = Present;
     const ESCORTED: bool = true;
 
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     fn fill<T: Clone>(make: impl FnMut() -> T) -> C::Of<T> {
         C::fill(make)
     }
@@ -82,34 +82,34 @@ impl<R: Real, S: Clone, C: Capacity> Clone for Steps<R, S, C> {
 }
 
 impl<R: Real, S: Step<R>, C: Capacity> Steps<R, S, C> {
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     pub fn new(mut blank: impl FnMut() -> S) -> Self {
         let slots = C::fill(|| Slot { step: blank(), until: R::ONE, after: None });
         Self { slots, accepted: None, interval: Interval::default() }
     }
 
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     pub fn slots(&self) -> &[Slot<R, S>] {
         self.slots.as_ref()
     }
 
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     pub fn slots_mut(&mut self) -> &mut [Slot<R, S>] {
         self.slots.as_mut()
     }
 
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     pub fn accepted(&self) -> Option<u8> {
         self.accepted
     }
 
     /// The last part of the accepted step.
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     pub fn last(&self) -> Option<&S> {
         self.accepted.map(|last| &self.slots()[usize::from(last)].step)
     }
 
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     pub fn accept(&mut self, last: u8, interval: &Interval<R>) {
         (self.accepted, self.interval) = (Some(last), *interval);
     }
@@ -119,7 +119,7 @@ impl<R: Real, S: Step<R>, C: Capacity> Steps<R, S, C> {
     }
 
     /// A slot and those that it comes after, the latest first.
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     pub fn chain(&self, last: Option<u8>) -> impl Iterator<Item = (u8, &Slot<R, S>)> {
         let link = |index: Option<u8>| Some((index?, self.slots().get(usize::from(index?))?));
         core::iter::successors(link(last), move |(_, slot)| link(slot.after))

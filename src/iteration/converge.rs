@@ -21,7 +21,7 @@ enum Progress {
 }
 
 /// Makes `count` corrections, or as many as the goal needs.
-#[inline(always)]
+#[cfg_attr(not(debug_assertions), inline(always))]
 pub fn iterate<R: Real, K: Matrix>(
     equations: &mut impl StepEquations<R>,
     count: Option<u32>,
@@ -73,7 +73,7 @@ pub fn iterate<R: Real, K: Matrix>(
 /// After a wild predictor the second is small beside the first even if the matrix is useless. The
 /// target is about the root of the relative tolerance, so this takes the rate to be no better than
 /// the relative size of the first.
-#[inline(always)]
+#[cfg_attr(not(debug_assertions), inline(always))]
 fn is_premature<R: Real>(first: R, second: R, goal: &Goal<R>) -> bool {
     let wild = !goal.last_chance && second < first && first * second * goal.target > R::ONE;
     wild || goal.trusted.is_some_and(|trusted| second > trusted)
@@ -86,7 +86,7 @@ struct History<R> {
 }
 
 impl<R: Real> History<R> {
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     fn judge(
         &mut self,
         size: R,

@@ -49,7 +49,7 @@ pub struct Goal<R> {
 
 impl<R: Real> Goal<R> {
     /// A fixed step is iterated down to round-off, so that the result is the method's own.
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     pub(crate) fn new<D: Shape<R>>(space: &Space<R, D>, wanted: R, round_off: R) -> Self {
         let wanted = if space.fixed_steps { R::ZERO } else { wanted };
         Self {

@@ -53,12 +53,12 @@ macro_rules! iterations {
         impl Iteration for $name {
             type Matrix = matrix::$matrix;
 
-            #[inline(always)]
+            #[cfg_attr(not(debug_assertions), inline(always))]
             fn solve<R: Real>(&self, equations: &mut impl StepEquations<R>) -> Result<(), Failure> {
                 iterate::<R, Self::Matrix>(equations, self.0.count)
             }
 
-            #[inline(always)]
+            #[cfg_attr(not(debug_assertions), inline(always))]
             fn options(&self) -> Options {
                 self.0
             }

@@ -21,7 +21,7 @@ use crate::scalar::Real;
 ///
 /// ```
 /// use collocate::iteration::{Iteration, StepEquations, matrix};
-/// use collocate::{Failure, prelude::*};
+/// use collocate::{Failure, prelude::*, scalar::Real};
 ///
 /// /// Renews the matrix at every other correction.
 /// #[derive(Clone)]

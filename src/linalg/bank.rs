@@ -31,22 +31,22 @@ pub trait Banked<R: Real>: Entry<R, Lanes = R> {
 }
 
 impl<R: Real> Banked<R> for R {
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     fn view(reals: &mut [R]) -> &mut [R] {
         reals
     }
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     fn slot<L: Layout<R>>(place: &mut Place<R, L>) -> &mut Option<L::Factors<R>> {
         &mut place.0
     }
 }
 
 impl<R: Real> Banked<R> for Parts<R> {
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     fn view(reals: &mut [R]) -> &mut [Self] {
         reals.as_chunks_mut().0.as_chunks_mut().0
     }
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     fn slot<L: Layout<R>>(place: &mut Place<R, L>) -> &mut Option<L::Factors<Self>> {
         &mut place.1
     }
@@ -60,7 +60,7 @@ pub struct Packed<R: Real, Z: Size, const S: usize> {
 }
 
 impl<R: Real, Z: Size, const S: usize> Packed<R, Z, S> {
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     fn at<E: Banked<R>>(&mut self, n: usize, place: usize) -> (&mut [E], &mut [Pivot<R, R>]) {
         let entries = E::view(&mut self.entries.as_flattened_mut()[place * n * n..]);
         (&mut entries[..n * n], &mut self.pivots.as_flattened_mut()[place * n..][..n])
@@ -68,14 +68,14 @@ impl<R: Real, Z: Size, const S: usize> Packed<R, Z, S> {
 }
 
 impl<R: Real, Z: Size, const S: usize> Bank<R, Dense<Z>> for Packed<R, Z, S> {
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     fn blank(&Dense(size): &Dense<Z>, heap: &mut Heap) -> Self {
         Self { entries: size.zero_squares(heap), pivots: size.vector([Pivot::at(0); S], heap) }
     }
 
     fn open<E: Banked<R>>(&mut self, _: &Dense<Z>, _: usize, _: &mut Heap) {}
 
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     fn factor<E: Banked<R>>(
         &mut self,
         layout: &Dense<Z>,

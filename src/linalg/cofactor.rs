@@ -9,7 +9,7 @@ use crate::scalar::{Lanes, Real};
 
 /// Overwrites the column-major matrix with its inverse and returns true, or leaves it alone if
 /// that would lose more than a quarter of the digits.
-#[inline(always)]
+#[cfg_attr(not(debug_assertions), inline(always))]
 pub fn invert<R: Real, E: Entry<R>>(matrix: &mut [E], n: usize) -> bool {
     let at = |row: usize, column: usize| matrix[column % n * n + row % n];
     let mut cofactors = [[E::zero(); 3]; 3];
@@ -55,7 +55,7 @@ pub fn invert<R: Real, E: Entry<R>>(matrix: &mut [E], n: usize) -> bool {
 }
 
 /// Overwrites `rhs` with `inverse` times it.
-#[inline(always)]
+#[cfg_attr(not(debug_assertions), inline(always))]
 pub fn apply<R: Real, E: Entry<R>>(inverse: &[E], n: usize, rhs: &mut [E]) {
     let mut product = [E::zero(); 3];
     for (i, value) in product.iter_mut().enumerate().take(n) {

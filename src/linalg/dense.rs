@@ -76,34 +76,34 @@ impl<R: Real, Z: Size> Layout<R> for Dense<Z> {
     type Bank<const S: usize> = Z::Bank<R, S>;
     type StageFactors<const W: usize> = DenseStageFactors<Z, R, W>;
 
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     fn size(&self) -> Z {
         self.0
     }
 
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     fn values(&self, heap: &mut Heap) -> Self::Values {
         self.0.square(R::ZERO, heap)
     }
 
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     fn for_each_position(&self, mut visit: impl FnMut(Position)) {
         for column in 0..self.0.len() {
             Layout::<R>::for_each_in_colour(self, column, &mut visit);
         }
     }
 
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     fn colours(&self) -> usize {
         self.0.len()
     }
 
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     fn colour_of(&self, column: usize) -> usize {
         column
     }
 
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     fn for_each_in_colour(&self, column: usize, mut visit: impl FnMut(Position)) {
         let n = self.0.len();
         for row in 0..n {
@@ -111,12 +111,12 @@ impl<R: Real, Z: Size> Layout<R> for Dense<Z> {
         }
     }
 
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     fn setup_cost(&self) -> usize {
         1 + self.0.len() / 3
     }
 
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     fn factors<E: Entry<R>>(&self, heap: &mut Heap) -> Self::Factors<E> {
         DenseFactors {
             entries: self.0.square(E::zero(), heap),
@@ -125,7 +125,7 @@ impl<R: Real, Z: Size> Layout<R> for Dense<Z> {
         }
     }
 
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     fn factor<E: Entry<R>>(
         &self,
         factors: &mut Self::Factors<E>,
@@ -142,7 +142,7 @@ impl<R: Real, Z: Size> Layout<R> for Dense<Z> {
         Ok(())
     }
 
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     fn solve<E: Entry<R>>(&self, factors: &mut Self::Factors<E>, rhs: &mut [E]) {
         if const { Treatment::<R, Z, E>::INVERTS } {
             cofactor::apply(&factors.entries, self.0.len(), rhs);

@@ -20,12 +20,12 @@ pub trait Entry<R: Real>: Copy {
     fn copy_lane(&mut self, from: &Self, lane: usize);
 
     /// `self + a b`.
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     fn accumulate(self, a: Self, b: Self) -> Self {
         self.eliminate(a.opposite(), b)
     }
 
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     fn is_zero(self) -> bool {
         Self::Lanes::splat(R::ZERO).all_at_least(self.magnitude())
     }
@@ -34,35 +34,35 @@ pub trait Entry<R: Real>: Copy {
 impl<R: Real> Entry<R> for R {
     type Lanes = R;
 
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     fn zero() -> R {
         R::ZERO
     }
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     fn one() -> R {
         R::ONE
     }
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     fn product(self, other: R) -> R {
         self * other
     }
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     fn eliminate(self, a: R, b: R) -> R {
         self.minus_product(a, b)
     }
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     fn opposite(self) -> R {
         -self
     }
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     fn reciprocal(self) -> R {
         R::ONE / self
     }
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     fn magnitude(self) -> R {
         self.abs()
     }
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     fn copy_lane(&mut self, from: &R, _: usize) {
         *self = *from;
     }
@@ -78,33 +78,33 @@ pub struct Complex<V> {
 impl<R: Real, V: Lanes<R>> Entry<R> for Complex<V> {
     type Lanes = V;
 
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     fn zero() -> Self {
         Self { re: V::splat(R::ZERO), im: V::splat(R::ZERO) }
     }
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     fn one() -> Self {
         Self { re: V::splat(R::ONE), im: V::splat(R::ZERO) }
     }
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     fn product(self, other: Self) -> Self {
         Self {
             re: self.re.times(other.re).minus_product(self.im, other.im),
             im: self.re.times(other.im).plus_product(self.im, other.re),
         }
     }
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     fn eliminate(self, a: Self, b: Self) -> Self {
         Self {
             re: self.re.minus_product(a.re, b.re).plus_product(a.im, b.im),
             im: self.im.minus_product(a.im, b.re).minus_product(a.re, b.im),
         }
     }
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     fn opposite(self) -> Self {
         Self { re: self.re.negated(), im: self.im.negated() }
     }
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     fn reciprocal(self) -> Self {
         let square = self.re.times(self.re).plus_product(self.im, self.im);
         let in_range =
@@ -115,7 +115,7 @@ impl<R: Real, V: Lanes<R>> Entry<R> for Complex<V> {
         let inverse = V::splat(R::ONE).over(square);
         Self { re: self.re.times(inverse), im: self.im.negated().times(inverse) }
     }
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     fn magnitude(self) -> V {
         self.re.absolute().plus(self.im.absolute())
     }
@@ -133,46 +133,46 @@ pub type Parts<R> = [[R; 1]; 2];
 impl<R: Real> Entry<R> for Parts<R> {
     type Lanes = R;
 
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     fn zero() -> Self {
         [[R::ZERO]; 2]
     }
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     fn one() -> Self {
         [[R::ONE], [R::ZERO]]
     }
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     fn product(self, other: Self) -> Self {
         parts(complex(self).product(complex(other)))
     }
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     fn eliminate(self, a: Self, b: Self) -> Self {
         parts(complex(self).eliminate(complex(a), complex(b)))
     }
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     fn opposite(self) -> Self {
         parts(complex(self).opposite())
     }
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     fn reciprocal(self) -> Self {
         parts(complex(self).reciprocal())
     }
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     fn magnitude(self) -> R {
         complex(self).magnitude()
     }
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     fn copy_lane(&mut self, from: &Self, _: usize) {
         *self = *from;
     }
 }
 
-#[inline(always)]
+#[cfg_attr(not(debug_assertions), inline(always))]
 fn complex<R>([[re], [im]]: Parts<R>) -> Complex<R> {
     Complex { re, im }
 }
 
-#[inline(always)]
+#[cfg_attr(not(debug_assertions), inline(always))]
 fn parts<R>(Complex { re, im }: Complex<R>) -> Parts<R> {
     [[re], [im]]
 }

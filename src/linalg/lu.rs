@@ -54,12 +54,12 @@ pub struct Pivot<R: Real, V: Lanes<R>>(V::Indices);
 
 impl<R: Real, V: Lanes<R>> Pivot<R, V> {
     /// The same row in every lane.
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     pub fn at(row: usize) -> Self {
         Self(V::splat_index(row as u16))
     }
 
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     fn exchange<E: Entry<R>>(self, column: &mut [E], k: usize) {
         let first = usize::from(self.0.as_ref()[0]);
         if V::COUNT > 1 && self.0 != Self::at(first).0 {
@@ -78,7 +78,7 @@ impl<R: Real, V: Lanes<R>> Pivot<R, V> {
 }
 
 /// Overwrites the `n` by `n` matrix with its factors. Returns whether any rows were exchanged.
-#[inline(always)]
+#[cfg_attr(not(debug_assertions), inline(always))]
 pub fn factor<R: Real, E: Entry<R>, X: Unroll>(
     matrix: &mut [E],
     n: usize,
@@ -92,7 +92,7 @@ pub fn factor<R: Real, E: Entry<R>, X: Unroll>(
     Ok(exchanged)
 }
 
-#[inline(always)]
+#[cfg_attr(not(debug_assertions), inline(always))]
 fn eliminate_column<R: Real, E: Entry<R>>(
     matrix: &mut [E],
     n: usize,
@@ -124,7 +124,7 @@ fn eliminate_column<R: Real, E: Entry<R>>(
 }
 
 /// The smallest magnitude that may serve as the pivot of these entries.
-#[inline(always)]
+#[cfg_attr(not(debug_assertions), inline(always))]
 fn least_pivot<R: Real, E: Entry<R>>(entries: &[E]) -> E::Lanes {
     let mut largest = E::Lanes::splat(R::MIN_POSITIVE / R::from_f32(PIVOT_THRESHOLD));
     for entry in entries {
@@ -171,7 +171,7 @@ fn exchange_rows<R: Real, E: Entry<R>>(
 }
 
 /// Overwrites `rhs` with the solution. `pivots` may be empty if no rows were exchanged.
-#[inline(always)]
+#[cfg_attr(not(debug_assertions), inline(always))]
 pub fn solve<R: Real, E: Entry<R>, X: Unroll>(
     factors: &[E],
     n: usize,

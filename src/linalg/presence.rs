@@ -17,15 +17,15 @@ pub enum Absent {}
 impl Presence for Present {
     type Of<T: Clone> = T;
 
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     fn make<T: Clone>(make: impl FnOnce() -> T) -> T {
         make()
     }
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     fn get<T: Clone>(part: &T) -> Option<&T> {
         Some(part)
     }
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     fn get_mut<T: Clone>(part: &mut T) -> Option<&mut T> {
         Some(part)
     }
@@ -34,13 +34,13 @@ impl Presence for Present {
 impl Presence for Absent {
     type Of<T: Clone> = ();
 
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     fn make<T: Clone>(_: impl FnOnce() -> T) {}
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     fn get<T: Clone>((): &()) -> Option<&T> {
         None
     }
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     fn get_mut<T: Clone>((): &mut ()) -> Option<&mut T> {
         None
     }
@@ -50,15 +50,15 @@ impl Presence for Absent {
 pub struct Maybe<P: Presence, T: Clone>(P::Of<T>);
 
 impl<P: Presence, T: Clone> Maybe<P, T> {
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     pub fn new(make: impl FnOnce() -> T) -> Self {
         Self(P::make(make))
     }
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     pub fn get(&self) -> Option<&T> {
         P::get(&self.0)
     }
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     pub fn get_mut(&mut self) -> Option<&mut T> {
         P::get_mut(&mut self.0)
     }

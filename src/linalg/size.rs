@@ -69,7 +69,7 @@ pub trait Size: Copy + 'static {
     fn owned<T: Copy + fmt::Debug>(self, fill: T) -> Self::Owned<T>;
 
     /// Room for `S` matrices.
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     fn zero_squares<R: Real, const S: usize>(self, heap: &mut Heap) -> Self::Square<[R; S]> {
         self.square([R::ZERO; S], heap)
     }
@@ -92,14 +92,14 @@ pub struct InlineSquare<T, const N: usize>([[T; N]; N]);
 
 impl<T, const N: usize> Deref for Inline<T, N> {
     type Target = [T];
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     fn deref(&self) -> &[T] {
         &self.0
     }
 }
 
 impl<T, const N: usize> DerefMut for Inline<T, N> {
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     fn deref_mut(&mut self) -> &mut [T] {
         &mut self.0
     }
@@ -107,14 +107,14 @@ impl<T, const N: usize> DerefMut for Inline<T, N> {
 
 impl<T, const N: usize> Deref for InlineSquare<T, N> {
     type Target = [T];
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     fn deref(&self) -> &[T] {
         self.0.as_flattened()
     }
 }
 
 impl<T, const N: usize> DerefMut for InlineSquare<T, N> {
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     fn deref_mut(&mut self) -> &mut [T] {
         self.0.as_flattened_mut()
     }
@@ -132,30 +132,30 @@ impl<const N: usize> Size for Const<N> {
     type Owned<T: Copy + fmt::Debug> = [T; N];
     type Bank<R: Real, const S: usize> = Packed<R, Self, S>;
 
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     fn len(self) -> usize {
         N
     }
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     fn vector<T: Copy>(self, fill: T, _: &mut Heap) -> Inline<T, N> {
         Inline([fill; N])
     }
     /// One constant, where nested repeats would each leave a copy on the stack.
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     fn zero_squares<R: Real, const S: usize>(self, _: &mut Heap) -> InlineSquare<[R; S], N> {
         InlineSquare([const { [[R::ZERO; S]; N] }; N])
     }
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     fn square<T: Copy>(self, fill: T, _: &mut Heap) -> InlineSquare<T, N> {
         InlineSquare([[fill; N]; N])
     }
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     fn scratch<T: Copy>(self, _: T, _: &mut Heap) {}
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     fn owned<T: Copy + fmt::Debug>(self, fill: T) -> [T; N] {
         [fill; N]
     }
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     fn temporary<T: Copy>(self, (): &mut (), fill: T) -> impl DerefMut<Target = [T]> {
         Inline([fill; N])
     }
@@ -186,7 +186,7 @@ where
 pub struct Values<T, L: ArrayLength>(GenericArray<T, L>);
 
 impl<T: Copy, L: ArrayLength> Values<T, L> {
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     fn filled(fill: T) -> Self {
         Self(GenericArray::generate(|_| fill))
     }
@@ -194,14 +194,14 @@ impl<T: Copy, L: ArrayLength> Values<T, L> {
 
 impl<T, L: ArrayLength> Deref for Values<T, L> {
     type Target = [T];
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     fn deref(&self) -> &[T] {
         &self.0
     }
 }
 
 impl<T, L: ArrayLength> DerefMut for Values<T, L> {
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     fn deref_mut(&mut self) -> &mut [T] {
         &mut self.0
     }
@@ -233,25 +233,25 @@ impl<C: Computed> Size for C {
     type Owned<T: Copy + fmt::Debug> = Values<T, C::Length>;
     type Bank<R: Real, const S: usize> = Packed<R, Self, S>;
 
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     fn len(self) -> usize {
         <C::Length as typenum::Unsigned>::USIZE
     }
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     fn vector<T: Copy>(self, fill: T, _: &mut Heap) -> Self::Vector<T> {
         Values::filled(fill)
     }
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     fn square<T: Copy>(self, fill: T, _: &mut Heap) -> Self::Square<T> {
         Values::filled(fill)
     }
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     fn scratch<T: Copy>(self, _: T, _: &mut Heap) {}
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     fn owned<T: Copy + fmt::Debug>(self, fill: T) -> Self::Owned<T> {
         Values::filled(fill)
     }
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     fn temporary<T: Copy>(self, (): &mut (), fill: T) -> impl DerefMut<Target = [T]> {
         Values::<T, C::Length>::filled(fill)
     }
@@ -278,7 +278,7 @@ mod dynamic {
         type Owned<T: Copy + fmt::Debug> = Vec<T>;
         type Bank<R: Real, const S: usize> = Separate<R, Dense<Self>, S>;
 
-        #[inline(always)]
+        #[cfg_attr(not(debug_assertions), inline(always))]
         fn len(self) -> usize {
             self.0
         }
@@ -294,7 +294,7 @@ mod dynamic {
         fn owned<T: Copy + fmt::Debug>(self, fill: T) -> Vec<T> {
             alloc::vec![fill; self.0]
         }
-        #[inline(always)]
+        #[cfg_attr(not(debug_assertions), inline(always))]
         fn temporary<T: Copy>(self, scratch: &mut Vec<T>, _: T) -> impl DerefMut<Target = [T]> {
             &mut scratch[..self.0]
         }

@@ -51,7 +51,7 @@ impl<M: Method, C: Method> Method for Paired<M, C> {
         Ok(PairedStepper { main, companion, other, compare_dense: self.compare_dense })
     }
 
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     fn furnish<R: Real, D: Shape<R>, K: Matrix>(
         stepper: &mut Self::Stepper<R, D, K>,
         space: &Space<R, D>,

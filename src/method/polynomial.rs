@@ -31,7 +31,7 @@ pub struct Retaken<R> {
 }
 
 impl<R: Real, Z: Size, const W: usize> Polynomial<R, Z, W> {
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     pub fn new(size: Z, heap: &mut Heap) -> Self {
         Self {
             interval: Interval::default(),
@@ -72,12 +72,12 @@ impl<R: Real, Z: Size, const W: usize> Polynomial<R, Z, W> {
 }
 
 impl<R: Real, Z: Size, const W: usize> Step<R> for Polynomial<R, Z, W> {
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     fn interval(&self) -> &Interval<R> {
         &self.interval
     }
 
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     fn end(&self) -> &[R] {
         &self.end
     }
@@ -86,7 +86,7 @@ impl<R: Real, Z: Size, const W: usize> Step<R> for Polynomial<R, Z, W> {
         &mut self.end
     }
 
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     fn end_slope(&self) -> Option<&[R]> {
         self.knows_end_slope.then_some(&*self.end_slope)
     }

@@ -38,7 +38,7 @@ impl Method for Radau {
     type Estimate = estimate::Always;
     type Stepper<R: Real, D: Shape<R>, K: Matrix> = RadauStepper<R, D, K>;
 
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     fn stepper<R: Real, D: Shape<R>, K: Matrix>(
         &self,
         space: &Space<R, D>,
@@ -124,7 +124,7 @@ impl<R: Real, D: Shape<R>, K: Matrix> RadauStepper<R, D, K> {
 impl<R: Real, D: Shape<R>, K: Matrix> Stepper<R, D> for RadauStepper<R, D, K> {
     type Step = Polynomial<R, D::Size, WIDTH>;
 
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     fn profile(&self) -> Profile {
         let lost = 7 - self.count.max(3);
         let orders_per_stage = if self.highest.order == 13 { 2 } else { 1 };
@@ -137,7 +137,7 @@ impl<R: Real, D: Shape<R>, K: Matrix> Stepper<R, D> for RadauStepper<R, D, K> {
         }
     }
 
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     fn blank_step(&self, space: &Space<R, D>, heap: &mut Heap) -> Self::Step {
         Polynomial::new(space.size, heap)
     }
@@ -149,7 +149,7 @@ impl<R: Real, D: Shape<R>, K: Matrix> Stepper<R, D> for RadauStepper<R, D, K> {
         self.set_count(self.most);
     }
 
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     fn attempt<P: System<Real = R, Shape = D>>(
         &mut self,
         problem: &mut Problem<P>,
@@ -163,7 +163,7 @@ impl<R: Real, D: Shape<R>, K: Matrix> Stepper<R, D> for RadauStepper<R, D, K> {
             .attempt::<L, P>(problem, iteration, start, interval, step))
     }
 
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     fn embedded_error<P: System<Real = R, Shape = D>>(
         &mut self,
         problem: &mut Problem<P>,
@@ -173,7 +173,7 @@ impl<R: Real, D: Shape<R>, K: Matrix> Stepper<R, D> for RadauStepper<R, D, K> {
         with_plan!(self.count, |L| self.stages.embedded_error::<L, P>(problem, step, norm))
     }
 
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     fn advise(&mut self, outcome: Result<(), Failure>, ratio: f32) -> f32 {
         match outcome {
             Ok(()) => {

@@ -83,7 +83,7 @@ impl<T: Source<S>, const S: usize> Method for RungeKutta<T, S> {
     type Estimate = estimate::Perhaps;
     type Stepper<R: Real, D: Shape<R>, K: Matrix> = TableauStepper<R, D, K, Self, S>;
 
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     fn stepper<R: Real, D: Shape<R>, K: Matrix>(
         &self,
         space: &Space<R, D>,
@@ -106,7 +106,7 @@ impl<T: Source<S>, const S: usize> Method for RungeKutta<T, S> {
         Ok(stepper)
     }
 
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     fn furnish<R: Real, D: Shape<R>, K: Matrix>(
         stepper: &mut Self::Stepper<R, D, K>,
         space: &Space<R, D>,
@@ -181,7 +181,7 @@ pub struct TableauStepper<R: Real, D: Shape<R>, K: Matrix, L, const S: usize> {
 }
 
 impl<R: Real, D: Shape<R>, K: Matrix, L, const S: usize> TableauStepper<R, D, K, L, S> {
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     pub(super) fn blank(
         facts: &Facts,
         space: &Space<R, D>,
@@ -198,12 +198,12 @@ impl<R: Real, D: Shape<R>, K: Matrix, L: Plan + Clone, const S: usize> Stepper<R
 {
     type Step = Polynomial<R, D::Size, S>;
 
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     fn profile(&self) -> Profile {
         self.profile
     }
 
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     fn blank_step(&self, space: &Space<R, D>, heap: &mut Heap) -> Self::Step {
         Polynomial::new(space.size, heap)
     }
@@ -212,7 +212,7 @@ impl<R: Real, D: Shape<R>, K: Matrix, L: Plan + Clone, const S: usize> Stepper<R
         self.stages.restart();
     }
 
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     fn attempt<P: System<Real = R, Shape = D>>(
         &mut self,
         problem: &mut Problem<P>,
@@ -224,7 +224,7 @@ impl<R: Real, D: Shape<R>, K: Matrix, L: Plan + Clone, const S: usize> Stepper<R
         self.stages.attempt::<L, P>(problem, iteration, start, interval, step)
     }
 
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     fn embedded_error<P: System<Real = R, Shape = D>>(
         &mut self,
         problem: &mut Problem<P>,
@@ -242,7 +242,7 @@ impl<R: Real, D: Shape<R>, K: Matrix, L: Plan + Clone, const S: usize> Stepper<R
         self.stages.jump_error::<L, P>(problem, step)
     }
 
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     fn advise(&mut self, outcome: Result<(), Failure>, ratio: f32) -> f32 {
         self.stages.advise(outcome, ratio)
     }

@@ -46,11 +46,12 @@ impl<R: Real> Interval<R> {
     }
 
     /// The model's time at a share of the step in [0, 1]. Rounding never takes it outside.
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     pub fn time_at(&self, share: R) -> R {
         let (low, high) =
             if self.size < R::ZERO { (self.last, self.first) } else { (self.first, self.last) };
-        let time = share.fast_mul_add(self.size, self.start);
+        let time =
+            if share == R::ONE { self.last } else { share.fast_mul_add(self.size, self.start) };
         let time = if time > low { time } else { low };
         if time < high { time } else { high }
     }

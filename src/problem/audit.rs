@@ -43,7 +43,7 @@ impl<R: Real, D: Shape<R>> Audit<R, D> {
 
 impl<R: Real, D: Shape<R>, P: System<Real = R, Shape = D>> Problem<P> {
     /// Runs a restart, whose success alone clears an earlier error.
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     pub fn audited(
         &mut self,
         restart: impl FnOnce(&mut Self) -> Result<(), Cause>,
@@ -57,12 +57,12 @@ impl<R: Real, D: Shape<R>, P: System<Real = R, Shape = D>> Problem<P> {
 
 impl<R: Real, D: Shape<R>, P: System<Real = R, Shape = D>> Evaluator<P> {
     /// Whether every Jacobian since the last restart kept to the pattern.
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     pub fn pattern_holds(&self) -> Result<(), Cause> {
         self.audit.get().map_or(Ok(()), |audit| audit.verdict)
     }
 
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     fn set_verdict(&mut self, verdict: Result<(), Cause>) {
         if let Some(audit) = self.audit.get_mut() {
             audit.verdict = verdict;
@@ -70,7 +70,7 @@ impl<R: Real, D: Shape<R>, P: System<Real = R, Shape = D>> Evaluator<P> {
     }
 
     /// Does nothing for a dense layout.
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     pub(super) fn audit(&mut self, space: &Space<R, D>, at: Point<'_, R>, jacobian: &[R]) {
         if self.audit.get().is_some() {
             for row in self.suspects(space, at, jacobian).into_iter().flatten() {

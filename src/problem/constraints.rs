@@ -32,7 +32,7 @@ pub struct Constraints<R: Real, D: Shape<R>> {
 }
 
 impl<R: Real, D: Shape<R>> Constraints<R, D> {
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     pub fn new(space: &Space<R, D>, heap: &mut Heap) -> Self {
         Self {
             point: Linearisation::new(&space.layout, heap),

@@ -25,7 +25,7 @@ type IfDae<P, T> =
     Maybe<<FormOf<<P as System>::Real, <P as System>::Shape> as Form>::Constraints, T>;
 
 impl<P: System> Problem<P> {
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     pub fn new(system: P, space: Space<P::Real, P::Shape>, heap: &mut Heap) -> Self {
         let zero = tangent(P::Real::ZERO, P::Real::ZERO);
         let duals = core::array::from_fn(|_| space.size.scratch(zero, heap));
@@ -61,12 +61,12 @@ pub struct Point<'a, R> {
     pub slope: &'a [R],
 }
 
-#[inline(always)]
+#[cfg_attr(not(debug_assertions), inline(always))]
 pub fn tangent<R: Real>(value: R, derivative: R) -> R::Tangent {
     DualParts::from_parts(value, [derivative])
 }
 
-#[inline(always)]
+#[cfg_attr(not(debug_assertions), inline(always))]
 pub fn derivative<R: Real>(number: R::Tangent) -> R {
     number.into_parts().1[0]
 }
@@ -109,7 +109,7 @@ impl<R: Real, D: Shape<R>, P: System<Real = R, Shape = D>> Evaluator<P> {
     }
 
     /// The matrix `seeds.0 ∂f/∂x + seeds.1 ∂f/∂x'`, one dual evaluation per colour.
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     fn sweep_colours(&mut self, space: &Space<R, D>, at: Point<R>, seeds: (R, R), out: &mut [R]) {
         let layout = &space.layout;
         for colour in 0..layout.colours() {
@@ -156,7 +156,7 @@ impl<R: Real, D: Shape<R>, P: System<Real = R, Shape = D>> Evaluator<P> {
     }
 
     /// Evaluates f on dual numbers that move t, x and x' in the given direction.
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     pub(super) fn along(
         &mut self,
         space: &Space<R, D>,
@@ -169,7 +169,7 @@ impl<R: Real, D: Shape<R>, P: System<Real = R, Shape = D>> Evaluator<P> {
     }
 
     /// The same for the first `len` equations: all, or those of the model's own state.
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     fn leading_along(
         &mut self,
         len: usize,
@@ -195,7 +195,7 @@ impl<R: Real, D: Shape<R>, P: System<Real = R, Shape = D>> Evaluator<P> {
     }
 }
 
-#[inline(always)]
+#[cfg_attr(not(debug_assertions), inline(always))]
 fn drop_non_finite<R: Real>(values: &mut [R]) {
     if !values.iter().fold(true, |finite, value| finite & value.is_finite()) {
         values.iter_mut().filter(|value| !value.is_finite()).for_each(|value| *value = R::ZERO);

@@ -58,11 +58,11 @@ macro_rules! dense_items {
         fn model_mut(&mut self) -> &mut Model {
             &mut self.model
         }
-        #[inline(always)]
+        #[cfg_attr(not(debug_assertions), inline(always))]
         fn size(&self) -> $size {
             <$size>::default()
         }
-        #[inline(always)]
+        #[cfg_attr(not(debug_assertions), inline(always))]
         fn layout(&self, _: R, _: &[R], _: &mut Heap) -> Result<Dense<$size>, Cause> {
             Ok(Dense(self.size()))
         }
@@ -72,11 +72,11 @@ macro_rules! dense_items {
 /// The items of a problem whose model is an [`Ode`].
 macro_rules! ode_items {
     () => {
-        #[inline(always)]
+        #[cfg_attr(not(debug_assertions), inline(always))]
         fn rhs<T: Scalar<R>>(&self, t: T, x: &[T], _: &[T], out: &mut [T]) {
             out[..N].copy_from_slice(&self.model.rhs(t, &leading(x)));
         }
-        #[inline(always)]
+        #[cfg_attr(not(debug_assertions), inline(always))]
         fn supply_jacobian(&self, t: R, x: &[R], out: &mut [R]) -> bool {
             let Some(rows) = self.model.jacobian(t, &leading(x)) else { return false };
             for (slot, value) in out.iter_mut().enumerate() {
@@ -87,7 +87,7 @@ macro_rules! ode_items {
     };
 }
 
-#[inline(always)]
+#[cfg_attr(not(debug_assertions), inline(always))]
 pub(super) fn leading<T: Copy, const N: usize>(values: &[T]) -> [T; N] {
     match values.first_chunk() {
         Some(chunk) => *chunk,
@@ -117,7 +117,7 @@ where
 {
     dense_items!(Joined<M, N>, SemiExplicitForm);
 
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     fn rhs<T: Scalar<R>>(&self, t: T, state: &[T], _: &[T], out: &mut [T]) {
         let (x, y) = (leading(state), leading(&state[M..]));
         out[..M].copy_from_slice(&self.model.rhs(t, &x, &y));
@@ -132,7 +132,7 @@ where
 impl<Model: Implicit<N, R>, const N: usize, R: Real> System for ImplicitProblem<Model, N, R> {
     dense_items!(Const<N>, ImplicitForm);
 
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     fn rhs<T: Scalar<R>>(&self, t: T, x: &[T], dx: &[T], out: &mut [T]) {
         let residual = self.model.residual(t, &leading(x), &leading(dx));
         for (value, residual) in out.iter_mut().zip(residual) {

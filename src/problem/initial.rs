@@ -23,7 +23,7 @@ const SINGULAR_UNITS: f32 = 256.0;
 pub struct LineSearch<R: Real, D: Shape<R>>(Vector<R, D, [[R; 2]; 2]>);
 
 impl<R: Real, D: Shape<R>> LineSearch<R, D> {
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     pub fn new(size: D::Size, heap: &mut Heap) -> Self {
         Self(size.vector([[R::ZERO; 2]; 2], heap))
     }

@@ -42,7 +42,7 @@ pub trait Ode<const N: usize, R = f64> {
 
     /// `rhs`, with each parameter turned into a `T` by `lift(position, value)`.
     #[doc(hidden)]
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     fn rhs_lifted<T: Scalar<R>>(&self, t: T, x: &[T; N], _lift: impl Fn(usize, R) -> T) -> [T; N] {
         self.rhs(t, x)
     }
@@ -90,7 +90,7 @@ pub trait SemiExplicit<const M: usize, const N: usize, R = f64> {
 
     /// g and c, with each parameter turned into a `T` by `lift(position, value)`.
     #[doc(hidden)]
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     fn both_lifted<T: Scalar<R>>(
         &self,
         t: T,
@@ -136,7 +136,7 @@ pub trait Implicit<const N: usize, R = f64> {
 
     /// `residual`, with each parameter turned into a `T` by `lift(position, value)`.
     #[doc(hidden)]
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     fn residual_lifted<T: Scalar<R>>(
         &self,
         t: T,

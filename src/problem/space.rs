@@ -19,7 +19,7 @@ pub struct Linearisation<R: Real, D: Shape<R>> {
 }
 
 impl<R: Real, D: Shape<R>> Linearisation<R, D> {
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     pub fn new(layout: &D::Layout, heap: &mut Heap) -> Self {
         Self { jacobian: layout.values(heap), mass: Maybe::new(|| layout.values(heap)) }
     }
@@ -44,7 +44,7 @@ pub struct Space<R: Real, D: Shape<R>> {
 }
 
 impl<R: Real, D: Shape<R>> Space<R, D> {
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     pub fn new<P: System<Real = R, Shape = D>>(
         system: &P,
         layout: D::Layout,
@@ -73,20 +73,20 @@ impl<R: Real, D: Shape<R>> Space<R, D> {
     }
 
     /// The size of the matrices. The state holds one or more blocks of this size, which share them.
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     pub fn block_len(&self) -> usize {
         self.layout.size().len()
     }
 
     /// The first component of each block.
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     pub fn blocks(&self) -> impl Iterator<Item = usize> + use<R, D> {
         let len = self.block_len();
         (0..self.size.len().checked_div(len).unwrap_or(0)).map(move |block| block * len)
     }
 
     /// The number of leading rows with a unit mass, if the other rows have none.
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     pub fn differential_rows(&self) -> Option<usize> {
         match D::Form::KIND {
             FormKind::Ode => Some(self.block_len()),
@@ -96,7 +96,7 @@ impl<R: Real, D: Shape<R>> Space<R, D> {
     }
 
     /// Whether component `i` is one of a semi-explicit problem's algebraic variables.
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     pub fn is_algebraic(&self, i: usize) -> bool {
         D::Form::KIND == FormKind::SemiExplicit && i % self.block_len() >= self.differential_rows
     }
@@ -106,7 +106,7 @@ impl<R: Real, D: Shape<R>> Space<R, D> {
     }
 
     /// An entry of the mass matrix at `point`, or `None` where the form rules one out.
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     pub fn mass_entry(&self, point: &Linearisation<R, D>, at: Position) -> Option<R> {
         match self.mass.get().or(point.mass.get()) {
             Some(values) => Some(values[at.slot]),
@@ -115,7 +115,7 @@ impl<R: Real, D: Shape<R>> Space<R, D> {
     }
 
     /// Visits row, column and value of each nonzero of M, over the whole state.
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     pub fn for_each_mass(&self, mut visit: impl FnMut(usize, usize, R)) {
         for first in self.blocks() {
             if let Some(mass) = self.mass.get() {
@@ -132,7 +132,7 @@ impl<R: Real, D: Shape<R>> Space<R, D> {
     }
 
     /// Solves for each block of `rhs`.
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     pub fn solve<E: Entry<R>>(&self, factors: &mut Factors<R, D, E>, rhs: &mut [E]) {
         let len = rhs.len();
         for first in self.blocks().filter(|&first| first < len) {

@@ -33,7 +33,7 @@ pub enum Norm {
 
 impl Norm {
     /// The norm of `value(0..len)`; NaN if any of them is.
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     pub(crate) fn of<R: Real>(self, len: usize, value: impl Fn(usize) -> R) -> R {
         let (mut largest, mut squares) = (R::ZERO, R::ZERO);
         for i in 0..len {
@@ -63,12 +63,12 @@ pub struct Algebraic<R: Real, D: Shape<R>> {
 
 impl<R: Real, D: Shape<R>> Algebraic<R, D> {
     /// The share of a step of size `h` in the problem's own unit of time.
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     fn stride(&self, h: R) -> R {
         (h.abs() * self.pace).larger(R::EPSILON)
     }
 
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     fn noise(&self, i: usize, h: R) -> R {
         self.noise[i] * index_power(self.index[i], self.noisy_step / h.abs())
     }
@@ -153,7 +153,7 @@ impl<R: Real, D: Shape<R>> Tolerance<R, D> {
     }
 
     /// The error allowed in component `i` at the given magnitude, index and round-off aside.
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     pub fn allowed(&self, i: usize, magnitude: R) -> R {
         (self.atol[i] + R::MIN_POSITIVE).plus_product(self.rtol[i], magnitude)
     }
@@ -175,7 +175,7 @@ impl<R: Real, D: Shape<R>> Tolerance<R, D> {
     ///
     /// A variable of index k is allowed h^-(k-1) times its tolerance, since it loses that much
     /// order (Hairer, Lubich and Roche). There h is the [`stride`](Self::stride).
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     pub fn weigh(&mut self, h: R, magnitude: impl Fn(usize) -> R) -> R {
         let mut round_off = R::ZERO;
         for i in 0..self.weights.len() {
@@ -227,7 +227,7 @@ impl<R: Real, D: Shape<R>> Tolerance<R, D> {
     }
 
     /// The largest error or change of component `i` in a step of size `h` that may be round-off.
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     pub fn noise_band(&self, i: usize, h: R) -> R {
         let margin = index_power(self.index(i), R::from_f32(MARGIN_PER_INDEX));
         self.noise(i, h) * margin * R::from_f32(NOISE_MARGIN)
@@ -247,14 +247,14 @@ impl<R: Real, D: Shape<R>> Tolerance<R, D> {
     }
 
     /// The norm of `value(i)`, in units of the tolerance.
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     pub fn measure(&self, norm: Norm, value: impl Fn(usize) -> R) -> R {
         norm.of(self.weights.len(), |i| value(i) * self.weights[i])
     }
 }
 
 /// h^(index - 1).
-#[inline(always)]
+#[cfg_attr(not(debug_assertions), inline(always))]
 fn index_power<R: Real>(index: u8, h: R) -> R {
     match index {
         0 | 1 => R::ONE,

@@ -20,7 +20,7 @@ macro_rules! operator {
     ([$($generics:tt)*] $Op:ident $op:ident, |$a:ident: $A:ty, $b:ident: $B:ty| -> $Out:ty $body:block) => {
         impl<$($generics)*> core::ops::$Op<$B> for $A {
             type Output = $Out;
-            #[inline(always)]
+            #[cfg_attr(not(debug_assertions), inline(always))]
             fn $op(self, $b: $B) -> $Out {
                 let $a = self;
                 $body
@@ -33,7 +33,7 @@ macro_rules! operator {
 macro_rules! assign_and_compare {
     (@ [$($generics:tt)*] $X:ty, $Rhs:ty, $Assign:ident $assign:ident $op:tt) => {
         impl<$($generics)*> core::ops::$Assign<$Rhs> for $X {
-            #[inline(always)]
+            #[cfg_attr(not(debug_assertions), inline(always))]
             fn $assign(&mut self, other: $Rhs) {
                 *self = *self $op other;
             }
@@ -41,14 +41,14 @@ macro_rules! assign_and_compare {
     };
     (@compare [$($generics:tt)*] $X:ty, $Rhs:ty, $real:path) => {
         impl<$($generics)*> PartialEq<$Rhs> for $X {
-            #[inline(always)]
+            #[cfg_attr(not(debug_assertions), inline(always))]
             fn eq(&self, other: &$Rhs) -> bool {
                 self.to_real() == $real(*other)
             }
         }
 
         impl<$($generics)*> PartialOrd<$Rhs> for $X {
-            #[inline(always)]
+            #[cfg_attr(not(debug_assertions), inline(always))]
             fn partial_cmp(&self, other: &$Rhs) -> Option<core::cmp::Ordering> {
                 self.to_real().partial_cmp(&$real(*other))
             }
@@ -76,14 +76,14 @@ macro_rules! own_operators {
 
             impl<$($generics)*> core::ops::Neg for $X {
                 type Output = Self;
-                #[inline(always)]
+                #[cfg_attr(not(debug_assertions), inline(always))]
                 fn neg(self) -> Self {
                     self.negated()
                 }
             }
 
             impl<$($generics)*> core::iter::Sum for $X {
-                #[inline(always)]
+                #[cfg_attr(not(debug_assertions), inline(always))]
                 fn sum<I: Iterator<Item = Self>>(terms: I) -> Self {
                     terms.reduce(Self::plus).unwrap_or(Self::from_real($crate::scalar::Real::ZERO))
                 }
@@ -108,7 +108,7 @@ macro_rules! mixed_operators {
             assign_and_compare!([$($generics)*] $X, $R, core::convert::identity);
 
             impl<$($generics)*> From<$R> for $X {
-                #[inline(always)]
+                #[cfg_attr(not(debug_assertions), inline(always))]
                 fn from(value: $R) -> Self {
                     Self::from_real(value)
                 }

@@ -12,11 +12,11 @@ use super::{Dual, Real, Scalar};
 pub struct Hasty<T, const K: usize>(pub(super) Dual<T, K>);
 
 impl<T, const K: usize> DualParts<T, K> for Hasty<T, K> {
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     fn from_parts(value: T, tangents: [T; K]) -> Self {
         Self(Dual::from_parts(value, tangents))
     }
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     fn into_parts(self) -> (T, [T; K]) {
         self.0.into_parts()
     }
@@ -38,11 +38,11 @@ impl<R: Real, T: Scalar<R, Base = R>, const K: usize> Sealed for Hasty<T, K> {
     fn is_below(self, other: Self) -> bool {
         self.0.is_below(other.0)
     }
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     fn raw_mul(self, factor: Self) -> Self {
         Self(self.0.raw_mul(factor.0))
     }
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     fn raw_mul_add(self, factor: Self, term: Self) -> Self {
         Self(self.0.raw_mul_add(factor.0, term.0))
     }
@@ -51,39 +51,39 @@ impl<R: Real, T: Scalar<R, Base = R>, const K: usize> Sealed for Hasty<T, K> {
 impl<R: Real, T: Scalar<R, Base = R>, const K: usize> Carrier for Hasty<T, K> {
     type Real = R;
 
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     fn from_real(value: R) -> Self {
         Self(Dual::from_real(value))
     }
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     fn to_real(self) -> R {
         self.0.to_real()
     }
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     fn negated(self) -> Self {
         Self(self.0.negated())
     }
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     fn plus(self, other: Self) -> Self {
         Self(self.0.plus(other.0))
     }
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     fn times(self, other: Self) -> Self {
         self.raw_mul(other)
     }
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     fn over(self, other: Self) -> Self {
         Self(self.0.raw_div(other.0))
     }
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     fn plus_real(self, term: R) -> Self {
         Self(self.0.plus_real(term))
     }
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     fn times_real(self, factor: R) -> Self {
         Self(self.0.times_real(factor))
     }
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     fn over_real(self, divisor: R) -> Self {
         Self(self.0.over_real(divisor))
     }

@@ -18,18 +18,18 @@ pub trait Schedule<R: Real> {
 
     /// Enters the stretch between break points that leads from `time` toward `target`. Returns
     /// where the next step must end at the latest, and whether the model may have jumped.
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     fn enter(&mut self, _time: R, target: R) -> (R, bool) {
         (target, false)
     }
 
     /// The time at which to ask the model about `time`, from within the current stretch.
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     fn inside(&self, time: R) -> R {
         time
     }
 
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     fn reset(&mut self) {}
 }
 

@@ -68,7 +68,7 @@ pub(super) struct Setup<P: System> {
 
 impl<R: Real, P: System<Real = R>> Builder<P> {
     /// `state` comes in two parts, to be joined.
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     pub(super) fn new(system: P, time: R, state: [&[R]; 2], slope: &[R]) -> Self {
         let (size, mut heap) = (system.size(), Heap::default());
         let mut origin = [size.vector(R::ZERO, &mut heap), size.vector(R::ZERO, &mut heap)];
@@ -82,7 +82,7 @@ impl<R: Real, P: System<Real = R>> Builder<P> {
 }
 
 impl<R: Real, P: System<Real = R>, M: Method, I, C, X> Builder<P, M, I, C, X> {
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     fn require(mut self, valid: bool, setting: Setting) -> Self {
         self.setup.fault = self.setup.fault.or((!valid).then_some(setting));
         self
@@ -198,7 +198,7 @@ impl<R: Real, P: System<Real = R>, M: Method, I, C, X> Builder<P, M, I, C, X> {
     }
 
     /// Checks the settings, and hands `place` a solver that is yet to be started.
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     pub(super) fn assemble<Placed>(
         self,
         heap: &mut Heap,
@@ -215,7 +215,7 @@ impl<R: Real, P: System<Real = R>, M: Method, I, C, X> Builder<P, M, I, C, X> {
 }
 
 impl<R: Real, P: System<Real = R>> Setup<P> {
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     fn assemble<M: Method, I: Iteration, C: StepControl<R>, X: ExtrasFor<P>, Placed>(
         self,
         method: M,
@@ -282,7 +282,7 @@ impl<R: Real, P: System<Real = R>> Setup<P> {
 }
 
 /// Takes the vector by value, so that the rest of the builder needs no place on the stack.
-#[inline(always)]
+#[cfg_attr(not(debug_assertions), inline(always))]
 fn overwritten<P: System, V: DerefMut<Target = [P::Real]>>(
     mut values: V,
     given: impl PerComponent<P::Real, BlockOf<P>>,
@@ -292,7 +292,7 @@ fn overwritten<P: System, V: DerefMut<Target = [P::Real]>>(
 }
 
 /// Copies as many values as fit, and returns the places that are left.
-#[inline(always)]
+#[cfg_attr(not(debug_assertions), inline(always))]
 fn copy_front<'a, T: Copy>(places: &'a mut [T], values: &[T]) -> &'a mut [T] {
     let (front, rest) = places.split_at_mut(values.len().min(places.len()));
     front.copy_from_slice(&values[..front.len()]);
@@ -300,7 +300,7 @@ fn copy_front<'a, T: Copy>(places: &'a mut [T], values: &[T]) -> &'a mut [T] {
 }
 
 /// The values that belong to the model's own state, and not to its sensitivities.
-#[inline(always)]
+#[cfg_attr(not(debug_assertions), inline(always))]
 fn own_block<P: System, T>(values: &mut [T]) -> &mut [T] {
     let len = values.len() / (P::SENSITIVITIES + 1);
     &mut values[..len]

@@ -64,7 +64,7 @@ impl<R: Real> Clock<R> {
         Self { time, carry: R::ZERO, restarted_at: time, size: None, limits }
     }
 
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     pub fn time(&self) -> R {
         self.time
     }
@@ -104,7 +104,7 @@ impl<R: Real> Clock<R> {
 
     /// The shortest adaptive step: a few spacings of the times here, below which a pole could be
     /// stepped over. Only the transient right after a restart may be resolved more finely.
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     pub fn shortest(&self) -> R {
         let spacing = R::EPSILON * self.time.abs();
         let just_restarted = (self.time - self.restarted_at).abs() < spacing * R::from_f32(64.0);
@@ -114,7 +114,7 @@ impl<R: Real> Clock<R> {
     }
 
     /// The next step of an adaptive run. It stretches or halves rather than leave a sliver.
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     pub fn plan_adaptive(&self, target: R, wanted: R) -> Planned<R> {
         let (shortest, largest) = (self.shortest(), self.limits.largest);
         let size = if wanted < largest { wanted } else { largest };
@@ -134,7 +134,7 @@ impl<R: Real> Clock<R> {
     }
 
     /// The next step of a fixed-step run. A remainder that is only rounding joins the last step.
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     pub fn plan_fixed(&self, target: R, size: R) -> Planned<R> {
         let scale = target.abs().max((target - self.restarted_at).abs());
         let rounding = (R::EPSILON * R::from_f32(4.0) * scale).min(size * R::HALF);
@@ -144,18 +144,18 @@ impl<R: Real> Clock<R> {
         }
     }
 
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     fn remaining(&self, target: R) -> R {
         target - self.time - self.carry
     }
 
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     fn land(&self, target: R, cut: bool) -> Planned<R> {
         let interval = Interval::new(self.time, target, self.remaining(target));
         Planned { interval, cut, carry: R::ZERO }
     }
 
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     fn stride(&self, target: R, length: R, cut: bool) -> Planned<R> {
         let size = if target < self.time { -length } else { length };
         let total = size + self.carry;
@@ -167,7 +167,7 @@ impl<R: Real> Clock<R> {
         Planned { interval: Interval::new(self.time, end, size), cut, carry }
     }
 
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     pub fn advance(&mut self, step: &Planned<R>) {
         (self.time, self.carry) = (step.interval.end, step.carry);
     }

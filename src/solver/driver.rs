@@ -57,13 +57,13 @@ where
     }
 
     /// Whether a step or an event lies between here and `target`.
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     pub(super) fn is_short_of(&mut self, target: R) -> bool {
         self.time() != target || self.extras.events().is_pending()
     }
 
     /// The number of steps that a call may take.
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     pub(super) fn budget(&self, target: R) -> u64 {
         match X::Events::ON {
             true => self.clock.budget_with_events(target - self.time(), self.fixed_step()),
@@ -72,7 +72,7 @@ where
     }
 
     /// The length of a step, if it is fixed.
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     fn fixed_step(&self) -> Option<R> {
         self.control.fixed_step().map(|spacing| spacing * R::from_usize(M::GRID_POINTS))
     }
@@ -98,7 +98,7 @@ where
 
     /// Takes one step, no further than the next break point or event, and applies the events at
     /// its end. Returns the one that stops the call, if any.
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     pub(super) fn proceed(&mut self, target: R) -> Result<Option<Event>, Error> {
         if self.time() != target && !self.extras.events().is_pending() {
             let (stop, jumped) = self.extras.breaks().enter(self.clock.time(), target);
@@ -158,7 +158,7 @@ where
     }
 
     /// Commits the step if the control accepts it. Either way returns the control's ratio.
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     fn try_step(&mut self, planned: &Planned<R>) -> Result<f32, (Failure, f32)> {
         let interval = &match X::Breaks::ON {
             true => self.seen_from_inside(planned.interval),
@@ -193,7 +193,7 @@ where
     }
 
     /// Keeps the model's times at the two ends off the break points.
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     fn seen_from_inside(&mut self, interval: Interval<R>) -> Interval<R> {
         let breaks = self.extras.breaks();
         Interval {
@@ -203,7 +203,7 @@ where
         }
     }
 
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     fn guard_admits(&mut self, Trial(index): Trial) -> bool {
         !X::Guard::ON || {
             let last = self.steps.last().filter(|_| self.footing == Footing::Stepping);
@@ -213,7 +213,7 @@ where
         }
     }
 
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     pub(super) fn commit(&mut self, Trial(index): Trial, planned: &Planned<R>) {
         self.steps.accept(index, &planned.interval);
         self.clock.advance(planned);

@@ -71,19 +71,19 @@ impl<P: System, E: Detect<P>, B: Schedule<P::Real>, G: Guard> ExtrasFor<P> for E
     type Breaks = B;
     type Guard = G;
 
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     fn events(&mut self) -> &mut E {
         &mut self.events
     }
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     fn breaks(&mut self) -> &mut B {
         &mut self.breaks
     }
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     fn guard(&self) -> &G {
         &self.guard
     }
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     fn guard_mut(&mut self) -> &mut G {
         &mut self.guard
     }
@@ -163,7 +163,7 @@ impl<R: Real, P: System<Real = R>, M, I, C, E, B, G> Builder<P, M, I, C, Extras<
         self.map_extras(|Extras { events, breaks, .. }| Extras { events, breaks, guard })
     }
 
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     fn map_extras<X>(self, change: impl FnOnce(Extras<E, B, G>) -> X) -> Builder<P, M, I, C, X> {
         let Self { setup, method, iteration, control, extras } = self;
         Builder { setup, method, iteration, control, extras: change(extras) }

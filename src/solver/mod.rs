@@ -181,7 +181,7 @@ where
     }
 
     /// The current state, followed by its sensitivities.
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     fn unknowns(&self) -> &[R] {
         match self.steps.accepted() {
             Some(last) if self.footing == Footing::Stepping => {
@@ -296,7 +296,7 @@ where
     }
 
     /// The current time, as the model is to see it.
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     fn model_time(&mut self) -> R {
         self.extras.breaks().inside(self.clock.time())
     }

@@ -172,7 +172,7 @@ struct Watched<'a, I> {
 impl<I: Iteration> Iteration for Watched<'_, I> {
     type Matrix = I::Matrix;
 
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     fn solve<R: Real>(&self, equations: &mut impl StepEquations<R>) -> Result<(), Failure> {
         let mut watched = WatchedEquations { equations, last: R::ZERO };
         self.iteration.solve(&mut watched)?;
@@ -180,7 +180,7 @@ impl<I: Iteration> Iteration for Watched<'_, I> {
         Ok(())
     }
 
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     fn options(&self) -> Options {
         self.iteration.options()
     }

@@ -80,7 +80,7 @@ where
     X: ExtrasFor<P>,
 {
     /// Rewords a cause that names a position among the sensitivities.
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     pub(super) fn in_terms_of_state(&self, cause: Cause) -> Cause {
         let len = self.problem.space.block_len();
         match cause {

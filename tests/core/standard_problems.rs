@@ -54,9 +54,10 @@ fn pollution() {
     converges(Pollution, 1.0, 1e-14);
 }
 
+/// Rounding in y₂ − y₃ − y₄, made while those are 10¹² times larger than at the end, never decays.
 #[test]
 fn e5() {
-    converges(E5, 1.0, 1e-3);
+    converges(E5, 3.0, 1e-3);
 }
 
 /// Close encounters magnify every local error.

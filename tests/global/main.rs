@@ -5,6 +5,7 @@ mod algebraic;
 mod allocations;
 mod calls;
 mod estimate;
+#[expect(dead_code, reason = "the sweeps in `studies` use the rest")]
 mod models;
 mod promise;
 mod settings;

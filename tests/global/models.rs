@@ -38,11 +38,6 @@ pub enum Plane {
 
 use Plane::*;
 
-pub const ALL: [Plane; 14] = [
-    Oscillator, Twist, Seed, Dip, Repeller, Attractor, Pole, Jump, Root, Chirp, Late, Ghost, Fork,
-    LowFork,
-];
-
 impl Ode<2> for Plane {
     fn rhs<T: Scalar>(&self, t: T, &[x, y]: &[T; 2]) -> [T; 2] {
         match self {
@@ -85,11 +80,6 @@ impl Plane {
     pub fn times(self, count: u32) -> impl Iterator<Item = f64> {
         let [start, end] = self.span();
         (1..=count).map(move |k| start + (end - start) * f64::from(k) / f64::from(count))
-    }
-
-    /// Whether round-off alone may grow to more than 1e-8.
-    pub fn magnifies_round_off(self) -> bool {
-        matches!(self, Repeller | Fork | LowFork)
     }
 
     pub fn exact(self, t: f64) -> [f64; 2] {

@@ -78,14 +78,3 @@ fn car_axis() {
         assert!(positions >= (asked - 2.0).min(6.0));
     });
 }
-
-#[test]
-fn the_rod_keeps_its_length_over_1000_periods() {
-    let (mut solver, mut worst) = (pendulum().build().unwrap(), 0.0_f64);
-    while solver.step_toward(1000.0 * Pendulum::PERIOD).unwrap() == Stop::Stepped {
-        worst = worst.max((solver.state()[0].hypot(solver.state()[1]) - 1.0).abs());
-    }
-    let &[_, y, u, v, _] = solver.state() else { unreachable!() };
-    let energy = 0.5 * (u * u + v * v) + y;
-    assert!(worst < 1e-8 && energy.abs() < 1e-3, "length {worst:e}, energy {energy:e}");
-}

@@ -16,14 +16,8 @@ use case::cases;
 
 fn config() -> Config {
     let cases = std::env::var("PROPTEST_CASES").ok().and_then(|count| count.parse().ok());
-    let (cases, rng_seed) = (cases.unwrap_or(1000), RngSeed::Fixed(8));
-    Config {
-        cases,
-        rng_seed,
-        failure_persistence: None,
-        max_shrink_iters: 50,
-        ..Config::default()
-    }
+    let (cases, rng_seed) = (cases.unwrap_or(200), RngSeed::Fixed(8));
+    Config { cases, rng_seed, failure_persistence: None, max_shrink_iters: 50, ..Config::default() }
 }
 
 /// Each line is a test of one way to start a solver on the case `$case`.

@@ -94,11 +94,11 @@ impl Run {
         let mut errors =
             (70 / power as i32..).map(|k| self.iteration_error(count, 0.5_f64.powi(k)));
         let mut last = [errors.next().unwrap(), errors.next().unwrap()];
-        while last[1] > 1e-27 {
+        while last[1] > 1e-28 {
             last = [last[1], errors.next().unwrap()];
         }
         let [coarse, fine] = last;
-        fine < 1e-30 || (coarse / fine).log2() > f64::from(power) - 0.5
+        fine < 1e-31 || (coarse / fine).log2() > f64::from(power) - 0.5
     }
 
     fn needed(self, purpose: Purpose) -> u32 {

@@ -53,6 +53,18 @@ over_methods! { daes:
     }
 }
 
+/// At zero the corrections are pure round-off, which must not pass for a slow iteration and hold
+/// the steps just short enough to be clipped for ever.
+#[test]
+fn heading_below_zero_is_noticed_at_any_atol() -> Result<(), Error> {
+    for atol in (0..40).map(|k| 1e-14 * 1.3_f64.powi(k)) {
+        let start = Rig::new(Law::Drift, -1.0).ode(0.0, [1.0, 0.0]).atol(atol).max_steps(1000);
+        let error = start.non_negative(0..2).build()?.advance_to(2.0).unwrap_err();
+        assert_eq!(error.cause(), Cause::Negative { component: 0 }, "at {atol:e}");
+    }
+    Ok(())
+}
+
 #[test]
 fn other_components_are_free() -> Result<(), Error> {
     let mut solver = Rig::new(Law::Drift, -1.0).ode(0.0, [1.0, 0.0]).non_negative(1..2).build()?;

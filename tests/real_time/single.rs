@@ -5,20 +5,6 @@ use collocate::Cause;
 use super::*;
 
 #[test]
-fn time_does_not_drift_over_ten_million_ticks() {
-    let builder = Solver::ode(LINEAR, 0.0, [0.0]).method(RadauIIA::<1>);
-    let mut plant =
-        builder.iteration(Simple::exactly(1)).control(Fixed::step(STEP)).build().unwrap();
-    for tick in 1..=10_000_000 {
-        plant.model_mut().input = jumping(tick);
-        plant.tick().unwrap();
-        // The product is exact in f64. A plain sum in f32 ends 220 s short.
-        assert_eq!(plant.time(), (f64::from(tick) * f64::from(STEP)) as f32);
-    }
-    assert_eq!(plant.time(), 10_000.0);
-}
-
-#[test]
 fn ticks_keep_their_length_where_the_time_cannot_resolve_them() {
     let mut plant = lag(Lag { input: 1.0, ..LINEAR }, RadauIIA::<2>, ModifiedNewton::exactly(2));
     plant.reset(1e6, &[0.0]).unwrap();

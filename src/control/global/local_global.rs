@@ -160,7 +160,7 @@ impl<R: Real> StepControl<R> for LocalGlobal<R> {
         self.after_rejection = false;
     }
 
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     fn global_demand(&self) -> Option<Demand<R>> {
         Some(self.demand)
     }

@@ -172,24 +172,24 @@ impl<R: Real, E: Entry<R>> Elimination<'_, R, E> {
         Ok(self.steps[k])
     }
 
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     fn size(&self, at: usize) -> E::Lanes {
         self.values[at].magnitude().times(self.scales[self.indices[at] as usize])
     }
 
     /// False for a NaN too.
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     fn bounded(&self, step: Step, limit: R) -> bool {
         let limit = E::Lanes::splat(limit / self.units[step.column as usize]);
         (step.start..step.end).all(|at| limit.all_at_least(self.size(at as usize)))
     }
 
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     fn largest(&self, step: Step, rule: &Rule<R, impl Fn(usize, usize) -> bool>) -> E::Lanes {
         self.candidates(step, rule).fold(E::Lanes::splat(R::ZERO), |m, at| m.larger(self.size(at)))
     }
 
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     fn candidates(
         &self,
         step: Step,
@@ -200,7 +200,7 @@ impl<R: Real, E: Entry<R>> Elimination<'_, R, E> {
     }
 
     /// Whether an entry has a finite reciprocal and that share of `largest`, in every lane.
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     fn reaches(&self, at: usize, share: R, largest: E::Lanes) -> bool {
         self.size(at).all_at_least(largest.times(E::Lanes::splat(share)))
             && self.values[at].magnitude().all_at_least(E::Lanes::splat(R::MIN_POSITIVE))
@@ -249,7 +249,7 @@ impl<R: Real, E: Entry<R>> Elimination<'_, R, E> {
         self.rows[row as usize].step = k as u32;
     }
 
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     fn divide(&mut self, step: Step, largest: Option<E::Lanes>) {
         let inverse = self.values[step.middle as usize].reciprocal();
         if let Some(largest) = largest {

@@ -63,7 +63,7 @@ impl<R: Real> Sparse<R> {
         })
     }
 
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     pub(super) fn column(&self, column: usize) -> impl Iterator<Item = Position> {
         let slots = self.pattern.slots(column);
         self.pattern.rows(column).zip(slots).map(move |(row, slot)| Position { slot, row, column })
@@ -110,7 +110,7 @@ impl From<Breakdown> for Failure {
 struct Entries<'a, R, F>(&'a Sparse<R>, F);
 
 impl<R: Real, E, F: Fn(Position) -> E> Columns<E> for Entries<'_, R, F> {
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     fn for_each_in(&self, column: usize, mut visit: impl FnMut(usize, E)) {
         self.0.column(column).for_each(|at| visit(at.row, self.1(at)));
     }

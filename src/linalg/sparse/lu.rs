@@ -62,18 +62,18 @@ pub struct Step {
 }
 
 impl Step {
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     pub fn upper(&self) -> Range<usize> {
         self.start as usize..self.middle as usize
     }
 
     /// The entries in rows that held no pivot before this step.
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     pub fn active(&self) -> Range<usize> {
         self.middle as usize..self.end as usize
     }
 
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     pub fn lower(&self) -> Range<usize> {
         self.middle as usize + 1..self.end as usize
     }
@@ -107,13 +107,13 @@ pub struct SparseLu<R: Real, E: Entry<R>, N: Extent, C: Extent> {
 }
 
 impl<R: Real, E: Entry<R>, N: Extent, C: Extent> SparseLu<R, E, N, C> {
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     pub fn new(size: N, capacity: C, heap: &mut Heap) -> Self {
         Self::with_panel(size, size, capacity, heap)
     }
 
     /// `panel` is a multiple of the size: that many columns are updated together.
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     pub fn with_panel(size: N, panel: N, capacity: C, heap: &mut Heap) -> Self {
         Self {
             steps: size.array(Step::default(), heap),

@@ -15,7 +15,7 @@ const BLOCK: usize = 4;
 pub const PANEL: usize = 8;
 
 /// `work -= column · known`.
-#[inline(always)]
+#[cfg_attr(not(debug_assertions), inline(always))]
 fn subtract<R: Real, E: Entry<R>>(work: &mut [E], rows: &[u32], column: &[E], known: E) {
     for (&row, &entry) in rows.iter().zip(column) {
         let target = &mut work[row as usize];
@@ -25,7 +25,7 @@ fn subtract<R: Real, E: Entry<R>>(work: &mut [E], rows: &[u32], column: &[E], kn
 
 /// Applies the first of `steps` to `work`, or the block that it leads if that is all there.
 /// Returns the number applied.
-#[inline(always)]
+#[cfg_attr(not(debug_assertions), inline(always))]
 fn apply<R: Real, E: Entry<R>>(
     steps: &[Step],
     indices: &[u32],
@@ -75,7 +75,7 @@ fn apply_block<R: Real, E: Entry<R>>(
 impl<R: Real, E: Entry<R>> Elimination<'_, R, E> {
     /// Loads the columns of these steps and, if there are several, applies the steps before them.
     /// Returns, for each, the first entry of U that is still to be applied.
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     pub fn start_panel(&mut self, panel: Range<usize>, matrix: &impl Columns<E>) -> [usize; PANEL] {
         let (size, mut cursors) = (self.rows.len(), [0; PANEL]);
         for (place, step) in self.steps[panel.clone()].iter().enumerate() {
@@ -110,7 +110,7 @@ impl<R: Real, E: Entry<R>> Elimination<'_, R, E> {
     }
 
     /// Applies the remaining steps to the column of step `k`, at `place` in its panel, and stores it.
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     pub fn finish_column(&mut self, k: usize, place: usize, mut at: usize) -> Step {
         let (step, work) = (self.steps[k], &mut self.work[place * self.rows.len()..]);
         while at < step.middle as usize {

@@ -54,7 +54,7 @@ pub struct Planner<N: Size, C: Size> {
 }
 
 impl<N: Size, C: Size> Planner<N, C> {
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     pub fn new(size: N, capacity: C, heap: &mut Heap) -> Self {
         Self {
             lines: size.array(Line::EMPTY, heap),
@@ -103,7 +103,7 @@ pub struct Engine<R: Real, const L: usize, N: Size, C: Size> {
 
 impl<R: Real, const L: usize, N: Size, C: Size> Engine<R, L, N, C> {
     /// The capacities of the lanes and of the reduced matrix both count vectors of `L` values.
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     pub fn new(shape: Shape, size: N, [lanes, reduced]: [C; 2], heap: &mut Heap) -> Self {
         Self {
             shape,

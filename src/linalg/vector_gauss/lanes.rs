@@ -8,35 +8,35 @@ use crate::scalar::{Lanes, Real};
 impl<R: Real, const L: usize> Entry<R> for [R; L] {
     type Lanes = Self;
 
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     fn zero() -> Self {
         [R::ZERO; L]
     }
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     fn one() -> Self {
         [R::ONE; L]
     }
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     fn opposite(self) -> Self {
         self.map(|lane| -lane)
     }
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     fn product(self, other: Self) -> Self {
         self.times(other)
     }
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     fn eliminate(self, a: Self, b: Self) -> Self {
         self.minus_product(a, b)
     }
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     fn reciprocal(self) -> Self {
         array::from_fn(|lane| R::ONE / self[lane])
     }
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     fn magnitude(self) -> Self {
         self.absolute()
     }
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     fn copy_lane(&mut self, from: &Self, lane: usize) {
         self[lane] = from[lane];
     }

@@ -66,7 +66,7 @@ where
     type Stepper<R: Real, D: Shape<R>, K: Matrix> = BlockStepper<R, D, K, Self, S, M>;
     const GRID_POINTS: usize = S;
 
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     fn stepper<R: Real, D: Shape<R>, K: Matrix>(
         &self,
         space: &Space<R, D>,
@@ -78,7 +78,7 @@ where
         Ok(BlockStepper::new(space, options, heap))
     }
 
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     fn furnish<R: Real, D: Shape<R>, K: Matrix>(
         stepper: &mut Self::Stepper<R, D, K>,
         space: &Space<R, D>,

@@ -30,7 +30,7 @@ pub struct History<R: Real, Z: Size, const S: usize, const M: usize> {
 }
 
 impl<R: Real, Z: Size, const S: usize, const M: usize> History<R, Z, S, M> {
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     pub fn new(size: Z, heap: &mut Heap) -> Self {
         let (behind, latest) = (size.vector([R::ZERO; M], heap), Polynomial::new(size, heap));
         Self { behind, known: 0, latest, predicts: false }
@@ -53,13 +53,13 @@ impl<R: Real, Z: Size, const S: usize, const M: usize> History<R, Z, S, M> {
 }
 
 /// The points behind a step's end, from its `new` points and those behind its start.
-#[inline(always)]
+#[cfg_attr(not(debug_assertions), inline(always))]
 fn shifted<R: Real, const S: usize, const M: usize>(new: &[R; S], old: &[R; M]) -> [R; M] {
     let mut earlier = new[..S - 1].iter().rev().copied().chain([R::ZERO]).chain(*old);
     array::from_fn(|_| earlier.next().unwrap_or(R::ZERO) - new[S - 1])
 }
 
-#[inline(always)]
+#[cfg_attr(not(debug_assertions), inline(always))]
 fn weighted_sum<R: Real>(weights: &[Coefficient], values: &[R]) -> R {
     weights.iter().zip(values).map(|(&weight, &value)| R::from_coefficient(weight) * value).sum()
 }
@@ -72,7 +72,7 @@ pub struct Multistep<R: Real, D: Shape<R>, K: Matrix, const S: usize, const M: u
 }
 
 impl<R: Real, D: Shape<R>, K: Matrix, const S: usize, const M: usize> Multistep<R, D, K, S, M> {
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     pub fn new(
         scheme: &'static MultistepScheme<S, M>,
         space: &Space<R, D>,

@@ -87,7 +87,7 @@ where
 impl<R: Real, D: Shape<R>, K: Matrix, B: StableBlock<S, M>, const S: usize, const M: usize>
     BlockStepper<R, D, K, B, S, M>
 {
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     pub(super) fn new(space: &Space<R, D>, options: Options, heap: &mut Heap) -> Self {
         Self {
             one_step: TableauStepper::blank(&B::COEFFICIENTS.one_step.facts, space, options, heap),
@@ -120,7 +120,7 @@ impl<R: Real, D: Shape<R>, K: Matrix, B: StableBlock<S, M>, const S: usize, cons
         }
     }
 
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     fn blank_step(&self, space: &Space<R, D>, heap: &mut Heap) -> Self::Step {
         BlockStep {
             polynomial: self.one_step.blank_step(space, heap),

@@ -44,20 +44,20 @@ pub struct Weights {
     pub halfway: [Row; 2],
 }
 
-#[inline(always)]
+#[cfg_attr(not(debug_assertions), inline(always))]
 pub const fn weights<const P: usize>() -> &'static Weights {
     const { &Weights::new(P) }
 }
 
 impl<V: Copy, const P: usize> Terms<V, P> {
     /// What h g at the midpoint, and the coefficients 1 to p + 1 at the end, add to the unknowns.
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     pub fn implied_unknowns<R: Real>(self) -> Self
     where
         V: Lanes<R>,
     {
         Self::from_fn(
-            #[inline(always)]
+            #[cfg_attr(not(debug_assertions), inline(always))]
             |k| match k {
                 0 => self.dot(&weights::<P>().half.end, 0),
                 1 => self.dot(&weights::<P>().whole.end, 0),

@@ -26,13 +26,13 @@ pub struct Decoupled<R: Real, D: Shape<R>, const P: usize> {
 }
 
 /// The real part of `value` times entry `k` of a complex row.
-#[inline(always)]
+#[cfg_attr(not(debug_assertions), inline(always))]
 fn real_product<R: Real>(value: Complex<R>, [re, im]: &[Row; 2], k: usize) -> R {
     value.re * R::from_coefficient(re[k]) - value.im * R::from_coefficient(im[k])
 }
 
 impl<R: Real, D: Shape<R>, const P: usize> Decoupled<R, D, P> {
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     pub fn new(space: &Space<R, D>, heap: &mut Heap) -> Self {
         Self {
             point: Linearisation::new(&space.layout, heap),
@@ -92,7 +92,7 @@ impl<R: Real, D: Shape<R>, const P: usize> Decoupled<R, D, P> {
     }
 
     /// The same with no factors, for a step that is not stiff: (I - M)⁻¹ ≈ I + M.
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     pub fn solve_by_series(
         &mut self,
         space: &Space<R, D>,
@@ -101,7 +101,7 @@ impl<R: Real, D: Shape<R>, const P: usize> Decoupled<R, D, P> {
     ) {
         let (jacobian, products) = (&self.point.jacobian, &mut self.sum);
         each::<P>(
-            #[inline(always)]
+            #[cfg_attr(not(debug_assertions), inline(always))]
             |k| {
                 let (product, vector) = (&mut *products[k], &*residual[k]);
                 product.fill(R::ZERO);
@@ -117,7 +117,7 @@ impl<R: Real, D: Shape<R>, const P: usize> Decoupled<R, D, P> {
         in_lanes!(R, space.size.len(), |i| self.add_implied(i, &scales, residual));
     }
 
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     fn add_implied<V: Lanes<R>>(
         &self,
         i: usize,

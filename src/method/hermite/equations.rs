@@ -37,7 +37,7 @@ pub struct Equations<'a, R: Real, D: Shape<R>, S: System, K: Matrix, const P: us
 }
 
 /// The goal of an iteration, given the weighted size of round-off.
-#[inline(always)]
+#[cfg_attr(not(debug_assertions), inline(always))]
 pub fn goal<R: Real, S: System<Real = R>, const P: usize>(
     problem: &Problem<S>,
     round_off: R,
@@ -56,12 +56,12 @@ where
     S: System<Real = R, Shape = D>,
     K: Matrix,
 {
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     fn end(&self) -> Origin<R> {
         Origin { time: self.step.interval.last, h: self.step.interval.size }
     }
 
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     fn set_arguments<V: Lanes<R>>(&mut self, i: usize) {
         let HermiteStepper { unknowns, middle, series, .. } = &mut *self.stepper;
         let unknowns = Terms::<V, P>::gather(unknowns, i);
@@ -74,7 +74,7 @@ where
     }
 
     /// Sets `rates` to h g at the midpoint and the integral of the right side about the end.
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     fn evaluate(&mut self) {
         in_lanes!(R, self.problem.space.size.len(), |i| self.set_arguments(i));
         let (at, step, Problem { model, space, .. }) = (self.end(), self.step, &mut *self.problem);
@@ -104,7 +104,7 @@ where
         self.goal = goal::<R, S, P>(self.problem, round_off);
     }
 
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     fn set_residual<V: Lanes<R>>(&mut self, i: usize) {
         let HermiteStepper { unknowns, known, rates, correction, .. } = &mut *self.stepper;
         let mut wanted = Terms::<V, P>::gather(rates, i).implied_unknowns();
@@ -117,7 +117,7 @@ where
 
     /// Raises `largest` to the weighted correction, in which each Taylor coefficient counts by its
     /// weight in the result. Clears `finite` if it is not.
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     fn measure<V: Lanes<R>>(&self, i: usize, largest: &mut R, finite: &mut bool) {
         let change = Terms::<V, P>::gather(&self.stepper.correction, i);
         let (mut size, mut sum) = (change[0].absolute(), change[0]);
@@ -145,12 +145,12 @@ where
     S: System<Real = R, Shape = D>,
     K: Matrix,
 {
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     fn goal(&self) -> Goal<R> {
         self.goal
     }
 
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     fn residual(&mut self) {
         self.evaluate();
         in_lanes!(R, self.problem.space.size.len(), |i| self.set_residual(i));
@@ -179,7 +179,7 @@ where
         reduced.factor(&problem.space, &decoupled.point.jacobian, at.h)
     }
 
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     fn linearise_lazily(&mut self) -> Result<bool, Failure> {
         let h = self.end().h;
         match self.stepper.matrices.get_mut() {
@@ -191,7 +191,7 @@ where
         }
     }
 
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     fn solve(&mut self) -> Result<R, Failure> {
         let (space, HermiteStepper { matrices, correction, .. }) =
             (&mut self.problem.space, &mut *self.stepper);
@@ -208,11 +208,11 @@ where
         if finite && size.is_finite() { Ok(size) } else { Err(Failure::NotFinite) }
     }
 
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     fn update(&mut self, share: R) {
         let HermiteStepper { unknowns, correction, .. } = &mut *self.stepper;
         each::<P>(
-            #[inline(always)]
+            #[cfg_attr(not(debug_assertions), inline(always))]
             |k| {
                 for (value, &change) in unknowns[k].iter_mut().zip(&*correction[k]) {
                     *value += share * change;

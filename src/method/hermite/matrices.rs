@@ -45,7 +45,7 @@ pub struct AnyMatrices<R: Real, D: Shape<R>, K: Matrix, const P: usize> {
 }
 
 impl<R: Real, D: Shape<R>, K: Matrix, const P: usize> AnyMatrices<R, D, K, P> {
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     pub fn new(space: &Space<R, D>, options: Options, heap: &mut Heap) -> Self {
         // The derivatives of g⁽ʳ⁾ do not fit the pattern of a sparse Jacobian.
         let fits =
@@ -65,12 +65,12 @@ impl<R: Real, D: Shape<R>, K: Matrix, const P: usize> AnyMatrices<R, D, K, P> {
         Self { frozen: Maybe::new(&mut make), renewed: Maybe::new(&mut make) }
     }
 
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     pub fn get_mut(&mut self) -> Option<&mut Matrices<R, D, P>> {
         self.frozen.get_mut().or(self.renewed.get_mut())
     }
 
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     pub fn is_reduced(&self) -> bool {
         self.frozen.get().or(self.renewed.get()).is_some_and(|all| all.reduced.is_some())
     }
@@ -82,7 +82,7 @@ impl<R: Real, D: Shape<R>, const P: usize> Matrices<R, D, P> {
     }
 
     /// Takes the one Jacobian.
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     pub fn differentiate<S: System<Real = R, Shape = D>>(
         &mut self,
         problem: &mut Problem<S>,
@@ -97,24 +97,24 @@ impl<R: Real, D: Shape<R>, const P: usize> Matrices<R, D, P> {
         self.fewest = u32::MAX;
     }
 
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     pub fn can_be_kept(&self) -> bool {
         self.credit.is_some() && self.reduced.is_none()
     }
 
     /// Makes the one Jacobian ready for steps of size `h`.
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     pub fn prepare(&mut self, space: &mut Space<R, D>, h: R) -> Result<(), Failure> {
         if self.needs_factors(h) { self.decoupled.factor(space, h) } else { Ok(()) }
     }
 
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     fn needs_factors(&self, h: R) -> bool {
         self.stiffness * h.abs() > R::from_f32(FACTOR_FROM)
     }
 
     /// Turns a residual into a correction.
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     pub fn solve(&mut self, space: &Space<R, D>, h: R, residual: &mut Vectors<R, D::Size, P>) {
         if let Some(reduced) = &mut self.reduced {
             reduced.solve(space, residual);
@@ -126,7 +126,7 @@ impl<R: Real, D: Shape<R>, const P: usize> Matrices<R, D, P> {
     }
 
     /// Charges the corrections of an attempt, if it succeeded, to the age of the Jacobian.
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     pub fn learn(&mut self, corrections: Option<u32>) {
         self.credit = self.credit.zip(corrections).and_then(|(credit, corrections)| {
             self.fewest = self.fewest.min(corrections).min(USUAL_CORRECTIONS);
@@ -135,7 +135,7 @@ impl<R: Real, D: Shape<R>, const P: usize> Matrices<R, D, P> {
     }
 
     /// Damps the derivatives of a stiff step, and returns whether it was one.
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     pub fn damp(
         &mut self,
         space: &mut Space<R, D>,

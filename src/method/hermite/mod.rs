@@ -59,7 +59,7 @@ impl<const P: usize> Method for Hermite<P> {
     type Estimate = estimate::Never;
     type Stepper<R: Real, D: Shape<R>, K: Matrix> = HermiteStepper<R, D, K, P>;
 
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     fn stepper<R: Real, D: Shape<R>, K: Matrix>(
         &self,
         space: &Space<R, D>,

@@ -29,7 +29,7 @@ pub struct Poles {
     pub damping: [Row; 2],
 }
 
-#[inline(always)]
+#[cfg_attr(not(debug_assertions), inline(always))]
 pub const fn poles<const P: usize>() -> &'static Poles {
     const { &Poles::new(P, weights::<P>()) }
 }

@@ -8,13 +8,13 @@ use crate::linalg::size::Size;
 use crate::scalar::{Lanes, Real};
 
 /// The unknowns of a step, from the two halves of the coefficients of a polynomial in θ.
-#[inline(always)]
+#[cfg_attr(not(debug_assertions), inline(always))]
 fn unknowns_of<R: Real, V: Lanes<R>, const P: usize>(
     lower: Terms<V, P>,
     upper: Terms<V, P>,
 ) -> Terms<V, P> {
     Terms::<_, P>::from_fn(
-        #[inline(always)]
+        #[cfg_attr(not(debug_assertions), inline(always))]
         |k| {
             let [low, high] =
                 if k == 0 { &weights::<P>().halfway } else { &weights::<P>().shift[k - 1] };
@@ -34,7 +34,7 @@ pub struct Outlook<'a, R: Real, Z: Size, const P: usize> {
 
 impl<R: Real, Z: Size, const P: usize> Outlook<'_, R, Z, P> {
     /// Sets the unknowns, and returns whether they are more than a rough guess.
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     pub fn predict(&self, predictor: Predictor, unknowns: &mut Vectors<R, Z, P>) -> bool {
         let degree = match predictor {
             Predictor::Trivial => 0,
@@ -46,7 +46,7 @@ impl<R: Real, Z: Size, const P: usize> Outlook<'_, R, Z, P> {
         false
     }
 
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     fn size_of_term(&self, k: usize) -> R {
         let terms = self.from[k].iter().zip(self.weights);
         terms.fold(R::ZERO, |most, (&term, &weight)| most.larger(term.abs() * weight))
@@ -54,7 +54,7 @@ impl<R: Real, Z: Size, const P: usize> Outlook<'_, R, Z, P> {
 
     /// Continues the polynomial of the step before. That is refused if its upper half outweighs
     /// the Taylor terms, as it does after a kink or when it magnifies round-off.
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     fn extrapolate(&self, unknowns: &mut Vectors<R, Z, P>) -> bool {
         let Some((previous, ratio)) = self.previous else { return false };
         let mut power = ratio.powi(P as i32 + 1);
@@ -69,7 +69,7 @@ impl<R: Real, Z: Size, const P: usize> Outlook<'_, R, Z, P> {
     }
 
     /// Also raises `sizes` to those of the last term of the lower half and of the upper.
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     fn continue_lanes<V: Lanes<R>>(
         &self,
         i: usize,
@@ -80,7 +80,7 @@ impl<R: Real, Z: Size, const P: usize> Outlook<'_, R, Z, P> {
     ) {
         let lower = Terms::<V, P>::gather(self.from, i);
         let upper = Terms::<_, P>::from_fn(
-            #[inline(always)]
+            #[cfg_attr(not(debug_assertions), inline(always))]
             |k| previous.upper_term::<V>(k, i).times(V::splat(powers[k])),
         );
         unknowns_of::<R, V, P>(lower, upper).scatter(unknowns, i);

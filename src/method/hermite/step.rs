@@ -26,7 +26,7 @@ pub struct HermiteStep<R: Real, Z: Size, const P: usize> {
 }
 
 impl<R: Real, Z: Size, const P: usize> HermiteStep<R, Z, P> {
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     pub(super) fn new(size: Z, heap: &mut Heap) -> Self {
         Self {
             interval: Interval::default(),
@@ -42,13 +42,13 @@ impl<R: Real, Z: Size, const P: usize> HermiteStep<R, Z, P> {
     /// Whether a step `ratio` times as long does best to start from the coefficients in `to`.
     ///
     /// Scaling magnifies their errors, but after a stiff step new ones would be worse still.
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     pub(super) fn serves(&self, ratio: R) -> bool {
         self.continues && (self.damped || ratio.powi(P as i32 + 1) < R::from_f32(MOST_SCALING))
     }
 
     /// Takes over the end of `previous`, which is 1/`ratio` as long, in the components from `i` on.
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     pub(super) fn continue_from<V: Lanes<R>>(&mut self, i: usize, previous: &Self, ratio: R) {
         let mut power = R::ONE;
         for k in 1..P + 2 {
@@ -59,7 +59,7 @@ impl<R: Real, Z: Size, const P: usize> HermiteStep<R, Z, P> {
     }
 
     /// The coefficient of (θ - 1)^(p + 2 + k), in the components from `i` on.
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     pub(super) fn upper_term<V: Lanes<R>>(&self, k: usize, i: usize) -> V {
         let [start, end] = &weights::<P>().upper[k];
         let (from, to) = (Terms::<V, P>::gather(&self.from, i), Terms::<V, P>::gather(&self.to, i));
@@ -82,12 +82,12 @@ fn one_side<R: Real, const P: usize>(terms: Terms<R, P>, offset: R) -> R {
 }
 
 impl<R: Real, Z: Size, const P: usize> Step<R> for HermiteStep<R, Z, P> {
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     fn interval(&self) -> &Interval<R> {
         &self.interval
     }
 
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     fn end(&self) -> &[R] {
         &self.end
     }
@@ -102,7 +102,7 @@ impl<R: Real, Z: Size, const P: usize> Step<R> for HermiteStep<R, Z, P> {
         self.lost[i] -= rounding;
     }
 
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     fn end_slope(&self) -> Option<&[R]> {
         None
     }

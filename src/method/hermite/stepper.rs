@@ -44,7 +44,7 @@ pub struct HermiteStepper<R: Real, D: Shape<R>, K: Matrix, const P: usize> {
 }
 
 impl<R: Real, D: Shape<R>, K: Matrix, const P: usize> HermiteStepper<R, D, K, P> {
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     pub(super) fn new(space: &Space<R, D>, options: Options, heap: &mut Heap) -> Self {
         let (size, matrices) = (space.size, AnyMatrices::new(space, options, heap));
         let is_reduced = matrices.is_reduced();
@@ -74,7 +74,7 @@ impl<R: Real, D: Shape<R>, K: Matrix, const P: usize> HermiteStepper<R, D, K, P>
     }
 
     /// Fills in the start of `step`, from the end of the step before if that still holds.
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     fn begin<S: System<Real = R, Shape = D>>(
         &mut self,
         problem: &mut Problem<S>,
@@ -100,7 +100,7 @@ impl<R: Real, D: Shape<R>, K: Matrix, const P: usize> HermiteStepper<R, D, K, P>
         in_lanes!(R, n, |i| self.set_known(i, step));
     }
 
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     fn set_known<V: Lanes<R>>(&mut self, i: usize, step: &HermiteStep<R, D::Size, P>) {
         let terms = Terms::<V, P>::gather(&step.from, i);
         terms.dot(&weights::<P>().half.start, 1).store(&mut self.known[0][i..]);
@@ -109,7 +109,7 @@ impl<R: Real, D: Shape<R>, K: Matrix, const P: usize> HermiteStepper<R, D, K, P>
 
     /// The last coefficient follows from the two quadratures: an evaluation would multiply what
     /// the iteration has left by hJ.
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     fn set_end<V: Lanes<R>>(&self, i: usize, step: &mut HermiteStep<R, D::Size, P>) {
         let (from, unknowns) =
             (Terms::<V, P>::gather(&step.from, i), Terms::<V, P>::gather(&self.unknowns, i));
@@ -127,13 +127,13 @@ impl<R: Real, D: Shape<R>, K: Matrix, const P: usize> HermiteStepper<R, D, K, P>
         increment.minus(end.minus(from[0])).store(&mut step.lost[i..]);
     }
 
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     fn set_leading<V: Lanes<R>>(&mut self, i: usize, step: &HermiteStep<R, D::Size, P>) {
         step.upper_term::<V>(P + 1, i).store(&mut self.leading[i..]);
     }
 
     /// Fills in the end of `step` from the solved equations.
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     fn conclude<S: System<Real = R, Shape = D>>(
         &mut self,
         problem: &mut Problem<S>,
@@ -157,7 +157,7 @@ impl<R: Real, D: Shape<R>, K: Matrix, const P: usize> HermiteStepper<R, D, K, P>
 impl<R: Real, D: Shape<R>, K: Matrix, const P: usize> Stepper<R, D> for HermiteStepper<R, D, K, P> {
     type Step = HermiteStep<R, D::Size, P>;
 
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     fn profile(&self) -> Profile {
         let order = 2 * P as u32 + 4;
         Profile {
@@ -170,7 +170,7 @@ impl<R: Real, D: Shape<R>, K: Matrix, const P: usize> Stepper<R, D> for HermiteS
         }
     }
 
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     fn blank_step(&self, space: &Space<R, D>, heap: &mut Heap) -> Self::Step {
         HermiteStep::new(space.size, heap)
     }
@@ -225,7 +225,7 @@ impl<R: Real, D: Shape<R>, K: Matrix, const P: usize> Stepper<R, D> for HermiteS
         Ok(())
     }
 
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     fn embedded_error<S: System<Real = R, Shape = D>>(
         &mut self,
         problem: &mut Problem<S>,
@@ -244,7 +244,7 @@ impl<R: Real, D: Shape<R>, K: Matrix, const P: usize> Stepper<R, D> for HermiteS
         Ok(size * R::from_coefficient(weights::<P>().embedded))
     }
 
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     fn advise(&mut self, _: Result<(), Failure>, ratio: f32) -> f32 {
         ratio
     }

@@ -22,7 +22,7 @@ pub struct Terms<T, const P: usize> {
 /// `P` + 2 vectors.
 pub type Vectors<R, Z, const P: usize> = Terms<<Z as Size>::Vector<R>, P>;
 
-#[inline(always)]
+#[cfg_attr(not(debug_assertions), inline(always))]
 pub fn vectors<T: Copy, Z: Size, const P: usize>(
     size: Z,
     fill: T,
@@ -33,7 +33,7 @@ pub fn vectors<T: Copy, Z: Size, const P: usize>(
 }
 
 /// Calls `visit` for 0 to `P` + 1, written out so that indices and table entries are constants.
-#[inline(always)]
+#[cfg_attr(not(debug_assertions), inline(always))]
 pub fn each<const P: usize>(mut visit: impl FnMut(usize)) {
     macro_rules! written_out {
         ($($k:literal)*) => {$(
@@ -61,12 +61,12 @@ macro_rules! in_lanes {
 pub(super) use in_lanes;
 
 impl<V: Copy, const P: usize> Terms<V, P> {
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     pub fn from_fn(mut term: impl FnMut(usize) -> V) -> Self {
         let first = term(0);
         let mut terms = Self { head: [first; 2], tail: [first; P] };
         each::<P>(
-            #[inline(always)]
+            #[cfg_attr(not(debug_assertions), inline(always))]
             |k| {
                 if k > 0 {
                     terms[k] = term(k);
@@ -77,37 +77,37 @@ impl<V: Copy, const P: usize> Terms<V, P> {
     }
 
     /// The components of each vector from `i` on.
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     pub fn gather<R>(vectors: &Terms<impl Deref<Target = [R]>, P>, i: usize) -> Self
     where
         V: Lanes<R>,
     {
         Self::from_fn(
-            #[inline(always)]
+            #[cfg_attr(not(debug_assertions), inline(always))]
             |k| V::load(&vectors[k][i..]),
         )
     }
 
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     pub fn scatter<R>(self, vectors: &mut Terms<impl DerefMut<Target = [R]>, P>, i: usize)
     where
         V: Lanes<R>,
     {
         each::<P>(
-            #[inline(always)]
+            #[cfg_attr(not(debug_assertions), inline(always))]
             |k| self[k].store(&mut vectors[k][i..]),
         );
     }
 
     /// The weighted sum of the terms from `first` on, the last and smallest first.
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     pub fn dot<R: Real>(&self, weights: &Row, first: usize) -> V
     where
         V: Lanes<R>,
     {
         let mut sum = V::splat(R::ZERO);
         each::<P>(
-            #[inline(always)]
+            #[cfg_attr(not(debug_assertions), inline(always))]
             |back| {
                 let k = P + 1 - back;
                 let weight = V::splat(R::from_coefficient(weights[k]));
@@ -127,14 +127,14 @@ impl<V: Copy, const P: usize> Terms<V, P> {
 impl<T, const P: usize> Index<usize> for Terms<T, P> {
     type Output = T;
 
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     fn index(&self, k: usize) -> &T {
         if k < 2 { &self.head[k] } else { &self.tail[k - 2] }
     }
 }
 
 impl<T, const P: usize> IndexMut<usize> for Terms<T, P> {
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     fn index_mut(&mut self, k: usize) -> &mut T {
         if k < 2 { &mut self.head[k] } else { &mut self.tail[k - 2] }
     }

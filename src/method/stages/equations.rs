@@ -50,7 +50,7 @@ where
 ///
 /// A step's end is far more accurate than the interior that the tolerance applies to, the more so
 /// the tighter that is, and the iteration should not spoil it.
-#[inline(always)]
+#[cfg_attr(not(debug_assertions), inline(always))]
 pub fn iteration_share<R: Real>(round_off: R) -> R {
     let relative_tolerance = R::EPSILON / (round_off + R::EPSILON * R::from_f32(1e3));
     relative_tolerance.sqrt() * R::from_f32(0.8)
@@ -103,7 +103,7 @@ where
     L: Plan,
 {
     /// The equations of the block that begins at stage `first`.
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     pub fn new(
         stages: &'a mut Stages<R, D, K, F, W>,
         problem: &'a mut Problem<P>,
@@ -136,7 +136,7 @@ where
         }
     }
 
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     pub fn range(&self) -> Range<usize> {
         match L::ONE_BLOCK {
             true => 0..L::STAGES,
@@ -144,14 +144,14 @@ where
         }
     }
 
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     pub fn block(&self) -> Block<R> {
         let singular = !L::ONE_BLOCK && self.stages.formula.kind[self.first] == StageKind::Singular;
         Block { stages: self.range(), h: self.interval.size, inverse_h: self.inverse_h, singular }
     }
 
     /// One group of lanes of component `i`'s slopes.
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     fn slopes<V: Lanes<R>>(&self, i: usize, at: usize) -> V {
         let Stages { formula, increments, slopes, .. } = &*self.stages;
         let scaled: V = combine_group(&formula.inverse, &increments[i], self.range(), at);
@@ -162,12 +162,12 @@ where
     }
 
     /// Sets the rows of the correction to -M P, or for an implicit problem to P.
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     pub fn set_slope_terms(&mut self) {
         self.set_leading_slope_terms(self.start.len());
     }
 
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     pub fn set_leading_slope_terms(&mut self, len: usize) {
         for i in 0..len {
             for at in groups::<R, F::Lanes>(self.range()) {
@@ -186,7 +186,7 @@ where
     }
 
     /// The nonzeros of M come column by column, so each variable's slopes are formed once.
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     fn subtract_mass_terms(&mut self) {
         let (range, inverse_h) = (self.range(), F::Lanes::splat(self.inverse_h));
         let Stages { formula, increments, slopes, correction, .. } = &mut *self.stages;
@@ -211,7 +211,7 @@ where
 
     /// Adds f at each stage to the rows of the correction; for an implicit problem, replaces
     /// the slopes there by it.
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     pub fn add_model_terms<const WAY: u8>(&mut self) {
         let (range, Problem { model, space, .. }) = (self.range(), &mut *self.problem);
         let Stages { increments, correction, scratch, times, .. } = &mut *self.stages;
@@ -277,7 +277,7 @@ where
 
     /// Records the solved block's slopes and effort. With `evaluate_again`, leaves the final
     /// defects in the rows of the correction.
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     pub fn conclude(&mut self, evaluate_again: bool) {
         if evaluate_again {
             self.residual();
@@ -292,8 +292,10 @@ where
         }
         let effort = &mut self.stages.effort;
         effort.corrections = effort.corrections.max(self.corrections);
-        // Corrections that are round-off from the first do not shrink, however short the step.
-        if self.corrections > 1 && self.sizes[0] > self.goal.round_off * R::from_f32(16.0) {
+        // Corrections that are round-off from the first do not shrink, however short the step. A
+        // state at zero has none of its own, but its increments do.
+        let noise = self.goal.round_off + R::EPSILON * R::from_f32(64.0);
+        if self.corrections > 1 && self.sizes[0] > noise * R::from_f32(16.0) {
             let shrinkage = (self.sizes[1] / self.sizes[0]).to_f32();
             let rate = crate::scalar::rough::root(shrinkage, self.corrections - 1);
             effort.rate = effort.rate.max(rate);
@@ -301,7 +303,7 @@ where
     }
 
     /// Takes the Jacobian that belongs to stage `j`, or to all stages.
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     fn differentiate_at(&mut self, j: usize) {
         let mut slopes = [R::ZERO; 1];
         let size = self.problem.space.size;
@@ -328,7 +330,7 @@ where
     }
 
     /// A stage just past the middle stands best for the whole block.
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     fn differentiate(&mut self) {
         let range = self.range();
         match K::CLASS {
@@ -338,14 +340,14 @@ where
         }
     }
 
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     fn factor(&mut self) -> Result<(), Failure> {
         let block = self.block();
         self.stages.solver.factor(&mut self.problem.space, &self.stages.formula, &block)
     }
 
     /// Weighs by where the stages are heading, since a component may start at zero.
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     fn weigh_by_iterate(&mut self) {
         let (last, space) = (self.range().end - 1, &mut self.problem.space);
         let Stages { increments, correction, pace, .. } = &*self.stages;
@@ -362,7 +364,7 @@ where
 
     /// The largest weighted entry of the correction. A NaN may pass for a small one here, but it
     /// stays in the iterate, and fails the step when that is finished.
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     fn correction_size(&self) -> R {
         let mut largest = F::Lanes::splat(R::ZERO);
         let weights = &self.problem.space.tolerance.weights;
@@ -395,12 +397,12 @@ where
     F: Decoupled<R, D, W>,
     L: Plan,
 {
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     fn goal(&self) -> Goal<R> {
         self.goal
     }
 
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     fn residual(&mut self) {
         if const { !L::ONE_BLOCK && D::Form::IS_ODE } && self.block().singular {
             return self.singular_residual();
@@ -415,13 +417,13 @@ where
         self.add_model_terms::<CAREFUL>();
     }
 
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     fn linearise(&mut self) -> Result<(), Failure> {
         self.differentiate();
         self.factor()
     }
 
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     fn linearise_lazily(&mut self) -> Result<bool, Failure> {
         if self.stages.solver.wants_jacobian() {
             self.differentiate();
@@ -432,7 +434,7 @@ where
         Ok(self.stages.solver.is_fresh())
     }
 
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     fn solve(&mut self) -> Result<R, Failure> {
         let block = self.block();
         let Stages { solver, formula, correction, .. } = &mut *self.stages;
@@ -451,7 +453,7 @@ where
         if size <= R::MAX { Ok(size) } else { Err(Failure::NotFinite) }
     }
 
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     fn update(&mut self, share: R) {
         let range = self.range();
         for (row, change) in self.stages.increments.iter_mut().zip(&*self.stages.correction) {

@@ -103,7 +103,7 @@ impl<R: Real, D: Shape<R>, K: Matrix, F: Decoupled<R, D, W>, const W: usize> Sta
     /// first stage, but not how far a stiff or algebraic component strays between the stages; the
     /// one inside does, which puts the dense output under error control. The one at the end is zero
     /// unless the iteration only seemed to converge, or left the model's domain.
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     fn probe_defect<L: Plan, P: System<Real = R, Shape = D>>(
         &mut self,
         Problem { model, space, .. }: &mut Problem<P>,
@@ -149,7 +149,7 @@ impl<R: Real, D: Shape<R>, K: Matrix, F: Decoupled<R, D, W>, const W: usize> Sta
     }
 
     /// Turns the two probes from defects into the errors that they cause.
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     fn filter<L: Plan>(&mut self, space: &Space<R, D>, h: R) {
         if let Some(shared) = self.solver.shared.get_mut() {
             return shared.systems.filter(space, &mut self.probes);

@@ -25,7 +25,7 @@ const ESCAPE_RATIO: f32 = 4.0;
 const TRUSTED_TARGETS: f32 = 10.0;
 
 /// When the iteration for the stages of a step of size `h` may stop.
-#[inline(always)]
+#[cfg_attr(not(debug_assertions), inline(always))]
 pub fn stage_goal<R: Real, D: Shape<R>>(space: &Space<R, D>, h: R, round_off: R) -> Goal<R> {
     let (mut share, index) = (iteration_share(round_off), space.tolerance.highest_index);
     if D::Form::IS_ODE || index == 1 {
@@ -48,7 +48,7 @@ pub fn stage_goal<R: Real, D: Shape<R>>(space: &Space<R, D>, h: R, round_off: R)
 
 impl<R: Real, D: Shape<R>, K: Matrix, F: Decoupled<R, D, W>, const W: usize> Stages<R, D, K, F, W> {
     /// Sets the unit of time from the stages as they stand.
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     pub(super) fn set_pace<L: Plan>(&self, space: &mut Space<R, D>, start: &[R], h: R) {
         if const { !D::Form::IS_ODE } && space.tolerance.highest_index > 1 {
             let moves = |i: usize| Norm::Max.of(L::STAGES, |j| self.increments[i][j]);
@@ -57,7 +57,7 @@ impl<R: Real, D: Shape<R>, K: Matrix, F: Decoupled<R, D, W>, const W: usize> Sta
     }
 
     /// Whether the latest step was too short to find some variable. Fewer stages have less round-off.
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     pub fn is_too_short(&self) -> bool {
         !D::Form::IS_ODE && self.least_ratio > 1.0
     }

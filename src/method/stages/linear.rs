@@ -114,44 +114,44 @@ impl<R: Real, D: Shape<R>, K: Matrix, F: Decoupled<R, D, W>, const W: usize>
         self.factored = R::ZERO;
     }
 
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     pub fn begin_attempt(&mut self) {
         self.age = self.age.saturating_add(1);
     }
 
     /// Decides whether the Jacobian stays, from the rate at which the iteration converged. The
     /// dearer a new one, the slower the convergence that is put up with.
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     pub fn end_attempt(&mut self, space: &Space<R, D>, rate: Option<f32>) {
         let cost = space.layout.setup_cost().min(20);
         let slowest = 1e-6 * (cost * cost * cost * cost) as f32;
         self.keep_jacobian = self.age < OLDEST_JACOBIAN && rate.is_some_and(|rate| rate <= slowest);
     }
 
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     pub fn wants_jacobian(&self) -> bool {
         !self.keep_jacobian || K::CLASS == Class::Newton
     }
 
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     pub fn is_fresh(&self) -> bool {
         self.age == 0 || K::CLASS == Class::Simple
     }
 
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     pub fn is_factored_for(&self, h: R) -> bool {
         (h - self.factored).abs() < h.abs() * R::from_f32(SAME_STEP)
     }
 
     /// Keeps the step size, and so the factors, rather than change it a little.
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     pub fn advise(&self, ratio: f32) -> f32 {
         let reusable = self.shared.get().is_some() && self.keep_jacobian;
         if reusable && (0.9..1.25).contains(&ratio) { 1.0 } else { ratio }
     }
 
     /// Where to put the new Jacobian of a stage.
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     pub fn renew_jacobian(&mut self, stage: usize) -> Option<&mut Linearisation<R, D>> {
         (self.factored, self.age, self.keep_jacobian) = (R::ZERO, 0, true);
         let own = self.per_stage.get_mut().map(|per_stage| &mut per_stage.points[stage]);
@@ -164,7 +164,7 @@ impl<R: Real, D: Shape<R>, K: Matrix, F: Decoupled<R, D, W>, const W: usize>
         own.or(self.shared.get().map(|shared| &shared.point))
     }
 
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     pub fn factor(
         &mut self,
         space: &mut Space<R, D>,
@@ -184,13 +184,13 @@ impl<R: Real, D: Shape<R>, K: Matrix, F: Decoupled<R, D, W>, const W: usize>
     }
 
     /// Whether there is something to solve with.
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     pub fn is_ready(&self) -> bool {
         K::CLASS == Class::Simple || self.factored != R::ZERO
     }
 
     /// Turns the block's defects into corrections.
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     pub fn solve<L: Plan>(
         &mut self,
         space: &Space<R, D>,

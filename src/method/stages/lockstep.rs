@@ -38,7 +38,7 @@ const fn place(k: usize) -> usize {
 
 impl<R: Real, D: Shape<R>> Lockstep<R, D> {
     /// Room for the systems, which [`Lockstep::load`] must fill.
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     pub fn blank(space: &Space<R, D>, heap: &mut Heap) -> Self {
         Self {
             to_modes: [const { [R::ZERO; WIDTH] }; WIDTH],
@@ -82,7 +82,7 @@ impl<R: Real, D: Shape<R>> Decoupled<R, D, WIDTH> for Lockstep<R, D> {
         let (re, im) = (self.eigenvalues.re.times(inverse_h), self.eigenvalues.im.times(inverse_h));
         space.layout.factor(
             &mut self.factors,
-            #[inline(always)]
+            #[cfg_attr(not(debug_assertions), inline(always))]
             |at| {
                 let jacobian = R::Four::splat(-point.jacobian[at.slot]);
                 match space.mass_entry(point, at).map(R::Four::splat) {
@@ -95,7 +95,7 @@ impl<R: Real, D: Shape<R>> Decoupled<R, D, WIDTH> for Lockstep<R, D> {
         )
     }
 
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     fn solve<L: Plan>(
         &mut self,
         space: &Space<R, D>,
@@ -125,7 +125,7 @@ impl<R: Real, D: Shape<R>> Decoupled<R, D, WIDTH> for Lockstep<R, D> {
     }
 
     /// The first vector goes through the real system, and the second through a complex one.
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     fn filter(&mut self, space: &Space<R, D>, probes: &mut [[R; 2]]) {
         let probes = &mut probes[..space.size.len()];
         let mut modes = space.size.temporary(&mut self.scratch, Entry::<R>::zero());

@@ -146,7 +146,7 @@ impl<R: Real, D: Shape<R>, K: Matrix, F: Decoupled<R, D, W>, const W: usize> Sta
     }
 
     /// See [`Stepper::advise`](super::stepper::Stepper::advise).
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     pub fn advise(&mut self, outcome: Result<(), Failure>, ratio: f32) -> f32 {
         if const { !D::Form::IS_ODE } {
             let retried = core::mem::replace(&mut self.rejected, outcome.is_err());
@@ -169,7 +169,7 @@ impl<R: Real, D: Shape<R>, K: Matrix, F: Decoupled<R, D, W>, const W: usize> Sta
         self.solver.advise(bounded * wary)
     }
 
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     pub fn profile(facts: &Facts, space: &Space<R, D>, options: Options) -> Profile {
         let purpose = match D::Form::IS_ODE {
             true if evaluates_again::<R, D>(facts, options) => Purpose::OdeEstimateSplit,
@@ -191,7 +191,7 @@ impl<R: Real, D: Shape<R>, K: Matrix, F: Decoupled<R, D, W>, const W: usize> Sta
         }
     }
 
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     pub fn attempt<L: Plan, P: System<Real = R, Shape = D>>(
         &mut self,
         problem: &mut Problem<P>,
@@ -261,7 +261,7 @@ impl<R: Real, D: Shape<R>, K: Matrix, F: Decoupled<R, D, W>, const W: usize> Sta
     }
 
     /// Solves for the stages block by block, and completes `step`.
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     fn solve<L: Plan, P: System<Real = R, Shape = D>>(
         &mut self,
         problem: &mut Problem<P>,
@@ -365,7 +365,7 @@ impl<R: Real, D: Shape<R>, K: Matrix, F: Decoupled<R, D, W>, const W: usize> Sta
     }
 
     /// What the weights apply to: the increments of one block, or else the slopes, times a factor.
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     fn weighted<L: Plan>(&self, h: R) -> (&[[R; W]], R) {
         match L::ONE_BLOCK || self.formula.facts.single_block {
             true => (&self.increments, R::ONE),
@@ -373,7 +373,7 @@ impl<R: Real, D: Shape<R>, K: Matrix, F: Decoupled<R, D, W>, const W: usize> Sta
         }
     }
 
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     fn set_end<L: Plan>(&self, step: &mut Polynomial<R, D::Size, W>) {
         let (rows, factor) = self.weighted::<L>(step.interval.size);
         for (i, end) in step.end.iter_mut().enumerate() {
@@ -386,7 +386,7 @@ impl<R: Real, D: Shape<R>, K: Matrix, F: Decoupled<R, D, W>, const W: usize> Sta
     }
 
     /// Fills in the dense output and the end slope.
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     fn finish<L: Plan>(&self, step: &mut Polynomial<R, D::Size, W>) -> Result<(), Failure> {
         let (formula, h, all) = (&self.formula, step.interval.size, 0..L::STAGES);
         let (rows, factor) = self.weighted::<L>(h);
@@ -414,7 +414,7 @@ impl<R: Real, D: Shape<R>, K: Matrix, F: Decoupled<R, D, W>, const W: usize> Sta
 
 /// Whether the end is formed from slopes evaluated anew at the final stages. That gains an
 /// order from a fixed count, but would magnify the error left in a stiff iteration.
-#[inline(always)]
+#[cfg_attr(not(debug_assertions), inline(always))]
 pub fn evaluates_again<R: Real, D: Shape<R>>(facts: &Facts, options: Options) -> bool {
     options.count.is_some()
         && !options.one_system

@@ -26,7 +26,7 @@ pub enum Guess {
 
 impl<R: Real, D: Shape<R>, K: Matrix, F: Decoupled<R, D, W>, const W: usize> Stages<R, D, K, F, W> {
     /// Sets the increments for a step of size `h`.
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     pub(super) fn predict<L: Plan>(
         &mut self,
         space: &Space<R, D>,
@@ -58,7 +58,7 @@ impl<R: Real, D: Shape<R>, K: Matrix, F: Decoupled<R, D, W>, const W: usize> Sta
 
     /// Z_j = u(1 + c_j reach) - u(1), for the last step's polynomial u. Returns what damping took
     /// from each stage, for a top coefficient of 1.
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     fn continue_polynomial<L: Plan>(
         &mut self,
         previous: &Polynomial<R, D::Size, W>,

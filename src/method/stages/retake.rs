@@ -22,7 +22,7 @@ const MOST_STRETCH: f32 = 0.1;
 
 impl<R: Real, D: Shape<R>, K: Matrix, F: Decoupled<R, D, W>, const W: usize> Stages<R, D, K, F, W> {
     /// Covers `interval` by taking the previous step again, if that is called for and succeeds.
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     pub(super) fn retake<L: Plan, P: System<Real = R, Shape = D>>(
         &mut self,
         problem: &mut Problem<P>,
@@ -60,7 +60,7 @@ impl<R: Real, D: Shape<R>, K: Matrix, F: Decoupled<R, D, W>, const W: usize> Sta
 }
 
 /// The interval of `previous` with its end moved to that of `short`, if that is very short.
-#[inline(always)]
+#[cfg_attr(not(debug_assertions), inline(always))]
 fn stretched<R: Real, Z: Size, const W: usize>(
     previous: &Polynomial<R, Z, W>,
     short: &Interval<R>,

@@ -5,13 +5,13 @@ use core::ops::Range;
 use crate::scalar::{Lanes, Real};
 
 /// The offsets of the groups of lanes that cover `stages`.
-#[inline(always)]
+#[cfg_attr(not(debug_assertions), inline(always))]
 pub fn groups<R, V: Lanes<R>>(stages: Range<usize>) -> impl Iterator<Item = usize> {
     (stages.start / V::COUNT..stages.end.div_ceil(V::COUNT)).map(|group| group * V::COUNT)
 }
 
 /// One group of lanes of Σ `weights[j] columns[j]`, over j in `inputs`.
-#[inline(always)]
+#[cfg_attr(not(debug_assertions), inline(always))]
 pub fn combine_group<R: Real, V: Lanes<R>, const W: usize, const C: usize>(
     columns: &[[R; C]; W],
     weights: &[R; W],
@@ -32,7 +32,7 @@ pub fn combine_group<R: Real, V: Lanes<R>, const W: usize, const C: usize>(
 }
 
 /// Sets the groups of `out` that cover `outputs` to Σ `weights[j] columns[j]`, over j in `inputs`.
-#[inline(always)]
+#[cfg_attr(not(debug_assertions), inline(always))]
 pub fn combine<R: Real, V: Lanes<R>, const W: usize>(
     columns: &[[R; W]; W],
     weights: &[R; W],
@@ -45,7 +45,7 @@ pub fn combine<R: Real, V: Lanes<R>, const W: usize>(
     }
 }
 
-#[inline(always)]
+#[cfg_attr(not(debug_assertions), inline(always))]
 pub fn dot<R: Real, const W: usize>(a: &[R; W], b: &[R; W], over: Range<usize>) -> R {
     over.fold(R::ZERO, |sum, j| sum.plus_product(a[j], b[j]))
 }

@@ -25,7 +25,7 @@ where
 {
     /// Corrects the state alone. A first correction of the sensitivities would be wasted, being
     /// aimed at those of the predicted state.
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     pub fn give_state_a_head_start(&mut self) -> Result<(), Failure> {
         let (len, block) = (self.problem.space.block_len(), self.block());
         self.set_leading_slope_terms(len);
@@ -42,7 +42,7 @@ where
     }
 
     /// Completes the residual on hasty duals, and returns whether it can be trusted.
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     pub fn add_hasty_model_terms(&mut self) -> bool {
         self.add_model_terms::<HASTY>();
         let mut total = F::Lanes::splat(R::ZERO);
@@ -54,7 +54,7 @@ where
     }
 
     /// The factor on the weight of component `i` in the size of a correction.
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     pub fn relief(&self, i: usize) -> R {
         let goal = self.goal();
         match L::ONE_BLOCK && !goal.last_chance && i >= self.problem.space.block_len() {

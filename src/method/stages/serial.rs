@@ -120,7 +120,7 @@ impl<R: Real, D: Shape<R>, const S: usize> Serial<R, D, S> {
     }
 
     /// Solves mode `k`'s system, reading and writing its one or two values for each component.
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     fn solve_mode<const W: usize>(
         &mut self,
         space: &Space<R, D>,

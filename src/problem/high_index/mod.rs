@@ -37,7 +37,7 @@ struct Variable<R> {
 pub struct Variables<R: Real, D: Shape<R>>(Vector<R, D, Variable<R>>);
 
 impl<R: Real, D: Shape<R>> Variables<R, D> {
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     pub fn new(size: D::Size, heap: &mut Heap) -> Self {
         Self(size.vector(Variable::default(), heap))
     }

@@ -30,7 +30,7 @@ pub trait Differentiable: System {
 macro_rules! differentiable_odes {
     ($($problem:ident),*) => {$(
         impl<Model: Ode<N, R>, const N: usize, R: Real> Differentiable for $problem<Model, N, R> {
-            #[inline(always)]
+            #[cfg_attr(not(debug_assertions), inline(always))]
             fn rhs_lifted<T: Scalar<R>>(
                 &self,
                 t: T,
@@ -58,7 +58,7 @@ where
     R: Real,
     Joined<M, N>: Computed,
 {
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     fn rhs_lifted<T: Scalar<R>>(
         &self,
         t: T,
@@ -80,7 +80,7 @@ where
 impl<Model: Implicit<N, R>, const N: usize, R: Real> Differentiable
     for ImplicitProblem<Model, N, R>
 {
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     fn rhs_lifted<T: Scalar<R>>(
         &self,
         t: T,

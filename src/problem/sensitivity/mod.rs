@@ -33,7 +33,7 @@ pub enum Vary {
 
 impl Vary {
     /// The derivative of the parameter at `position`.
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     pub(crate) fn seed<R: Real>(self, position: usize) -> R {
         if self == Self::Parameter(position) { R::ONE } else { R::ZERO }
     }
@@ -56,7 +56,7 @@ impl<P, const K: usize, R: Real> SensitivityProblem<P, K, R> {
 
 impl<P: Differentiable<Real = R>, const K: usize, R: Real> SensitivityProblem<P, K, R> {
     /// The right sides of all blocks, from one evaluation on the dual numbers `D`.
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     fn rhs_on<T, D>(&self, t: T, x: &[T], dx: &[T], out: &mut [T])
     where
         T: Scalar<R>,
@@ -76,7 +76,7 @@ impl<P: Differentiable<Real = R>, const K: usize, R: Real> SensitivityProblem<P,
             time,
             state.as_ref(),
             slope.as_ref(),
-            #[inline(always)]
+            #[cfg_attr(not(debug_assertions), inline(always))]
             |j, value| dual(T::from(value), |k| T::from(self.varied[k].seed::<R>(j))),
             rates.as_mut(),
         );
@@ -94,7 +94,7 @@ impl<P: Differentiable<Real = R>, const K: usize, R: Real> SensitivityProblem<P,
 }
 
 /// A plain loop, since `array::from_fn` is not always inlined.
-#[inline(always)]
+#[cfg_attr(not(debug_assertions), inline(always))]
 fn dual<T: Copy, D: DualParts<T, K>, const K: usize>(value: T, tangent: impl Fn(usize) -> T) -> D {
     let mut tangents = [value; K];
     for (k, slot) in tangents.iter_mut().enumerate() {
@@ -122,16 +122,16 @@ where
     fn model_mut(&mut self) -> &mut P::Model {
         self.inner.model_mut()
     }
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     fn size(&self) -> Blocks<Z, K> {
         Blocks::default()
     }
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     fn layout(&self, t: R, x: &[R], heap: &mut Heap) -> Result<L, Cause> {
         self.inner.layout(t, x, heap)
     }
 
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     fn rhs<T: Scalar<R>>(&self, t: T, x: &[T], dx: &[T], out: &mut [T]) {
         if x.len() == self.inner.size().len() {
             return self.inner.rhs(t, x, dx, out);
@@ -145,7 +145,7 @@ where
         self.careful_rhs(t, x, dx, out);
     }
 
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     fn hasty_rhs<T: Scalar<R>>(&self, t: T, x: &[T], dx: &[T], out: &mut [T]) {
         self.rhs_on::<T, R::Hasty<T, K>>(t, x, dx, out);
     }
@@ -156,21 +156,21 @@ where
     fn mass(&self, row: usize, column: usize) -> R {
         self.inner.mass(row, column)
     }
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     fn supply_jacobian(&self, t: R, x: &[R], out: &mut [R]) -> bool {
         self.inner.supply_jacobian(t, x, out)
     }
     fn slope_guess(&self) -> &[R] {
         self.inner.slope_guess()
     }
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     fn varied(&self) -> &[Vary] {
         &self.varied
     }
     fn parameters(&self) -> &[R] {
         self.inner.liftable()
     }
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     fn delays(&mut self) -> &mut [R] {
         &mut self.delays
     }

@@ -18,7 +18,7 @@ impl<R: Real, T: Scalar<R, Base = R>, const P: usize> Jet<T, P> {
     };
 
     /// `sum` / k.
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     fn share(sum: T, k: usize) -> T {
         sum * R::from_coefficient(Self::RECIPROCALS[k - 1])
     }
@@ -30,12 +30,12 @@ impl<R: Real, T: Scalar<R, Base = R>, const P: usize> Jet<T, P> {
     }
 
     /// The y with y' = g·x', where `slope_at` gives a coefficient of g from y to the same order.
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     fn flow(self, value: T, slope: T, slope_at: impl Fn(&Self, usize) -> T) -> Self {
         let rates = self.rates();
         let (mut y, mut slopes) = (Self::constant(value), Self::constant(slope));
         each_order::<P>(
-            #[inline(always)]
+            #[cfg_attr(not(debug_assertions), inline(always))]
             |k| {
                 y.coefficients[k - 1] = Self::share(Self::convolve(&slopes, &rates, k, k), k);
                 slopes.coefficients[k - 1] = slope_at(&y, k);
@@ -51,7 +51,7 @@ impl<R: Real, T: Scalar<R, Base = R>, const P: usize> Jet<T, P> {
         let relative = Self::build(inverse, |k| self.at(k).raw_mul(inverse));
         Self::recur(
             value,
-            #[inline(always)]
+            #[cfg_attr(not(debug_assertions), inline(always))]
             |y, k| {
                 let weighted = |j: usize| {
                     relative.at(k - j) * (exponent * R::from_usize(k - j) - R::from_usize(j))
@@ -95,7 +95,7 @@ where
     fn squared(self) -> Self {
         let square = Self::recur(
             self.value.powi(2),
-            #[inline(always)]
+            #[cfg_attr(not(debug_assertions), inline(always))]
             |_, k| self.square_at(k, 0),
         );
         square.or_mended([self; 2], |_, x, _| x.singular_product(x))
@@ -118,7 +118,7 @@ where
         let rates = self.rates();
         let (mut s, mut c) = (Self::constant(sine), Self::constant(cosine));
         each_order::<P>(
-            #[inline(always)]
+            #[cfg_attr(not(debug_assertions), inline(always))]
             |k| {
                 s.coefficients[k - 1] = Self::share(Self::convolve(&c, &rates, k, k), k);
                 c.coefficients[k - 1] = Self::share(Self::convolve(&s, &rates, k, k), k) * sign;
@@ -137,7 +137,7 @@ where
         let (value, scale) = (self.value.sqrt(), R::HALF / self.value);
         let unit = Self::recur(
             T::from(R::ONE),
-            #[inline(always)]
+            #[cfg_attr(not(debug_assertions), inline(always))]
             |y, k| {
                 let mut sum = self.at(k).raw_mul(scale);
                 if k.is_multiple_of(2) {

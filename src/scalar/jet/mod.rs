@@ -63,7 +63,7 @@ impl<T, const P: usize> JetParts<T, P> for Jet<T, P> {
 
 /// Calls `step` for k = 1 to `P`. The compiler does not unroll triangular loops by itself; with
 /// the outer one written out, the inner ones have fixed lengths and it does.
-#[inline(always)]
+#[cfg_attr(not(debug_assertions), inline(always))]
 fn each_order<const P: usize>(mut step: impl FnMut(usize)) {
     macro_rules! written_out {
         ($($k:literal)*) => {$(
@@ -85,30 +85,30 @@ impl<R: Real, T: Scalar<R, Base = R>, const P: usize> Jet<T, P> {
     }
 
     /// The coefficient of tᵏ.
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     fn at(&self, k: usize) -> T {
         if k == 0 { self.value } else { self.coefficients[k - 1] }
     }
 
     /// The series whose coefficient of tᵏ is `next` of k and of the series so far.
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     fn recur(value: T, next: impl Fn(&Self, usize) -> T) -> Self {
         let mut series = Self::constant(value);
         each_order::<P>(
-            #[inline(always)]
+            #[cfg_attr(not(debug_assertions), inline(always))]
             |k| series.coefficients[k - 1] = next(&series, k),
         );
         series
     }
 
     /// The series whose coefficient of tᵏ is `coefficient(k)`, where that is too short to unroll.
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     fn build(value: T, coefficient: impl Fn(usize) -> T) -> Self {
         Self { value, coefficients: core::array::from_fn(|i| coefficient(i + 1)) }
     }
 
     /// `start` plus the terms aⱼ·bₖ₋ⱼ for j in `terms`.
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     fn accumulate(start: T, a: &Self, b: &Self, k: usize, terms: Range<usize>) -> T {
         let mut sum = start;
         for j in terms {
@@ -118,13 +118,13 @@ impl<R: Real, T: Scalar<R, Base = R>, const P: usize> Jet<T, P> {
     }
 
     /// The terms aⱼ·bₖ₋ⱼ for j below `end`, which is at least 1.
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     fn convolve(a: &Self, b: &Self, k: usize, end: usize) -> T {
         Self::accumulate(a.value.raw_mul(b.at(k)), a, b, k, 1..end)
     }
 
     /// The coefficient of tᵏ in the square, without the terms that hold one below `first`.
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     fn square_at(&self, k: usize, first: usize) -> T {
         let middle = self.at(k / 2);
         if 2 * first == k {
@@ -136,7 +136,7 @@ impl<R: Real, T: Scalar<R, Base = R>, const P: usize> Jet<T, P> {
     }
 
     /// `self` if it is finite, otherwise what `mend` makes of it and of the operands.
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     fn or_mended(self, [a, b]: [Self; 2], mend: impl Fn(Self, Self, Self) -> Self) -> Self {
         // The slow call takes addresses. Giving it copies lets the originals stay in registers.
         if P == 0 || self.at(P).parts_are_finite() {
@@ -146,7 +146,7 @@ impl<R: Real, T: Scalar<R, Base = R>, const P: usize> Jet<T, P> {
         }
     }
 
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     fn copied(self) -> Self {
         Self::recur(self.value, |_, k| self.at(k))
     }

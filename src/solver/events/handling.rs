@@ -27,20 +27,20 @@ pub trait Detect<P: System>: Sized {
     const ON: bool = false;
 
     /// Whether an event at the current time is yet to be reported.
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     fn is_pending(&self) -> bool {
         false
     }
 
     /// Notes that the user has changed the model, and perhaps the state.
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     fn disturb(&mut self, _state_too: bool) {}
 
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     fn reset(&mut self) {}
 
     /// Takes a step toward `stop`, and goes back to the first event in it.
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     fn step<M: Method, I: Iteration, C: StepControl<P::Real>, X: ExtrasFor<P, Events = Self>>(
         solver: &mut Solver<P, M, I, C, X>,
         stop: P::Real,
@@ -49,7 +49,7 @@ pub trait Detect<P: System>: Sized {
     }
 
     /// Applies the pending events, up to one that stops the call.
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     fn deliver<M: Method, I: Iteration, C: StepControl<P::Real>, X: ExtrasFor<P, Events = Self>>(
         _solver: &mut Solver<P, M, I, C, X>,
     ) -> Result<Option<Event>, Cause> {

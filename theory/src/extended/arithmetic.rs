@@ -9,14 +9,14 @@ use core::ops::{Add, AddAssign, Div, DivAssign, Mul, MulAssign, Neg, Sub, SubAss
 use twofloat::TwoFloat;
 
 impl Extended {
-    #[inline]
+    #[cfg_attr(not(debug_assertions), inline)]
     fn pair(self) -> TwoFloat {
         TwoFloat::new_add(self.high, self.low)
     }
 
     /// `precise`, except that twofloat knows neither infinities nor the sign of zero: there the
     /// same operation in `f64`, `plain`, has the answer.
-    #[inline]
+    #[cfg_attr(not(debug_assertions), inline)]
     fn settle(precise: TwoFloat, plain: f64) -> Self {
         let (high, low) = precise.into();
         if high.is_finite() && high != 0.0 { Self { high, low } } else { Self::exact(plain) }
@@ -70,7 +70,7 @@ impl Extended {
 
 impl Neg for Extended {
     type Output = Self;
-    #[inline]
+    #[cfg_attr(not(debug_assertions), inline)]
     fn neg(self) -> Self {
         Self { high: -self.high, low: -self.low }
     }
@@ -78,7 +78,7 @@ impl Neg for Extended {
 
 impl Add for Extended {
     type Output = Self;
-    #[inline]
+    #[cfg_attr(not(debug_assertions), inline)]
     fn add(self, other: Self) -> Self {
         Self::settle(self.pair() + other.pair(), self.high + other.high)
     }
@@ -86,7 +86,7 @@ impl Add for Extended {
 
 impl Sub for Extended {
     type Output = Self;
-    #[inline]
+    #[cfg_attr(not(debug_assertions), inline)]
     fn sub(self, other: Self) -> Self {
         self + -other
     }
@@ -94,7 +94,7 @@ impl Sub for Extended {
 
 impl Mul for Extended {
     type Output = Self;
-    #[inline]
+    #[cfg_attr(not(debug_assertions), inline)]
     fn mul(self, other: Self) -> Self {
         Self::settle(self.pair() * other.pair(), self.high * other.high)
     }
@@ -117,7 +117,7 @@ macro_rules! mixed_and_assigning {
     ($($Op:ident $op:ident $Assign:ident $assign:ident),*) => {$(
         impl $Op<f64> for Extended {
             type Output = Self;
-            #[inline]
+            #[cfg_attr(not(debug_assertions), inline)]
             fn $op(self, other: f64) -> Self {
                 self.$op(Self::exact(other))
             }
@@ -125,21 +125,21 @@ macro_rules! mixed_and_assigning {
 
         impl $Op<Extended> for f64 {
             type Output = Extended;
-            #[inline]
+            #[cfg_attr(not(debug_assertions), inline)]
             fn $op(self, other: Extended) -> Extended {
                 Extended::exact(self).$op(other)
             }
         }
 
         impl $Assign for Extended {
-            #[inline]
+            #[cfg_attr(not(debug_assertions), inline)]
             fn $assign(&mut self, other: Self) {
                 *self = self.$op(other);
             }
         }
 
         impl $Assign<f64> for Extended {
-            #[inline]
+            #[cfg_attr(not(debug_assertions), inline)]
             fn $assign(&mut self, other: f64) {
                 *self = self.$op(other);
             }
