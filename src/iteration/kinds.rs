@@ -50,6 +50,7 @@ macro_rules! iterations {
             }
         }
 
+        #[diagnostic::do_not_recommend]
         impl Iteration for $name {
             type Matrix = matrix::$matrix;
 

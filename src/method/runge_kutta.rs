@@ -58,6 +58,7 @@ impl<T: Tableau<S>, const S: usize> IntoMethod<kind::ConstTableau<S>> for T {
     }
 }
 
+#[diagnostic::do_not_recommend]
 impl<const S: usize> IntoMethod<kind::RunTimeTableau> for Butcher<S> {
     type Method = RungeKutta<Self, S>;
 

@@ -40,71 +40,71 @@ impl<R: Real> Lanes<R> for R {
     const COUNT: usize = 1;
     type Indices = [u16; 1];
 
-    #[cfg_attr(not(debug_assertions), inline(always))]
+    #[inline(always)]
     fn splat_index(index: u16) -> [u16; 1] {
         [index]
     }
-    #[cfg_attr(not(debug_assertions), inline(always))]
+    #[inline(always)]
     fn splat(value: R) -> R {
         value
     }
-    #[cfg_attr(not(debug_assertions), inline(always))]
+    #[inline(always)]
     fn load(values: &[R]) -> R {
         values[0]
     }
-    #[cfg_attr(not(debug_assertions), inline(always))]
+    #[inline(always)]
     fn store(self, values: &mut [R]) {
         values[0] = self;
     }
-    #[cfg_attr(not(debug_assertions), inline(always))]
+    #[inline(always)]
     fn lane(&self, _: usize) -> R {
         *self
     }
-    #[cfg_attr(not(debug_assertions), inline(always))]
+    #[inline(always)]
     fn set_lane(&mut self, _: usize, value: R) {
         *self = value;
     }
-    #[cfg_attr(not(debug_assertions), inline(always))]
+    #[inline(always)]
     fn plus(self, other: R) -> R {
         self + other
     }
-    #[cfg_attr(not(debug_assertions), inline(always))]
+    #[inline(always)]
     fn minus(self, other: R) -> R {
         self - other
     }
-    #[cfg_attr(not(debug_assertions), inline(always))]
+    #[inline(always)]
     fn times(self, other: R) -> R {
         self * other
     }
-    #[cfg_attr(not(debug_assertions), inline(always))]
+    #[inline(always)]
     fn over(self, other: R) -> R {
         self / other
     }
-    #[cfg_attr(not(debug_assertions), inline(always))]
+    #[inline(always)]
     fn negated(self) -> R {
         -self
     }
-    #[cfg_attr(not(debug_assertions), inline(always))]
+    #[inline(always)]
     fn plus_product(self, a: R, b: R) -> R {
         a.fast_mul_add(b, self)
     }
-    #[cfg_attr(not(debug_assertions), inline(always))]
+    #[inline(always)]
     fn minus_product(self, a: R, b: R) -> R {
         (-a).fast_mul_add(b, self)
     }
-    #[cfg_attr(not(debug_assertions), inline(always))]
+    #[inline(always)]
     fn absolute(self) -> R {
         self.abs()
     }
-    #[cfg_attr(not(debug_assertions), inline(always))]
+    #[inline(always)]
     fn larger(self, other: R) -> R {
         if self > other { self } else { other }
     }
-    #[cfg_attr(not(debug_assertions), inline(always))]
+    #[inline(always)]
     fn all_at_least(self, other: R) -> bool {
         self >= other
     }
-    #[cfg_attr(not(debug_assertions), inline(always))]
+    #[inline(always)]
     fn largest_lane(self) -> R {
         self
     }
@@ -127,7 +127,7 @@ impl<R: Real, const L: usize> Lanes<R> for [R; L] {
     const COUNT: usize = L;
     type Indices = [u16; L];
 
-    #[cfg_attr(not(debug_assertions), inline(always))]
+    #[inline(always)]
     fn splat_index(index: u16) -> [u16; L] {
         [index; L]
     }
@@ -175,73 +175,73 @@ impl Lanes<f64> for wide::f64x4 {
     const COUNT: usize = 4;
     type Indices = [u16; 4];
 
-    #[cfg_attr(not(debug_assertions), inline(always))]
+    #[inline(always)]
     fn splat_index(index: u16) -> [u16; 4] {
         [index; 4]
     }
-    #[cfg_attr(not(debug_assertions), inline(always))]
+    #[inline(always)]
     fn splat(value: f64) -> Self {
         Self::from_array([value; 4])
     }
-    #[cfg_attr(not(debug_assertions), inline(always))]
+    #[inline(always)]
     fn load(values: &[f64]) -> Self {
         let mut lanes = [0.0; 4];
         lanes.copy_from_slice(&values[..4]);
         Self::from_array(lanes)
     }
-    #[cfg_attr(not(debug_assertions), inline(always))]
+    #[inline(always)]
     fn store(self, values: &mut [f64]) {
         values[..4].copy_from_slice(self.as_array());
     }
-    #[cfg_attr(not(debug_assertions), inline(always))]
+    #[inline(always)]
     fn lane(&self, lane: usize) -> f64 {
         self.as_array()[lane]
     }
-    #[cfg_attr(not(debug_assertions), inline(always))]
+    #[inline(always)]
     fn set_lane(&mut self, lane: usize, value: f64) {
         self.as_mut_array()[lane] = value;
     }
-    #[cfg_attr(not(debug_assertions), inline(always))]
+    #[inline(always)]
     fn plus(self, other: Self) -> Self {
         self + other
     }
-    #[cfg_attr(not(debug_assertions), inline(always))]
+    #[inline(always)]
     fn minus(self, other: Self) -> Self {
         self - other
     }
-    #[cfg_attr(not(debug_assertions), inline(always))]
+    #[inline(always)]
     fn times(self, other: Self) -> Self {
         self * other
     }
-    #[cfg_attr(not(debug_assertions), inline(always))]
+    #[inline(always)]
     fn over(self, other: Self) -> Self {
         self / other
     }
-    #[cfg_attr(not(debug_assertions), inline(always))]
+    #[inline(always)]
     fn negated(self) -> Self {
         -self
     }
-    #[cfg_attr(not(debug_assertions), inline(always))]
+    #[inline(always)]
     fn plus_product(self, a: Self, b: Self) -> Self {
         a.mul_add(b, self)
     }
-    #[cfg_attr(not(debug_assertions), inline(always))]
+    #[inline(always)]
     fn minus_product(self, a: Self, b: Self) -> Self {
         a.mul_neg_add(b, self)
     }
-    #[cfg_attr(not(debug_assertions), inline(always))]
+    #[inline(always)]
     fn absolute(self) -> Self {
         self.abs()
     }
-    #[cfg_attr(not(debug_assertions), inline(always))]
+    #[inline(always)]
     fn larger(self, other: Self) -> Self {
         self.fast_max(other)
     }
-    #[cfg_attr(not(debug_assertions), inline(always))]
+    #[inline(always)]
     fn all_at_least(self, other: Self) -> bool {
         self.simd_ge(other).all()
     }
-    #[cfg_attr(not(debug_assertions), inline(always))]
+    #[inline(always)]
     fn largest_lane(self) -> f64 {
         let [a, b, c, d] = self.to_array();
         a.larger(c).larger(b.larger(d))

@@ -6,7 +6,7 @@ const MANTISSA_BITS: u32 = f32::MANTISSA_DIGITS - 1;
 const ONE_BITS: i32 = 0x3f80_0000;
 
 /// log₂ `value`, within 0.001. Zero gives about -127; infinity and NaN about 128.
-#[cfg_attr(not(debug_assertions), inline(always))]
+#[inline(always)]
 pub fn log2(value: f32) -> f32 {
     let linear = value.abs().to_bits() as i32 - ONE_BITS;
     let fraction = (linear & ((1 << MANTISSA_BITS) - 1)) as f32 / (1 << MANTISSA_BITS) as f32;
@@ -15,7 +15,7 @@ pub fn log2(value: f32) -> f32 {
 }
 
 /// 2 to the `power`, within 2 parts in 10⁴, for powers from -100 to 100; beyond them, their value.
-#[cfg_attr(not(debug_assertions), inline(always))]
+#[inline(always)]
 pub fn exp2(power: f32) -> f32 {
     let fixed = (power.clamp(-100.0, 100.0) * (1 << MANTISSA_BITS) as f32) as i32;
     let fraction_bits = fixed & ((1 << MANTISSA_BITS) - 1);
@@ -24,7 +24,7 @@ pub fn exp2(power: f32) -> f32 {
     whole * (1.0 + fraction - fraction * (1.0 - fraction) * (0.304_11 + 0.079_2 * fraction))
 }
 
-#[cfg_attr(not(debug_assertions), inline(always))]
+#[inline(always)]
 pub fn root(value: f32, degree: u32) -> f32 {
     exp2(log2(value) / degree as f32)
 }

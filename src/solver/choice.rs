@@ -39,6 +39,7 @@ impl<R, C: StepControl<R>> IntoControl<R, kind::Itself> for C {
 
 pub enum TwoFormulas {}
 
+#[diagnostic::do_not_recommend]
 impl<R, C> IntoControl<R, TwoFormulas> for Pair<C> {
     type Choice = Self;
 

@@ -40,6 +40,7 @@ pub trait MayHaveLength<const K: usize> {}
 
 impl<const N: usize> MayHaveLength<N> for Const<N> {}
 
+#[diagnostic::do_not_recommend]
 impl<C, const K: usize> MayHaveLength<K> for C
 where
     typenum::Const<K>: typenum::ToUInt,

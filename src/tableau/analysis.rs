@@ -27,10 +27,10 @@ pub struct Analysis<const S: usize = MAX_STAGES> {
 }
 
 impl Analysis {
-    /// Analyses a tableau whose stage count, at most 64, is known only at run time.
+    /// Analyses a tableau whose stage count, at most 40, is known only at run time.
     ///
     /// It fails if the shapes disagree, an entry is not finite or a row does not sum to its node.
-    /// The work is done on the stack, in matrices of 64 KiB each.
+    /// The work is done on the stack, and takes up to 1 MiB of it in a debug build.
     ///
     /// ```
     /// use collocate::tableau::Analysis;
@@ -196,7 +196,7 @@ impl<const S: usize> Analysis<S> {
 
     /// Brenan and Petzold's algebraic order for `index`.
     ///
-    /// `None` if A is singular or the index is not from 1 to 64.
+    /// `None` if A is singular or the index is not from 1 to 40.
     pub fn algebraic_order(&self, index: usize) -> Option<AlgebraicOrder> {
         self.method.algebraic_order(index)
     }
@@ -205,7 +205,7 @@ impl<const S: usize> Analysis<S> {
     ///
     /// For |ρ| < 1 this is Brenan and Petzold's Theorem 2.1. For |ρ| = 1 errors are not damped, and each
     /// level of the index costs two orders. An order of 0 or less means no convergence. `None` if A is
-    /// singular, |ρ| > 1 or the index is not from 1 to 64.
+    /// singular, |ρ| > 1 or the index is not from 1 to 40.
     pub fn dae_order(&self, index: usize) -> Option<i32> {
         self.method.dae_order(index)
     }

@@ -34,6 +34,7 @@ impl PolynomialProblem {
     }
 }
 
+#[diagnostic::do_not_recommend]
 impl Ode<1> for PolynomialProblem {
     fn rhs<T: Scalar>(&self, t: T, &[x]: &[T; 1]) -> [T; 1] {
         let (value, slope) = self.value_and_slope(t);
@@ -106,6 +107,7 @@ impl<const N: usize> LinearProblem<N> {
     }
 }
 
+#[diagnostic::do_not_recommend]
 impl<const N: usize> Ode<N> for LinearProblem<N> {
     fn rhs<T: Scalar>(&self, _t: T, x: &[T; N]) -> [T; N] {
         self.reflect(&self.multiply(&self.reflect(x), |decay, frequency| (-decay, frequency)))

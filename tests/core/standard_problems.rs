@@ -6,8 +6,10 @@ use collocate_problems::*;
 use crate::allocations::count_allocations;
 
 /// Solves at every half decade of rtol from 1e-3 to 1e-12. The error must stay within `excess`
-/// tolerances, plus the relative uncertainty of the published values.
+/// tolerances, plus the relative uncertainty of the published values, plus what rounding the largest
+/// component passes on to the others: Robertson's small ones are 1 less the large one.
 fn converges<P: Problem<N>, const N: usize>(model: P, excess: f64, uncertainty: f64) {
+    let rounding = 4.0 * f64::EPSILON * P::REFERENCE.map(f64::abs).into_iter().fold(0.0, f64::max);
     for half_decades in 6..=24 {
         let rtol = 10_f64.powf(-f64::from(half_decades) / 2.0);
         let (result, allocations) = count_allocations(|| {
@@ -21,7 +23,7 @@ fn converges<P: Problem<N>, const N: usize>(model: P, excess: f64, uncertainty: 
         for (i, (value, published)) in end.into_iter().zip(P::REFERENCE).enumerate() {
             let allowed = excess * P::atol(rtol) + (excess * rtol + uncertainty) * published.abs();
             assert!(
-                (value - published).abs() <= allowed,
+                (value - published).abs() <= allowed + rounding,
                 "rtol {rtol:e}, component {i}: {value:e} against {published:e}"
             );
         }

@@ -90,7 +90,7 @@ struct Kicked;
 
 impl Ode<1> for Kicked {
     fn rhs<T: Scalar>(&self, t: T, &[x]: &[T; 1]) -> [T; 1] {
-        let pulse = if t >= 0.5 && t < 0.501 { 100.0 } else { 0.0 };
+        let pulse = if (0.5..0.501).contains(&t.value()) { 100.0 } else { 0.0 };
         [(pulse - 25.0 * t.cos()) * x]
     }
 }

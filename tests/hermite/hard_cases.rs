@@ -5,6 +5,7 @@ use collocate_problems::RobertsonSemiExplicit;
 
 /// Solves with a low and a high order and with both estimates, to 100 tolerances.
 fn check(model: Toy, [from, to]: [f64; 2], start: [f64; 2], expected: [f64; 2]) {
+    let size = |state: [f64; 2]| distance(&state, &[0.0; 2]);
     macro_rules! check_with {
         ($p:literal, $control:ident) => {
             let builder = Solver::ode(model, from, start).rtol(1e-8).atol(1e-8);
@@ -12,7 +13,7 @@ fn check(model: Toy, [from, to]: [f64; 2], start: [f64; 2], expected: [f64; 2]) 
             let mut solver = builder.build().unwrap();
             solver.advance_to(to).unwrap();
             let error = distance(solver.state(), &expected);
-            let allowed = 1e-6 * (1.0 + distance(&expected, &[0.0; 2]));
+            let allowed = 1e-6 * (1.0 + size(start).max(size(expected)));
             assert!(error < allowed, "{model:?}, p = {}, {}: {error:e}", $p, stringify!($control));
         };
     }

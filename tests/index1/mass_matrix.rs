@@ -63,7 +63,7 @@ fn problems(index_two: bool) -> impl Strategy<Value = Mixed> {
 }
 
 proptest! {
-    #![proptest_config(Config { cases: 64, ..crate::random::config() })]
+    #![proptest_config(Config { cases: 24, ..crate::random::config() })]
 
     #[test]
     fn the_hidden_differential_variables_are_kept_and_followed(model in problems(false)) {

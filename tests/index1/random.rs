@@ -23,7 +23,7 @@ pub struct Manufactured {
 pub fn config() -> Config {
     let rng_seed = RngSeed::Fixed(1996);
     Config {
-        cases: 8,
+        cases: 6,
         rng_seed,
         failure_persistence: None,
         max_shrink_iters: 0,

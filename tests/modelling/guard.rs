@@ -19,6 +19,7 @@ over_methods! { odes:
             let (t, [x, _]) = sample?;
             assert!(x >= 0.0 && (x - (1.0 - t).max(0.0)).abs() < 1e-2, "{x} at {t}");
         }
+        assert!(solver.stats().steps < 2000, "{:?}", solver.stats());
     }
 
     fn a_decay_stays_above_zero_in_a_trajectory() {

@@ -142,7 +142,7 @@ impl SemiExplicit<1, 1> for Dae {
             Self::Steep => z.exp() - (x * x).exp(),
             Self::Impossible => z * z + x * x + 1.0,
             Self::Wave(frequency) => z - (frequency * t).sin(),
-            Self::Pulse => z - if t >= 50.0 && t < 50.01 { 100.0 } else { 0.0 },
+            Self::Pulse => z - if (50.0..50.01).contains(&t.value()) { 100.0 } else { 0.0 },
         }]
     }
 }

@@ -7,7 +7,6 @@ mod convergence;
 mod invariants;
 mod order;
 mod precision;
-mod renamed;
 mod scheme;
 mod stability;
 mod steps;

@@ -108,8 +108,8 @@ fn a_stage_count_known_at_run_time_gives_the_same_analysis() {
 #[test]
 fn malformed_coefficients_are_refused() {
     let flaw = |a: &[Vec<f64>], b: &[f64], c: &[f64]| Analysis::from_slices(a, b, c).unwrap_err();
-    assert_eq!(flaw(&[], &[], &[]).to_string(), "a tableau needs 1 to 64 stages, not 0");
-    assert_eq!(flaw(&[], &[0.0; 65], &[]).to_string(), "a tableau needs 1 to 64 stages, not 65");
+    assert_eq!(flaw(&[], &[], &[]).to_string(), "a tableau needs 1 to 40 stages, not 0");
+    assert_eq!(flaw(&[], &[0.0; 41], &[]).to_string(), "a tableau needs 1 to 40 stages, not 41");
     assert_eq!(flaw(&[vec![0.0], vec![1.0, 0.0, 0.0]], &[0.5, 0.5], &[0.0, 1.0]), Flaw::Shape);
     assert_eq!(flaw(&[vec![f64::NAN]], &[1.0], &[1.0]), Flaw::NotFinite);
     assert_eq!(Analysis::of(Butcher::collocation([0.5, 0.5])).unwrap_err(), Flaw::NotFinite);

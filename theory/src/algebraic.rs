@@ -23,7 +23,7 @@ impl<const N: usize> Method<N> {
         Some(exact.unwrap_or((Extended::ONE - weights.dot(&ones)).high()))
     }
 
-    /// The algebraic order for `index`. `None` if A is singular or the index is not in 1..=64.
+    /// The algebraic order for `index`. `None` if A is singular or the index is not in 1..=40.
     pub fn algebraic_order(&self, index: usize) -> Option<AlgebraicOrder> {
         let inverse = self.inverse().filter(|_| (1..=MAX_STAGES).contains(&index))?;
         let weights =
@@ -48,7 +48,7 @@ impl<const N: usize> Method<N> {
 
     /// The global order on linear systems of `index` with constant coefficients.
     ///
-    /// `None` if A is singular, |ρ| > 1, or the index is not in 1..=64.
+    /// `None` if A is singular, |ρ| > 1, or the index is not in 1..=40.
     pub fn dae_order(&self, index: usize) -> Option<i32> {
         let rho = self.rho().filter(|rho| rho.abs() <= 1.0 && index > 0)?;
         // Undamped, an error loses two orders at each level, and with rho = 1 another by piling up.

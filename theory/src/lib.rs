@@ -34,5 +34,6 @@ pub use scheme::{Facts, Mode, Scheme, StageKind};
 pub use stability::StabilityFunction;
 pub use trees::Tree;
 
-/// The largest number of stages: a set of stages is the bits of a `u64`.
-pub const MAX_STAGES: usize = 64;
+/// The largest number of stages. Matrices of this size live on the stack, and a set of stages is the
+/// bits of a `u64`.
+pub const MAX_STAGES: usize = 40;

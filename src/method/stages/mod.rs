@@ -90,6 +90,8 @@ pub struct Stages<R: Real, D: Shape<R>, K: Matrix, F: Decoupled<R, D, W>, const 
     scratch: [crate::problem::system::Scratch<R, D>; 3],
     /// Attempts in a row whose iteration failed.
     failures: u8,
+    /// Predictions that are yet to be checked for noise.
+    wary: u8,
     /// Whether round-off in a DAE's variables is being estimated.
     watch_noise: bool,
     /// Whether the latest attempt took the step before it again, and whether it was rejected.
@@ -119,6 +121,7 @@ impl<R: Real, D: Shape<R>, K: Matrix, F: Decoupled<R, D, W>, const W: usize> Sta
             probes: space.size.vector([R::ZERO; 2], heap),
             scratch: core::array::from_fn(|_| space.size.scratch(R::ZERO, heap)),
             failures: 0,
+            wary: 0,
             watch_noise: false,
             retaken: false,
             rejected: false,
@@ -132,7 +135,7 @@ impl<R: Real, D: Shape<R>, K: Matrix, F: Decoupled<R, D, W>, const W: usize> Sta
     pub fn restart(&mut self) {
         self.solver.forget();
         (self.failures, self.watch_noise, self.effort) = (0, false, Effort::default());
-        self.pace = Pace::default();
+        (self.pace, self.wary) = (Pace::default(), 0);
     }
 
     /// The known part of the slopes, for a plan of one block that has [`Plan::OFFSET_SLOPES`].
@@ -157,6 +160,9 @@ impl<R: Real, D: Shape<R>, K: Matrix, F: Decoupled<R, D, W>, const W: usize> Sta
             } else if self.least_ratio > 0.0 && !self.rejected && !retried {
                 return ratio.max(self.least_ratio);
             }
+        }
+        if outcome.is_err_and(|failure| failure != Failure::Inaccurate) {
+            self.wary = predictor::WARY_PREDICTIONS;
         }
         let Effort { corrections, rate, counted } = self.effort;
         if outcome.is_err() || counted || K::CLASS == Class::Simple {

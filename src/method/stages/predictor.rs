@@ -17,6 +17,12 @@ const FARTHEST_REACH: f32 = 12.0;
 /// stages alone. Its top term holds most of the noise that extrapolation magnifies.
 const TOP_TERM_DAMPING: f32 = 0.35;
 
+/// For this many predictions after a failed attempt, extrapolated noise is looked for.
+pub const WARY_PREDICTIONS: u8 = 12;
+
+/// A component at rest is not believed to move this many times faster in the next step.
+const PLAUSIBLE_SPEED_UP: f32 = 8.0;
+
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub enum Guess {
     /// From the last step, so the components are known to keep their magnitudes.
@@ -44,6 +50,8 @@ impl<R: Real, D: Shape<R>, K: Matrix, F: Decoupled<R, D, W>, const W: usize> Sta
                 let damped = self.continue_polynomial::<L>(previous, reach);
                 if const { !D::Form::IS_ODE } && space.tolerance.highest_index > 1 {
                     self.damp_by_index::<L>(space, previous, &damped);
+                } else if self.wary > 0 {
+                    self.drop_noise::<L>(space, previous, reach);
                 }
                 return Guess::Continued;
             }
@@ -95,6 +103,26 @@ impl<R: Real, D: Shape<R>, K: Matrix, F: Decoupled<R, D, W>, const W: usize> Sta
             }
         }
         damped
+    }
+
+    /// A component at rest holds only what the iteration left. Extrapolation can blow that up until
+    /// the next iteration struggles and leaves as much again, for ever; so it is predicted to stay.
+    #[inline(never)]
+    fn drop_noise<L: Plan>(
+        &mut self,
+        space: &Space<R, D>,
+        previous: &Polynomial<R, D::Size, W>,
+        reach: R,
+    ) {
+        self.wary -= 1;
+        let plausible = R::from_f32(PLAUSIBLE_SPEED_UP) * reach.abs();
+        for (i, row) in self.increments.iter_mut().enumerate() {
+            let moved = (previous.end[i] - previous.start[i]).abs();
+            let at_rest = moved * space.tolerance.weights[i] < R::ONE;
+            if at_rest && row[L::STAGES - 1].abs() > plausible * moved {
+                *row = [R::ZERO; W];
+            }
+        }
     }
 
     /// The higher a variable's index, the less its start has in common with its stages: damping

@@ -72,6 +72,7 @@ pub trait ParametricImplicit<const N: usize, const P: usize, R = f64> {
     fn residual<T: Scalar<R>>(&self, t: T, x: &[T; N], dx: &[T; N], p: &[T; P]) -> [T; N];
 }
 
+#[diagnostic::do_not_recommend]
 impl<Model, const N: usize, const P: usize, R: Real> Ode<N, R> for Parametric<Model, P, R>
 where
     Model: ParametricOde<N, P, R>,
@@ -91,6 +92,7 @@ where
     }
 }
 
+#[diagnostic::do_not_recommend]
 impl<Model, const M: usize, const N: usize, const P: usize, R: Real> SemiExplicit<M, N, R>
     for Parametric<Model, P, R>
 where
@@ -123,6 +125,7 @@ where
     }
 }
 
+#[diagnostic::do_not_recommend]
 impl<Model, const N: usize, const P: usize, R: Real> Implicit<N, R> for Parametric<Model, P, R>
 where
     Model: ParametricImplicit<N, P, R>,

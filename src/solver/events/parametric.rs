@@ -60,6 +60,7 @@ pub trait ParametricEvents<const K: usize, const P: usize, R = f64> {
     }
 }
 
+#[diagnostic::do_not_recommend]
 impl<Model, const K: usize, const P: usize, R: Real> Events<K, R> for Parametric<Model, P, R>
 where
     Model: ParametricEvents<K, P, R>,

@@ -10,7 +10,7 @@ use twofloat::TwoFloat;
 
 impl Extended {
     #[cfg_attr(not(debug_assertions), inline)]
-    fn pair(self) -> TwoFloat {
+    pub(super) fn pair(self) -> TwoFloat {
         TwoFloat::new_add(self.high, self.low)
     }
 

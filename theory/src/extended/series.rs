@@ -16,11 +16,13 @@ pub(super) fn reduce(x: Extended, period: [f64; 3]) -> (f64, Extended) {
 /// The sum of zʲ·`first`!/(`first` + `stride`·j)! for j from 0 to `last`.
 pub(super) fn taylor(z: Extended, first: u32, stride: u32, last: u32) -> Extended {
     // Over a common denominator the weights are exact integers, and one division is left.
-    let (mut sum, mut weight) = (Extended::ONE, Extended::ONE);
+    // They and z are finite, so plain pairs will do.
+    let (z, one) = (z.pair(), Extended::ONE.pair());
+    let (mut sum, mut weight) = (one, one);
     for j in (0..last).rev() {
         let below = first + stride * j;
         weight *= f64::from((below + 1..=below + stride).product::<u32>());
         sum = sum * z + weight;
     }
-    sum / weight
+    Extended::from_parts(sum.hi(), sum.lo()) / Extended::from_parts(weight.hi(), weight.lo())
 }
