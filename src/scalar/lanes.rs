@@ -1,7 +1,5 @@
 //! A few reals that are computed with together: one, or the four of a vector register.
 
-use core::array;
-
 use super::Real;
 
 /// [`Lanes::COUNT`] reals. The names keep clear of [`Real`]'s, since every real is also one lane.
@@ -113,35 +111,40 @@ impl<R: Real> Lanes<R> for R {
 /// Four lanes, for the types and targets that have no vector register.
 pub type Four<R> = [R; 4];
 
-/// Lifts operations on one lane to several.
+/// Lifts operations on one lane to four. They are spelt out, since a debug build keeps loops.
 macro_rules! each_lane {
     ($($name:ident($($arg:ident),*);)*) => {$(
         #[inline]
         fn $name(self $(, $arg: Self)*) -> Self {
-            array::from_fn(|lane| Lanes::<R>::$name(self[lane] $(, $arg[lane])*))
+            [
+                Lanes::<R>::$name(self[0] $(, $arg[0])*),
+                Lanes::<R>::$name(self[1] $(, $arg[1])*),
+                Lanes::<R>::$name(self[2] $(, $arg[2])*),
+                Lanes::<R>::$name(self[3] $(, $arg[3])*),
+            ]
         }
     )*};
 }
 
-impl<R: Real, const L: usize> Lanes<R> for [R; L] {
-    const COUNT: usize = L;
-    type Indices = [u16; L];
+impl<R: Real> Lanes<R> for Four<R> {
+    const COUNT: usize = 4;
+    type Indices = [u16; 4];
 
     #[inline(always)]
-    fn splat_index(index: u16) -> [u16; L] {
-        [index; L]
+    fn splat_index(index: u16) -> [u16; 4] {
+        [index; 4]
     }
     #[inline]
     fn splat(value: R) -> Self {
-        [value; L]
+        [value, value, value, value]
     }
     #[inline]
     fn load(values: &[R]) -> Self {
-        array::from_fn(|lane| values[lane])
+        [values[0], values[1], values[2], values[3]]
     }
     #[inline]
     fn store(self, values: &mut [R]) {
-        values[..L].copy_from_slice(&self);
+        [values[0], values[1], values[2], values[3]] = self;
     }
     #[inline]
     fn lane(&self, lane: usize) -> R {
@@ -157,17 +160,22 @@ impl<R: Real, const L: usize> Lanes<R> for [R; L] {
     }
     #[inline]
     fn all_at_least(self, other: Self) -> bool {
-        (0..L).fold(true, |all, lane| all & (self[lane] >= other[lane]))
+        (self[0] >= other[0])
+            & (self[1] >= other[1])
+            & (self[2] >= other[2])
+            & (self[3] >= other[3])
     }
     #[inline]
     fn largest_lane(self) -> R {
-        self[1..].iter().fold(self[0], |most, &lane| most.larger(lane))
+        let [a, b, c, d] = self;
+        a.larger(c).larger(b.larger(d))
     }
 }
 
-#[cfg(not(any(target_arch = "x86_64", target_arch = "aarch64")))]
+// Unoptimised, the layers of calls around a vector instruction cost more than four plain ones.
+#[cfg(any(debug_assertions, not(any(target_arch = "x86_64", target_arch = "aarch64"))))]
 pub type FourDoubles = Four<f64>;
-#[cfg(any(target_arch = "x86_64", target_arch = "aarch64"))]
+#[cfg(all(not(debug_assertions), any(target_arch = "x86_64", target_arch = "aarch64")))]
 pub type FourDoubles = wide::f64x4;
 
 #[cfg(any(target_arch = "x86_64", target_arch = "aarch64"))]
@@ -243,7 +251,52 @@ impl Lanes<f64> for wide::f64x4 {
     }
     #[inline(always)]
     fn largest_lane(self) -> f64 {
-        let [a, b, c, d] = self.to_array();
-        a.larger(c).larger(b.larger(d))
+        self.to_array().largest_lane()
+    }
+}
+
+#[cfg(all(test, any(target_arch = "x86_64", target_arch = "aarch64")))]
+mod tests {
+    use proptest::{array::uniform4, prelude::*, test_runner::RngSeed};
+
+    use super::{Four, Lanes};
+
+    /// The result of every operation, and of the two that reduce.
+    fn results<V: Lanes<f64>>(operands: [Four<f64>; 3]) -> ([Four<f64>; 11], bool, f64) {
+        let [a, b, c] = operands.map(|values| V::load(&values));
+        let mut changed = a;
+        changed.set_lane(2, b.lane(1));
+        let all = [
+            a.plus(b),
+            a.minus(b),
+            a.times(b),
+            a.over(b),
+            a.negated(),
+            a.plus_product(b, c),
+            a.minus_product(b, c),
+            a.absolute(),
+            a.larger(b),
+            V::splat(c.lane(3)),
+            changed,
+        ];
+        let stored = |lanes: V| {
+            let mut values = [0.0; 4];
+            lanes.store(&mut values);
+            values
+        };
+        (all.map(stored), a.all_at_least(b), a.largest_lane())
+    }
+
+    proptest! {
+        #![proptest_config(ProptestConfig {
+            rng_seed: RngSeed::Fixed(4), failure_persistence: None, ..Default::default()
+        })]
+
+        #[test]
+        fn a_vector_register_gives_the_bits_of_plain_arithmetic(
+            a in uniform4(-9.0..9.0), b in uniform4(-9.0..9.0), c in uniform4(-9.0..9.0),
+        ) {
+            prop_assert_eq!(results::<wide::f64x4>([a, b, c]), results::<Four<f64>>([a, b, c]));
+        }
     }
 }
