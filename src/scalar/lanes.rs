@@ -111,40 +111,47 @@ impl<R: Real> Lanes<R> for R {
 /// Four lanes, for the types and targets that have no vector register.
 pub type Four<R> = [R; 4];
 
-/// Lifts operations on one lane to four. They are spelt out, since a debug build keeps loops.
+/// `$lanes`, with each replaced by `$value`. A debug build runs this loop far faster than an iterator.
+macro_rules! fill {
+    ($lanes:expr, |$lane:ident| $value:expr) => {{
+        let (mut lanes, mut $lane) = ($lanes, 0);
+        while $lane < L {
+            lanes[$lane] = $value;
+            $lane += 1;
+        }
+        lanes
+    }};
+}
+
+/// Lifts operations on one lane to several.
 macro_rules! each_lane {
     ($($name:ident($($arg:ident),*);)*) => {$(
         #[inline]
         fn $name(self $(, $arg: Self)*) -> Self {
-            [
-                Lanes::<R>::$name(self[0] $(, $arg[0])*),
-                Lanes::<R>::$name(self[1] $(, $arg[1])*),
-                Lanes::<R>::$name(self[2] $(, $arg[2])*),
-                Lanes::<R>::$name(self[3] $(, $arg[3])*),
-            ]
+            fill!(self, |lane| Lanes::<R>::$name(self[lane] $(, $arg[lane])*))
         }
     )*};
 }
 
-impl<R: Real> Lanes<R> for Four<R> {
-    const COUNT: usize = 4;
-    type Indices = [u16; 4];
+impl<R: Real, const L: usize> Lanes<R> for [R; L] {
+    const COUNT: usize = L;
+    type Indices = [u16; L];
 
     #[inline(always)]
-    fn splat_index(index: u16) -> [u16; 4] {
-        [index; 4]
+    fn splat_index(index: u16) -> [u16; L] {
+        [index; L]
     }
     #[inline]
     fn splat(value: R) -> Self {
-        [value, value, value, value]
+        [value; L]
     }
     #[inline]
     fn load(values: &[R]) -> Self {
-        [values[0], values[1], values[2], values[3]]
+        fill!([R::ZERO; L], |lane| values[lane])
     }
     #[inline]
     fn store(self, values: &mut [R]) {
-        [values[0], values[1], values[2], values[3]] = self;
+        values[..L].copy_from_slice(&self);
     }
     #[inline]
     fn lane(&self, lane: usize) -> R {
@@ -160,15 +167,11 @@ impl<R: Real> Lanes<R> for Four<R> {
     }
     #[inline]
     fn all_at_least(self, other: Self) -> bool {
-        (self[0] >= other[0])
-            & (self[1] >= other[1])
-            & (self[2] >= other[2])
-            & (self[3] >= other[3])
+        (0..L).fold(true, |all, lane| all & (self[lane] >= other[lane]))
     }
     #[inline]
     fn largest_lane(self) -> R {
-        let [a, b, c, d] = self;
-        a.larger(c).larger(b.larger(d))
+        self[1..].iter().fold(self[0], |most, &lane| most.larger(lane))
     }
 }
 
@@ -251,7 +254,8 @@ impl Lanes<f64> for wide::f64x4 {
     }
     #[inline(always)]
     fn largest_lane(self) -> f64 {
-        self.to_array().largest_lane()
+        let [a, b, c, d] = self.to_array();
+        a.larger(c).larger(b.larger(d))
     }
 }
 
