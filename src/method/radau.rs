@@ -18,6 +18,8 @@ use crate::tableau::{RadauIIA, Scheme, Tableau};
 
 /// The relative tolerance below which seven stages are faster than five.
 const SEVEN_STAGES_BELOW: f32 = 1.5e-4;
+/// The one above which five stages allow no longer steps than three, unless the iteration is quick.
+const THREE_STAGES_ABOVE: f32 = 2.5e-3;
 /// The steps for which a sign must persist before the stage count follows it.
 const PATIENCE: u32 = 8;
 /// More stages mean longer steps, so they pay only while the iteration contracts this fast.
@@ -146,7 +148,8 @@ impl<R: Real, D: Shape<R>, K: Matrix> Stepper<R, D> for RadauStepper<R, D, K> {
         self.stages.restart();
         let tightness = space.tolerance.relative_accuracy(state).to_f32();
         self.most = if tightness < SEVEN_STAGES_BELOW { 7 } else { 5 };
-        self.set_count(self.most);
+        let loose = tightness > THREE_STAGES_ABOVE && !space.fixed_steps;
+        self.set_count(if loose { 3 } else { self.most });
     }
 
     #[cfg_attr(not(debug_assertions), inline(always))]
