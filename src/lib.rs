@@ -39,7 +39,7 @@
 //! | Feature | Default | Adds |
 //! |---|---|---|
 //! | `alloc` | yes | Sizes chosen at run time, sparse Jacobians and stored trajectories |
-//! | `std` | yes | `alloc`, CSV output, and the standard library's float functions in place of libm's |
+//! | `std` | yes | `alloc`, CSV output, AVX2 chosen at run time, and the standard library's float functions |
 //! | `nalgebra` | yes | Its static vectors and matrices as arguments |
 //! | `num-dual` | yes | `std`, Jacobians by its dual numbers, and an adapter for code written against it |
 //! | `extended` | no | A real type of about 30 digits |

@@ -10,6 +10,7 @@ use super::lu::{self, MOST_UNROLLED, Pivot, Rolled, Unroll};
 use super::null_space::null_projector;
 use super::size::{Heap, Size};
 use crate::error::Failure;
+use crate::scalar::dispatch::widest;
 use crate::scalar::{Lanes, Real};
 
 #[derive(Clone, Copy)]
@@ -63,8 +64,13 @@ impl<R: Real, Z: Size, E: Entry<R>> Treatment<R, Z, E> {
     /// Kept out of line, so that a solver holds one copy.
     #[inline(never)]
     fn solve(size: Z, factors: &DenseFactors<R, Z, E>, rhs: &mut [E]) {
-        let pivots = if factors.exchanged { &*factors.pivots } else { &[] };
-        lu::solve::<R, E, Self>(&factors.entries, size.len(), pivots, rhs);
+        widest(
+            #[cfg_attr(not(debug_assertions), inline(always))]
+            || {
+                let pivots = if factors.exchanged { &*factors.pivots } else { &[] };
+                lu::solve::<R, E, Self>(&factors.entries, size.len(), pivots, rhs);
+            },
+        )
     }
 }
 

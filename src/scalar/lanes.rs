@@ -175,11 +175,22 @@ impl<R: Real, const L: usize> Lanes<R> for [R; L] {
     }
 }
 
-// Unoptimised, the layers of calls around a vector instruction cost more than four plain ones.
-#[cfg(any(debug_assertions, not(any(target_arch = "x86_64", target_arch = "aarch64"))))]
-pub type FourDoubles = Four<f64>;
-#[cfg(all(not(debug_assertions), any(target_arch = "x86_64", target_arch = "aarch64")))]
-pub type FourDoubles = wide::f64x4;
+// `wide` fixes its instructions at compile time, so plain lanes serve where AVX2 may be chosen later.
+// They also serve a debug build, where the calls around a vector instruction cost more than it saves.
+cfg_select! {
+    all(
+        not(debug_assertions),
+        any(
+            target_arch = "aarch64",
+            all(target_arch = "x86_64", any(target_feature = "avx", not(feature = "std")))
+        )
+    ) => {
+        pub type FourDoubles = wide::f64x4;
+    }
+    _ => {
+        pub type FourDoubles = Four<f64>;
+    }
+}
 
 #[cfg(any(target_arch = "x86_64", target_arch = "aarch64"))]
 impl Lanes<f64> for wide::f64x4 {

@@ -24,6 +24,7 @@
 mod adapter;
 mod carrier;
 mod coefficient;
+pub(crate) mod dispatch;
 mod dual;
 #[cfg(feature = "extended")]
 mod extended;

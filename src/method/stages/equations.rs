@@ -59,7 +59,15 @@ pub fn iteration_share<R: Real>(round_off: R) -> R {
 /// Adds f at each of the stages to `rows`; for an implicit problem, replaces the slopes there by it.
 ///
 /// As arguments of a function of their own the rows are known not to overlap, which lets the
-/// compiler evaluate a simple model for several stages at once.
+/// compiler evaluate a simple model for several stages at once. A closure for `widest` would lose that.
+#[cfg_attr(
+    all(
+        feature = "std",
+        target_arch = "x86_64",
+        not(any(target_feature = "avx", debug_assertions))
+    ),
+    multiversion::multiversion(targets("x86_64+avx2"))
+)]
 #[inline(never)]
 fn add_rates<P: System, L: Plan, const W: usize, const WAY: u8>(
     system: &P,
@@ -370,9 +378,11 @@ where
         let weights = &self.problem.space.tolerance.weights;
         for (i, (row, &weight)) in self.stages.correction.iter().zip(&**weights).enumerate() {
             let weight = if P::SENSITIVITIES > 0 { weight * self.relief(i) } else { weight };
-            let sizes =
-                groups::<R, F::Lanes>(self.range()).map(|at| F::Lanes::load(&row[at..]).absolute());
-            let most = sizes.reduce(Lanes::larger).unwrap_or(largest);
+            let mut most = F::Lanes::splat(R::ZERO);
+            for (k, at) in groups::<R, F::Lanes>(self.range()).enumerate() {
+                let size = F::Lanes::load(&row[at..]).absolute();
+                most = if k == 0 { size } else { most.larger(size) };
+            }
             largest = largest.larger(most.times(Lanes::splat(weight)));
         }
         largest.largest_lane()

@@ -15,6 +15,7 @@ use crate::problem::evaluator::Point;
 use crate::problem::space::Space;
 use crate::problem::system::{Form, Shape, System};
 use crate::problem::{Norm, Problem};
+use crate::scalar::dispatch::widest;
 use crate::scalar::{Lanes, Real};
 
 /// The weight of the defect at the end, so that what passes cannot fail the next step at its start.
@@ -29,24 +30,33 @@ impl<R: Real, D: Shape<R>, K: Matrix, F: Decoupled<R, D, W>, const W: usize> Sta
         step: &Polynomial<R, D::Size, W>,
         norm: Norm,
     ) -> Result<R, Failure> {
-        let h = step.interval.size;
-        problem.space.tolerance.weigh(h, |i| step.start[i].abs().larger(step.end[i].abs()));
-        let error = if L::BY_DEFECT || estimates_by_defect(&self.formula.facts) {
-            self.probe_defect::<L, P>(problem, step)?;
-            self.filter::<L>(&problem.space, h);
-            problem.space.tolerance.measure(norm, |i| self.probes[i][0].larger(self.probes[i][1]))
-        } else {
-            let of_dae = !D::Form::IS_ODE && problem.space.tolerance.highest_index == 1;
-            let inside = match of_dae {
-                true => self.dense_error::<L, P>(problem, step, DENSE_PROBES, norm)?,
-                false => R::ZERO,
-            };
-            let (rows, factor) = self.weighted::<L>(h);
-            let difference = |i| factor * dot(&self.formula.error_weights, &rows[i], 0..L::STAGES);
-            let at_end = problem.space.tolerance.measure(norm, difference);
-            if inside > at_end { inside } else { at_end }
-        };
-        if error.is_nan() { Err(Failure::NotFinite) } else { Ok(error) }
+        widest(
+            #[cfg_attr(not(debug_assertions), inline(always))]
+            || {
+                let h = step.interval.size;
+                problem.space.tolerance.weigh(h, |i| step.start[i].abs().larger(step.end[i].abs()));
+                let error = if L::BY_DEFECT || estimates_by_defect(&self.formula.facts) {
+                    self.probe_defect::<L, P>(problem, step)?;
+                    self.filter::<L>(&problem.space, h);
+                    problem
+                        .space
+                        .tolerance
+                        .measure(norm, |i| self.probes[i][0].larger(self.probes[i][1]))
+                } else {
+                    let of_dae = !D::Form::IS_ODE && problem.space.tolerance.highest_index == 1;
+                    let inside = match of_dae {
+                        true => self.dense_error::<L, P>(problem, step, DENSE_PROBES, norm)?,
+                        false => R::ZERO,
+                    };
+                    let (rows, factor) = self.weighted::<L>(h);
+                    let difference =
+                        |i| factor * dot(&self.formula.error_weights, &rows[i], 0..L::STAGES);
+                    let at_end = problem.space.tolerance.measure(norm, difference);
+                    if inside > at_end { inside } else { at_end }
+                };
+                if error.is_nan() { Err(Failure::NotFinite) } else { Ok(error) }
+            },
+        )
     }
 
     /// See [`Stepper::jump_error`](crate::method::stepper::Stepper::jump_error).

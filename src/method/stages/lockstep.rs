@@ -12,6 +12,7 @@ use crate::linalg::layout::Layout;
 use crate::linalg::size::{Heap, Size};
 use crate::problem::space::{Linearisation, Space};
 use crate::problem::system::{Factors, Scratch, Shape};
+use crate::scalar::dispatch::widest;
 use crate::scalar::{Coefficient, Lanes, Real};
 use crate::tableau::Scheme;
 
@@ -78,19 +79,25 @@ impl<R: Real, D: Shape<R>> Decoupled<R, D, WIDTH> for Lockstep<R, D> {
         point: &Linearisation<R, D>,
         inverse_h: R,
     ) -> Result<(), Failure> {
-        let inverse_h = R::Four::splat(inverse_h);
-        let (re, im) = (self.eigenvalues.re.times(inverse_h), self.eigenvalues.im.times(inverse_h));
-        space.layout.factor(
-            &mut self.factors,
+        widest(
             #[cfg_attr(not(debug_assertions), inline(always))]
-            |at| {
-                let jacobian = R::Four::splat(-point.jacobian[at.slot]);
-                match space.mass_entry(point, at).map(R::Four::splat) {
-                    Some(mass) => {
-                        Complex { re: jacobian.plus_product(mass, re), im: mass.times(im) }
-                    }
-                    None => Complex { re: jacobian, im: Lanes::splat(R::ZERO) },
-                }
+            || {
+                let inverse_h = R::Four::splat(inverse_h);
+                let (re, im) =
+                    (self.eigenvalues.re.times(inverse_h), self.eigenvalues.im.times(inverse_h));
+                space.layout.factor(
+                    &mut self.factors,
+                    #[cfg_attr(not(debug_assertions), inline(always))]
+                    |at| {
+                        let jacobian = R::Four::splat(-point.jacobian[at.slot]);
+                        match space.mass_entry(point, at).map(R::Four::splat) {
+                            Some(mass) => {
+                                Complex { re: jacobian.plus_product(mass, re), im: mass.times(im) }
+                            }
+                            None => Complex { re: jacobian, im: Lanes::splat(R::ZERO) },
+                        }
+                    },
+                )
             },
         )
     }

@@ -34,6 +34,7 @@ use crate::linalg::size::{Heap, Size};
 use crate::problem::Problem;
 use crate::problem::space::Space;
 use crate::problem::system::{Form, FormKind, Shape, System, Vector};
+use crate::scalar::dispatch::widest;
 use crate::scalar::{Real, rough};
 use crate::tableau::{Facts, StageKind};
 use end_point::{EndPoint, OneSystem};
@@ -223,47 +224,54 @@ impl<R: Real, D: Shape<R>, K: Matrix, F: Decoupled<R, D, W>, const W: usize> Sta
         interval: &Interval<R>,
         step: &mut Polynomial<R, D::Size, W>,
     ) -> Result<(), Failure> {
-        if const { matches!((K::CLASS, D::Form::KIND), (Class::Simple, FormKind::SemiExplicit)) }
-            && iteration.options().count.is_none()
-            && !problem.contracts(interval.first, start.state)
-        {
-            return Err(Failure::Diverged);
-        }
-        step.interval = *interval;
-        step.start.copy_from_slice(start.state);
-        self.solver.begin_attempt();
-        if const { !D::Form::IS_ODE } && problem.space.tolerance.highest_index > 1 {
-            let previous = start.previous.map(|previous| previous.interval.size);
-            self.pace.note(
-                &problem.space.tolerance,
-                (start.state, interval.size),
-                previous,
-                self.rejected,
-            );
-        }
-        let mut extrapolate =
-            iteration.options().predictor != Predictor::Trivial && self.failures < 2;
-        loop {
-            let result = self.solve::<L, P>(problem, iteration, &start, extrapolate, step);
-            self.solver.end_attempt(&problem.space, result.is_ok().then_some(self.effort.rate));
-            self.failures = if result.is_ok() { 0 } else { self.failures.saturating_add(1) };
-            if const { !D::Form::IS_ODE } {
-                self.watch_noise |= (problem.space.tolerance.highest_index > 1
-                    && !problem.space.swept)
-                    || (result.is_err() && !problem.space.fixed_steps);
-                if self.watch_noise {
-                    self.estimate_noise::<L, P>(problem, &start, interval);
+        widest(
+            #[cfg_attr(not(debug_assertions), inline(always))]
+            || {
+                if const { matches!((K::CLASS, D::Form::KIND), (Class::Simple, FormKind::SemiExplicit)) }
+                    && iteration.options().count.is_none()
+                    && !problem.contracts(interval.first, start.state)
+                {
+                    return Err(Failure::Diverged);
                 }
-                if result.is_ok() && problem.space.tolerance.highest_index > 1 {
-                    self.amend::<L>(&mut problem.space, &start, step);
+                step.interval = *interval;
+                step.start.copy_from_slice(start.state);
+                self.solver.begin_attempt();
+                if const { !D::Form::IS_ODE } && problem.space.tolerance.highest_index > 1 {
+                    let previous = start.previous.map(|previous| previous.interval.size);
+                    self.pace.note(
+                        &problem.space.tolerance,
+                        (start.state, interval.size),
+                        previous,
+                        self.rejected,
+                    );
                 }
-            }
-            // A fixed step has one other thing to try.
-            if result.is_ok() || !(problem.space.fixed_steps && extrapolate) {
-                return result;
-            }
-            extrapolate = false;
-        }
+                let mut extrapolate =
+                    iteration.options().predictor != Predictor::Trivial && self.failures < 2;
+                loop {
+                    let result = self.solve::<L, P>(problem, iteration, &start, extrapolate, step);
+                    self.solver
+                        .end_attempt(&problem.space, result.is_ok().then_some(self.effort.rate));
+                    self.failures =
+                        if result.is_ok() { 0 } else { self.failures.saturating_add(1) };
+                    if const { !D::Form::IS_ODE } {
+                        self.watch_noise |= (problem.space.tolerance.highest_index > 1
+                            && !problem.space.swept)
+                            || (result.is_err() && !problem.space.fixed_steps);
+                        if self.watch_noise {
+                            self.estimate_noise::<L, P>(problem, &start, interval);
+                        }
+                        if result.is_ok() && problem.space.tolerance.highest_index > 1 {
+                            self.amend::<L>(&mut problem.space, &start, step);
+                        }
+                    }
+                    // A fixed step has one other thing to try.
+                    if result.is_ok() || !(problem.space.fixed_steps && extrapolate) {
+                        return result;
+                    }
+                    extrapolate = false;
+                }
+            },
+        )
     }
 
     /// Solves for the stages block by block, and completes `step`.
