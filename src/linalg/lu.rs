@@ -87,13 +87,13 @@ pub fn factor<R: Real, E: Entry<R>, X: Unroll>(
     let (matrix, pivots) = (&mut matrix[..n * n], &mut pivots[..n]);
     let mut exchanged = false;
     for_each!(k in n, X, {
-        exchanged |= eliminate_column(matrix, n, k, &mut pivots[k])?;
+        exchanged |= eliminate_column::<R, E, X>(matrix, n, k, &mut pivots[k])?;
     });
     Ok(exchanged)
 }
 
 #[cfg_attr(not(debug_assertions), inline(always))]
-fn eliminate_column<R: Real, E: Entry<R>>(
+fn eliminate_column<R: Real, E: Entry<R>, X: Unroll>(
     matrix: &mut [E],
     n: usize,
     k: usize,
@@ -109,6 +109,7 @@ fn eliminate_column<R: Real, E: Entry<R>>(
     multipliers[k] = inverse;
     for entry in &mut multipliers[k + 1..] {
         *entry = entry.product(inverse);
+        keep_lanes_together::<R, E, X>();
     }
     for j in 0..n - k - 1 {
         let column = &mut rest[j * n..][..n];
@@ -116,11 +117,20 @@ fn eliminate_column<R: Real, E: Entry<R>>(
         if n < SKIP_ZEROS_FROM || !upper.is_zero() {
             for i in k + 1..n {
                 column[i] = column[i].eliminate(multipliers[i], upper);
+                keep_lanes_together::<R, E, X>();
             }
             column[k] = upper.product(inverse);
         }
     }
     Ok(exchange)
+}
+
+/// Stops the compiler from vectorising a loop across its entries, which would tear their lanes apart.
+#[cfg_attr(not(debug_assertions), inline(always))]
+fn keep_lanes_together<R: Real, E: Entry<R>, X: Unroll>() {
+    if const { X::UNROLLED == 0 && E::Lanes::COUNT > 1 && !cfg!(target_feature = "avx") } {
+        core::hint::black_box(());
+    }
 }
 
 /// The smallest magnitude that may serve as the pivot of these entries.
@@ -187,6 +197,7 @@ pub fn solve<R: Real, E: Entry<R>, X: Unroll>(
         rhs[k] = known.product(column[k]);
         for i in k + 1..n {
             rhs[i] = rhs[i].eliminate(column[i], known);
+            keep_lanes_together::<R, E, X>();
         }
     });
     for_each!(back in n, X, {
@@ -194,6 +205,7 @@ pub fn solve<R: Real, E: Entry<R>, X: Unroll>(
         let (column, known) = (&factors[k * n..][..n], rhs[k]);
         for i in (0..k).rev() {
             rhs[i] = rhs[i].eliminate(column[i], known);
+            keep_lanes_together::<R, E, X>();
         }
     });
 }

@@ -167,7 +167,11 @@ impl<R: Real, const L: usize> Lanes<R> for [R; L] {
     }
     #[inline]
     fn all_at_least(self, other: Self) -> bool {
-        (0..L).fold(true, |all, lane| all & (self[lane] >= other[lane]))
+        let mut all = true;
+        for lane in 0..L {
+            all &= self[lane] >= other[lane];
+        }
+        all
     }
     #[inline]
     fn largest_lane(self) -> R {

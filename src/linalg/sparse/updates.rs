@@ -10,6 +10,7 @@ use super::elimination::Elimination;
 use super::lu::{Columns, NONE, Row, Step};
 use crate::linalg::entry::Entry;
 use crate::scalar::Real;
+use crate::scalar::dispatch::widest;
 
 const BLOCK: usize = 4;
 pub const PANEL: usize = 8;
@@ -49,27 +50,33 @@ fn apply_block<R: Real, E: Entry<R>>(
     values: &[E],
     work: &mut [E],
 ) {
-    let mut known: [E; BLOCK] = array::from_fn(|j| work[block[j].row as usize]);
-    for j in 0..BLOCK {
-        work[block[j].row as usize] = known[j];
-        for i in j + 1..BLOCK {
-            known[i] = known[i].eliminate(values[block[j].middle as usize + i - j], known[j]);
-        }
-    }
-    let rows = &indices[block[BLOCK - 1].lower()];
-    let column = |j: usize| &values[block[j].end as usize - rows.len()..][..rows.len()];
-    let columns = [column(0), column(1), column(2), column(3)];
-    // Two rows at a time, since the terms of one row wait for each other.
-    let (pairs, odd) = rows.as_chunks::<2>();
-    for (pair, &[first, second]) in pairs.iter().enumerate() {
-        let mut rest = (work[first as usize], work[second as usize]);
-        for j in 0..BLOCK {
-            let [a, b] = columns[j].as_chunks().0[pair];
-            rest = (rest.0.eliminate(a, known[j]), rest.1.eliminate(b, known[j]));
-        }
-        (work[first as usize], work[second as usize]) = rest;
-    }
-    (0..BLOCK).for_each(|j| subtract(work, odd, &columns[j][2 * pairs.len()..], known[j]));
+    widest(
+        #[cfg_attr(not(debug_assertions), inline(always))]
+        || {
+            let mut known: [E; BLOCK] = array::from_fn(|j| work[block[j].row as usize]);
+            for j in 0..BLOCK {
+                work[block[j].row as usize] = known[j];
+                for i in j + 1..BLOCK {
+                    known[i] =
+                        known[i].eliminate(values[block[j].middle as usize + i - j], known[j]);
+                }
+            }
+            let rows = &indices[block[BLOCK - 1].lower()];
+            let column = |j: usize| &values[block[j].end as usize - rows.len()..][..rows.len()];
+            let columns = [column(0), column(1), column(2), column(3)];
+            // Two rows at a time, since the terms of one row wait for each other.
+            let (pairs, odd) = rows.as_chunks::<2>();
+            for (pair, &[first, second]) in pairs.iter().enumerate() {
+                let mut rest = (work[first as usize], work[second as usize]);
+                for j in 0..BLOCK {
+                    let [a, b] = columns[j].as_chunks().0[pair];
+                    rest = (rest.0.eliminate(a, known[j]), rest.1.eliminate(b, known[j]));
+                }
+                (work[first as usize], work[second as usize]) = rest;
+            }
+            (0..BLOCK).for_each(|j| subtract(work, odd, &columns[j][2 * pairs.len()..], known[j]));
+        },
+    )
 }
 
 impl<R: Real, E: Entry<R>> Elimination<'_, R, E> {
