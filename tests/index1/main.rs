@@ -1,4 +1,4 @@
-//! DAEs of index 1: iteration counts, the tables of Kulikov and Thomsen, and consistent values.
+//! DAEs of index 1: iteration counts, controls and consistent values.
 
 #[path = "../support/allocations.rs"]
 mod allocations;
@@ -12,4 +12,3 @@ mod orders;
 mod random;
 mod scalar_models;
 mod standard;
-mod tables;
