@@ -1,10 +1,14 @@
 //! Tables 1 to 4 of Kulikov, Merkulov and Khrustaleva: Arenstorf's orbit at fixed steps, with p = 2.
 
+#[path = "../../tests/support/distance.rs"]
+mod distance;
+
 use collocate::Failure;
 use collocate::iteration::{Options, StepEquations, matrix};
 use collocate::prelude::*;
 use collocate::scalar::Real;
 use collocate_problems::{Arenstorf, Problem};
+use distance::distance;
 
 /// Each cell holds the corrections, the steps in thousands, and the error.
 fn check_cells<I: Iteration>(exactly: impl Fn(u32) -> I, cells: &[(u32, u32, f64)]) {
@@ -13,8 +17,7 @@ fn check_cells<I: Iteration>(exactly: impl Fn(u32) -> I, cells: &[(u32, u32, f64
         let builder = Solver::ode(Arenstorf, 0.0, Arenstorf::START).method(Hermite::<2>);
         let mut solver = builder.iteration(exactly(count)).control(control).build().unwrap();
         solver.advance_to(Arenstorf::END_TIME).unwrap();
-        let gaps = solver.state().iter().zip(Arenstorf::START).map(|(x, start)| (x - start).abs());
-        let error = gaps.max_by(f64::total_cmp).unwrap();
+        let error = distance(solver.state(), &Arenstorf::START);
         let close = (error - expected).abs() <= 0.002 * expected + 1e-9;
         assert!(close, "N = {count}, K = {thousands}000: {error:e} for {expected:e}");
     }

@@ -6,8 +6,8 @@ use collocate_problems::*;
 use crate::allocations::count_allocations;
 
 /// Solves at every half decade of rtol from 1e-3 to 1e-12. The error must stay within `excess`
-/// tolerances, plus the relative uncertainty of the published values, plus what rounding the largest
-/// component passes on to the others: Robertson's small ones are 1 less the large one.
+/// tolerances, plus the relative uncertainty of the published values, plus a few roundings of the
+/// largest component, which is what Robertson's model itself loses: see [`Balanced`].
 fn converges<P: Problem<N>, const N: usize>(model: P, excess: f64, uncertainty: f64) {
     let rounding = 4.0 * f64::EPSILON * P::REFERENCE.map(f64::abs).into_iter().fold(0.0, f64::max);
     for half_decades in 6..=24 {
@@ -68,9 +68,20 @@ fn pleiades() {
     converges(Pleiades, 10.0, 1e-11);
 }
 
+/// Robertson's rates, with a sum of zero. As they are usually written, rounding in the middle one
+/// scatters the small components at the end by about 1e-8 of their size, whatever the solver does.
+struct Balanced;
+
+impl Ode<3> for Balanced {
+    fn rhs<T: Scalar>(&self, t: T, x: &[T; 3]) -> [T; 3] {
+        let [first, _, last] = Robertson.rhs(t, x);
+        [first, -first - last, last]
+    }
+}
+
 #[test]
 fn a_fixed_stage_count_solves_robertson_too() {
-    let builder = Solver::ode(Robertson, 0.0, Robertson::START).rtol(1e-8).atol(1e-20);
+    let builder = Solver::ode(Balanced, 0.0, Robertson::START).rtol(1e-8).atol(1e-20);
     let mut solver = builder.method(RadauIIA::<3>).build().unwrap();
     solver.advance_to(Robertson::END_TIME).unwrap();
     assert!(scd(solver.state(), &Robertson::REFERENCE) > 8.0);

@@ -1,8 +1,12 @@
 //! Problems with closed forms, each hard on a global estimate in its own way.
 
+#[path = "../support/distance.rs"]
+mod distance;
+
 use collocate::prelude::*;
 use collocate::problem::OdeProblem;
 use collocate::{Builder, Cause, Error};
+pub use distance::distance;
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub enum Plane {
@@ -123,10 +127,4 @@ pub fn declined<T: std::fmt::Debug>(outcome: Result<T, Error>) -> f64 {
         Err(Cause::AccuracyNotReached { tolerances }) if tolerances > 1.0 => tolerances.into(),
         other => panic!("not declined: {other:?}"),
     }
-}
-
-/// The largest difference of two states; NaN if any is.
-pub fn distance(state: &[f64], exact: &[f64]) -> f64 {
-    assert_eq!(state.len(), exact.len());
-    state.iter().zip(exact).map(|(x, exact)| (x - exact).abs()).max_by(f64::total_cmp).unwrap()
 }

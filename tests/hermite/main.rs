@@ -3,6 +3,8 @@
 #[path = "../support/allocations.rs"]
 mod allocations;
 mod derivatives;
+#[path = "../support/distance.rs"]
+mod distance;
 mod hard_cases;
 #[cfg(feature = "alloc")]
 mod large;
@@ -13,6 +15,7 @@ mod stability;
 mod stiff;
 
 use collocate::prelude::*;
+use distance::distance;
 use proptest::test_runner::{Config, RngSeed};
 
 fn seeded(cases: u32) -> Config {
@@ -64,10 +67,4 @@ impl Ode<2> for Toy {
 /// The solution of [`Toy::Forced`].
 fn forced(t: f64) -> [f64; 2] {
     [t.sin(), 1.0 / (1.0 + t * t)]
-}
-
-/// The largest difference; NaN if any is.
-fn distance(state: &[f64], expected: &[f64]) -> f64 {
-    let gaps = state.iter().zip(expected).map(|(a, b)| (a - b).abs());
-    gaps.max_by(f64::total_cmp).unwrap()
 }
