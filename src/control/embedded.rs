@@ -1,9 +1,12 @@
 //! Control by the method's own error estimate.
 
+use core::hint::cold_path;
+
 use super::rule::{Rule, rule_setters};
 use super::{Attempts, Norm, Profile, Slots, StepControl, Verdict};
 use crate::error::{Cause, Failure};
-use crate::scalar::{Real, rough};
+use crate::scalar::Real;
+use crate::scalar::rough::Log;
 
 /// Control by the method's own error estimate: embedded weights, or for Radau IIA the filtered
 /// defect of its collocation polynomial.
@@ -31,11 +34,10 @@ pub struct Embedded {
     after_rejection: bool,
 }
 
-/// An accepted step, in base-2 logarithms.
 #[derive(Clone, Copy, Debug)]
 struct Accepted {
     /// The size that would have just met the tolerance.
-    ideal: f32,
+    ideal: Log,
     order: u32,
 }
 
@@ -55,17 +57,22 @@ impl Embedded {
 
     /// The ratio after an accepted step: if the ideal size is falling, it will fall again.
     #[cfg_attr(not(debug_assertions), inline(always))]
-    fn growth(&mut self, exponent: f32, size: f32, order: u32) -> f32 {
+    fn growth(&mut self, exponent: Log, size: f32, order: u32) -> f32 {
         // A very small error says little of the ideal size.
-        let most = 12.0 / (order + 1) as f32;
-        let size = rough::log2(size);
+        let most = const { Log::of(4096.0) }.root(order + 1);
+        let size = Log::of(size);
         let last = self.last.replace(Accepted { ideal: size + exponent.min(most), order });
         let trend = match last {
             Some(last) if last.order == order && exponent < most => size + exponent - last.ideal,
-            _ => 0.0,
+            _ => Log::OF_ONE,
         };
-        let ratio = self.rule.ratio(if trend < 0.0 { exponent + 1.25 * trend } else { exponent });
-        if self.after_rejection && ratio > 1.0 { 1.0 } else { ratio }
+        let fall = trend.min(Log::OF_ONE);
+        let ratio = self.rule.ratio(exponent + fall + fall.root(4));
+        if self.after_rejection {
+            cold_path();
+            return ratio.min(1.0);
+        }
+        ratio
     }
 }
 

@@ -5,6 +5,7 @@ use super::{Attempts, Norm, Profile, Slots, StepControl, Trial, Verdict};
 use crate::error::{Cause, Failure};
 use crate::method::paired::{DENSE_PROBES, DENSE_SLACK};
 use crate::scalar::Real;
+use crate::scalar::rough::Log;
 
 const HIGHEST_TRUSTED_ORDER: u32 = 6;
 
@@ -74,11 +75,11 @@ impl Richardson {
         self
     }
 
-    /// The trial if it is accurate, and log₂ of the ideal ratio.
+    /// The trial if it is accurate, and the ideal ratio.
     fn compare<R: Real>(
         &self,
         attempts: &mut impl Attempts<R>,
-    ) -> Result<(Option<Trial>, f32), Failure> {
+    ) -> Result<(Option<Trial>, Log), Failure> {
         let Profile { order, dense_order, .. } = attempts.profile();
         let whole = attempts.attempt(None, R::ONE)?;
         let half = attempts.attempt(None, R::HALF)?;

@@ -1,9 +1,12 @@
 //! The rule that turns an error estimate into the next step size.
 
+use core::hint::cold_path;
+
 use super::{Attempts, Norm, Trial, Verdict};
 use crate::error::{Cause, Failure, Setting};
 use crate::method::Profile;
-use crate::scalar::{Real, rough};
+use crate::scalar::Real;
+use crate::scalar::rough::Log;
 
 /// h ← h · safety · error^(-1/(order + 1)), within limits.
 #[derive(Clone, Copy, Debug)]
@@ -26,20 +29,22 @@ impl Rule {
         Ok(())
     }
 
-    /// log₂ of the ratio that would bring an error of the given order to the tolerance.
+    /// The ratio that would bring an error of the given order to the tolerance.
     #[cfg_attr(not(debug_assertions), inline(always))]
-    pub fn exponent<R: Real>(error: R, order: u32) -> f32 {
-        rough::log2(error.to_f32()) * (-1.0 / (order + 1) as f32)
+    pub fn exponent<R: Real>(error: R, order: u32) -> Log {
+        -Log::of(error.to_f32()).root(order + 1)
     }
 
     #[cfg_attr(not(debug_assertions), inline(always))]
-    pub fn ratio(&self, exponent: f32) -> f32 {
-        let ratio = self.safety * rough::exp2(exponent);
+    pub fn ratio(&self, exponent: Log) -> f32 {
+        let ratio = self.safety * exponent.value();
         if ratio > self.grow {
+            cold_path();
             self.grow
         } else if ratio > self.shrink {
             ratio
         } else {
+            cold_path();
             self.shrink
         }
     }
@@ -55,6 +60,7 @@ impl Rule {
     ) -> Verdict {
         match conclude(attempts, outcome, ratio) {
             Verdict::Accept { trial, ratio: advised } if ratio >= self.grow && advised < 1.0 => {
+                cold_path();
                 Verdict::Accept { trial, ratio: 1.0 }
             }
             verdict => verdict,

@@ -9,10 +9,13 @@ pub trait Entry<R: Real>: Copy {
 
     fn zero() -> Self;
     fn one() -> Self;
+    fn sum(self, other: Self) -> Self;
     fn product(self, other: Self) -> Self;
     /// `self - a b`.
     fn eliminate(self, a: Self, b: Self) -> Self;
     fn opposite(self) -> Self;
+    /// Zero in place of each subnormal part.
+    fn flushed(self) -> Self;
     fn reciprocal(self) -> Self;
     /// Within a factor √2 of the modulus.
     fn magnitude(self) -> Self::Lanes;
@@ -43,12 +46,20 @@ impl<R: Real> Entry<R> for R {
         R::ONE
     }
     #[cfg_attr(not(debug_assertions), inline(always))]
+    fn sum(self, other: R) -> R {
+        self + other
+    }
+    #[cfg_attr(not(debug_assertions), inline(always))]
     fn product(self, other: R) -> R {
         self * other
     }
     #[cfg_attr(not(debug_assertions), inline(always))]
     fn eliminate(self, a: R, b: R) -> R {
         self.minus_product(a, b)
+    }
+    #[cfg_attr(not(debug_assertions), inline(always))]
+    fn flushed(self) -> R {
+        Lanes::flushed(self)
     }
     #[cfg_attr(not(debug_assertions), inline(always))]
     fn opposite(self) -> R {
@@ -87,6 +98,10 @@ impl<R: Real, V: Lanes<R>> Entry<R> for Complex<V> {
         Self { re: V::splat(R::ONE), im: V::splat(R::ZERO) }
     }
     #[cfg_attr(not(debug_assertions), inline(always))]
+    fn sum(self, other: Self) -> Self {
+        Self { re: self.re.plus(other.re), im: self.im.plus(other.im) }
+    }
+    #[cfg_attr(not(debug_assertions), inline(always))]
     fn product(self, other: Self) -> Self {
         Self {
             re: self.re.times(other.re).minus_product(self.im, other.im),
@@ -99,6 +114,10 @@ impl<R: Real, V: Lanes<R>> Entry<R> for Complex<V> {
             re: self.re.minus_product(a.re, b.re).plus_product(a.im, b.im),
             im: self.im.minus_product(a.im, b.re).minus_product(a.re, b.im),
         }
+    }
+    #[cfg_attr(not(debug_assertions), inline(always))]
+    fn flushed(self) -> Self {
+        Self { re: self.re.flushed(), im: self.im.flushed() }
     }
     #[cfg_attr(not(debug_assertions), inline(always))]
     fn opposite(self) -> Self {
@@ -142,12 +161,20 @@ impl<R: Real> Entry<R> for Parts<R> {
         [[R::ONE], [R::ZERO]]
     }
     #[cfg_attr(not(debug_assertions), inline(always))]
+    fn sum(self, other: Self) -> Self {
+        parts(complex(self).sum(complex(other)))
+    }
+    #[cfg_attr(not(debug_assertions), inline(always))]
     fn product(self, other: Self) -> Self {
         parts(complex(self).product(complex(other)))
     }
     #[cfg_attr(not(debug_assertions), inline(always))]
     fn eliminate(self, a: Self, b: Self) -> Self {
         parts(complex(self).eliminate(complex(a), complex(b)))
+    }
+    #[cfg_attr(not(debug_assertions), inline(always))]
+    fn flushed(self) -> Self {
+        parts(complex(self).flushed())
     }
     #[cfg_attr(not(debug_assertions), inline(always))]
     fn opposite(self) -> Self {

@@ -56,6 +56,25 @@ pub trait Layout<R: Real>: Clone {
     /// Overwrites `rhs` with the solution. The factors are mutable only for their scratch space.
     fn solve<E: Entry<R>>(&self, factors: &mut Self::Factors<E>, rhs: &mut [E]);
 
+    /// As [`Layout::solve`], for `rows` that hold the entries in another form. A layout may convert
+    /// them as it goes, or all at once into `scratch`.
+    #[cfg_attr(not(debug_assertions), inline(always))]
+    fn solve_through<E: Entry<R>, T>(
+        &self,
+        factors: &mut Self::Factors<E>,
+        (rows, scratch): (&mut [T], &mut [E]),
+        read: impl Fn(&T) -> E,
+        write: impl Fn(&mut T, E),
+    ) {
+        for (entry, row) in scratch.iter_mut().zip(&*rows) {
+            *entry = read(row);
+        }
+        self.solve(factors, scratch);
+        for (row, &entry) in rows.iter_mut().zip(&*scratch) {
+            write(row, entry);
+        }
+    }
+
     /// `differential` is the number of leading rows with a unit mass, if the others have none.
     fn stage_factors<const W: usize>(
         &self,

@@ -13,6 +13,7 @@ use crate::linalg::size::Heap;
 use crate::problem::space::Space;
 use crate::problem::system::{Sealed, Shape, System};
 use crate::problem::{Norm, Problem};
+use crate::scalar::rough::Log;
 use crate::scalar::{Coefficient, Real};
 use crate::tableau::{RadauIIA, Scheme, Tableau};
 
@@ -23,7 +24,7 @@ const THREE_STAGES_ABOVE: f32 = 2.5e-3;
 /// The steps for which a sign must persist before the stage count follows it.
 const PATIENCE: u32 = 8;
 /// More stages mean longer steps, so they pay only while the iteration contracts this fast.
-const QUICK_RATE: f32 = 0.005;
+const QUICK_RATE: Log = Log::of(0.005);
 
 /// Radau IIA with automatic order, the default method: 3, 5 or 7 stages, of order 5, 9 or 13.
 ///

@@ -197,7 +197,8 @@ impl<R: Real, D: Shape<R>, P: System<Real = R, Shape = D>> Evaluator<P> {
 
 #[cfg_attr(not(debug_assertions), inline(always))]
 fn drop_non_finite<R: Real>(values: &mut [R]) {
-    if !values.iter().fold(true, |finite, value| finite & value.is_finite()) {
-        values.iter_mut().filter(|value| !value.is_finite()).for_each(|value| *value = R::ZERO);
+    for value in values.iter_mut().filter(|value| !value.is_finite()) {
+        core::hint::cold_path();
+        *value = R::ZERO;
     }
 }

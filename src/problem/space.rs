@@ -2,7 +2,7 @@
 
 use super::stats::Stats;
 use super::system::{Factors, Form, FormKind, FormOf, Shape, System, Values};
-use super::tolerance::Tolerance;
+use super::tolerance::{Norm, Tolerance};
 use crate::linalg::entry::Entry;
 use crate::linalg::layout::{Layout, Position};
 use crate::linalg::presence::Maybe;
@@ -102,7 +102,7 @@ impl<R: Real, D: Shape<R>> Space<R, D> {
     }
 
     pub fn mass_is_finite(&self) -> bool {
-        self.mass.get().is_none_or(|mass| mass.iter().all(|value| value.is_finite()))
+        self.mass.get().is_none_or(|mass| Norm::Max.of(mass.len(), |at| mass[at]).is_finite())
     }
 
     /// An entry of the mass matrix at `point`, or `None` where the form rules one out.

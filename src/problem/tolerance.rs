@@ -1,5 +1,7 @@
 //! Tolerances, and the weights that turn an error into a multiple of them.
 
+use core::hint::cold_path;
+
 use crate::error::{Cause, Setting};
 use crate::linalg::presence::Maybe;
 use crate::linalg::size::{Heap, Size};
@@ -42,9 +44,12 @@ impl Norm {
             squares = squares.plus_product(value, value);
         }
         match self {
-            _ if squares.is_nan() => squares,
-            Self::Max => largest,
-            Self::Rms => (squares / R::from_usize(len.max(1))).sqrt(),
+            Self::Max if !squares.is_nan() => largest,
+            // Without the hint the root is taken in any case, and waited for.
+            _ => {
+                cold_path();
+                (squares / R::from_usize(len.max(1))).sqrt()
+            }
         }
     }
 }
@@ -182,11 +187,11 @@ impl<R: Real, D: Shape<R>> Tolerance<R, D> {
             let magnitude = magnitude(i);
             let (mut allowed, mut noise) = (self.allowed(i, magnitude), magnitude * R::EPSILON);
             if let Some(algebraic) = self.algebraic.get() {
-                let (mut amplified, mut margin) = (algebraic.noise[i], R::from_f32(NOISE_MARGIN));
+                let (mut amplified, mut margin): (R, R) = (algebraic.noise[i], noise_margin(1));
                 if self.highest_index > 1 {
                     allowed /= index_power(algebraic.index[i], algebraic.stride(h));
                     amplified = algebraic.noise(i, h);
-                    margin *= index_power(algebraic.index[i], R::from_f32(MARGIN_PER_INDEX));
+                    margin = noise_margin(algebraic.index[i]);
                 }
                 allowed += amplified * margin;
                 noise += amplified * R::from_f32(0.25);
@@ -229,8 +234,7 @@ impl<R: Real, D: Shape<R>> Tolerance<R, D> {
     /// The largest error or change of component `i` in a step of size `h` that may be round-off.
     #[cfg_attr(not(debug_assertions), inline(always))]
     pub fn noise_band(&self, i: usize, h: R) -> R {
-        let margin = index_power(self.index(i), R::from_f32(MARGIN_PER_INDEX));
-        self.noise(i, h) * margin * R::from_f32(NOISE_MARGIN)
+        self.noise(i, h) * noise_margin::<R>(self.index(i))
     }
 
     /// The round-off of component `i` in a step of size `h`, while it matters; otherwise zero.
@@ -251,6 +255,12 @@ impl<R: Real, D: Shape<R>> Tolerance<R, D> {
     pub fn measure(&self, norm: Norm, value: impl Fn(usize) -> R) -> R {
         norm.of(self.weights.len(), |i| value(i) * self.weights[i])
     }
+}
+
+/// How many times the estimate of round-off an error may be, and still be taken for that.
+#[cfg_attr(not(debug_assertions), inline(always))]
+fn noise_margin<R: Real>(index: u8) -> R {
+    R::from_f32(NOISE_MARGIN) * index_power(index, R::from_f32(MARGIN_PER_INDEX))
 }
 
 /// h^(index - 1).

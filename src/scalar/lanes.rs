@@ -27,6 +27,8 @@ pub trait Lanes<R>: Copy + Send + Sync + 'static {
     /// `self - a b`.
     fn minus_product(self, a: Self, b: Self) -> Self;
     fn absolute(self) -> Self;
+    /// Zero in place of each subnormal number.
+    fn flushed(self) -> Self;
     /// The larger of each pair; either, if one is NaN.
     fn larger(self, other: Self) -> Self;
     /// Whether `self >= other` in every lane, which a NaN makes false.
@@ -93,6 +95,10 @@ impl<R: Real> Lanes<R> for R {
     #[inline(always)]
     fn absolute(self) -> R {
         self.abs()
+    }
+    #[inline(always)]
+    fn flushed(self) -> R {
+        if self.abs() < R::MIN_POSITIVE { R::ZERO } else { self }
     }
     #[inline(always)]
     fn larger(self, other: R) -> R {
@@ -163,7 +169,7 @@ impl<R: Real, const L: usize> Lanes<R> for [R; L] {
     }
     each_lane! {
         plus(other); minus(other); times(other); over(other); negated();
-        plus_product(a, b); minus_product(a, b); absolute(); larger(other);
+        plus_product(a, b); minus_product(a, b); absolute(); flushed(); larger(other);
     }
     #[inline]
     fn all_at_least(self, other: Self) -> bool {
@@ -260,6 +266,10 @@ impl Lanes<f64> for wide::f64x4 {
         self.abs()
     }
     #[inline(always)]
+    fn flushed(self) -> Self {
+        self & !self.abs().simd_lt(Self::splat(f64::MIN_POSITIVE))
+    }
+    #[inline(always)]
     fn larger(self, other: Self) -> Self {
         self.fast_max(other)
     }
@@ -281,7 +291,7 @@ mod tests {
     use super::{Four, Lanes};
 
     /// The result of every operation, and of the two that reduce.
-    fn results<V: Lanes<f64>>(operands: [Four<f64>; 3]) -> ([Four<f64>; 11], bool, f64) {
+    fn results<V: Lanes<f64>>(operands: [Four<f64>; 3]) -> ([Four<f64>; 12], bool, f64) {
         let [a, b, c] = operands.map(|values| V::load(&values));
         let mut changed = a;
         changed.set_lane(2, b.lane(1));
@@ -294,6 +304,7 @@ mod tests {
             a.plus_product(b, c),
             a.minus_product(b, c),
             a.absolute(),
+            a.times(V::splat(f64::MIN_POSITIVE / 4.0)).flushed(),
             a.larger(b),
             V::splat(c.lane(3)),
             changed,

@@ -1,5 +1,7 @@
 //! The solver's time and step size, and the cutting of steps to land on a stop.
 
+use core::hint::cold_path;
+
 use crate::error::{Cause, Setting};
 use crate::method::stepper::Interval;
 use crate::scalar::Real;
@@ -117,18 +119,29 @@ impl<R: Real> Clock<R> {
     #[cfg_attr(not(debug_assertions), inline(always))]
     pub fn plan_adaptive(&self, target: R, wanted: R) -> Planned<R> {
         let (shortest, largest) = (self.shortest(), self.limits.largest);
+        let remaining = self.remaining(target).abs();
+        // Most steps are clear of every limit, and need not wait for the choices below.
+        if shortest < wanted && wanted < largest && wanted * R::from_f32(1.5) <= remaining {
+            return self.resolved(self.stride(target, wanted, false));
+        }
+        cold_path();
         let size = if wanted < largest { wanted } else { largest };
         let size = if size > shortest { size } else { shortest };
-        let remaining = self.remaining(target).abs();
         if remaining <= size * R::from_f32(1.05) && (remaining <= largest || remaining <= size) {
             return self.land(target, remaining < size);
         }
         let cut = remaining < size * R::from_f32(1.5);
-        let mut planned = self.stride(target, if cut { remaining * R::HALF } else { size }, cut);
-        // Where the times can resolve the step, it is made to end on one exactly.
+        self.resolved(self.stride(target, if cut { remaining * R::HALF } else { size }, cut))
+    }
+
+    /// Where the times can resolve the step, makes it end on one exactly.
+    #[cfg_attr(not(debug_assertions), inline(always))]
+    fn resolved(&self, mut planned: Planned<R>) -> Planned<R> {
         let Interval { start, end, size, .. } = planned.interval;
         if planned.carry.abs() < size.abs() * R::from_f32(1e-3) {
             (planned.interval.size, planned.carry) = (end - start - self.carry, R::ZERO);
+        } else {
+            cold_path();
         }
         planned
     }
@@ -161,6 +174,7 @@ impl<R: Real> Clock<R> {
         let total = size + self.carry;
         let end = self.time + total;
         if end == target {
+            cold_path();
             return self.land(target, cut);
         }
         let carry = total - (end - self.time);

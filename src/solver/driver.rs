@@ -1,5 +1,7 @@
 //! The one loop: propose a step, let the control judge it, commit or shrink.
 
+use core::hint::cold_path;
+
 use super::breaks::Schedule;
 use super::clock::Planned;
 use super::events::Detect;
@@ -136,10 +138,13 @@ where
             let length = planned.interval.size.abs();
             match self.try_step(&planned) {
                 Ok(ratio) => {
+                    let mut next = length * R::from_f32(if ratio > 1e-3 { ratio } else { 1e-3 });
                     // A step cut short for a stop says nothing against the longer one.
-                    let next = length * R::from_f32(if ratio > 1e-3 { ratio } else { 1e-3 });
-                    let keep = planned.cut && ratio >= 1.0 && next < wanted;
-                    self.clock.size = Some(if keep { wanted } else { next });
+                    if planned.cut && ratio >= 1.0 && next < wanted {
+                        cold_path();
+                        next = wanted;
+                    }
+                    self.clock.size = Some(next);
                     return Ok(());
                 }
                 Err((failure, ratio)) => {

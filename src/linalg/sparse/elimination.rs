@@ -1,5 +1,7 @@
 //! The pattern and the pivots of the sparse LU, on slices so that every storage shares the code.
 
+use core::ops::Range;
+
 use super::lu::{Breakdown, Columns, NONE, Row, Rule, Step};
 use super::updates::{PANEL, sort_by_step};
 use crate::linalg::entry::Entry;
@@ -12,11 +14,12 @@ pub struct Elimination<'a, R: Real, E: Entry<R>> {
     pub steps: &'a mut [Step],
     pub rows: &'a mut [Row],
     /// The reciprocal of each row's largest entry, or 1. Once a row holds a pivot: the most that
-    /// one of its entries can add to a scaled row.
+    /// a 1 in that row of U adds to a scaled row; without scaling, the size of the pivot.
     pub scales: &'a mut [E::Lanes],
     /// The weight of each column in those sizes.
     pub units: &'a mut [R],
-    /// One value per row for each column of a panel; zero between the columns of a factorisation.
+    /// One value per row for each column of a panel; zero between the columns of a factorisation,
+    /// and between solves.
     pub work: &'a mut [E],
     pub indices: &'a mut [u32],
     pub values: &'a mut [E],
@@ -42,10 +45,10 @@ impl<R: Real, E: Entry<R>> Elimination<'_, R, E> {
                 }
                 if step.row != NONE {
                     let largest = self.largest(step, rule);
-                    if !self.reaches(step.middle as usize, rule.keep, largest) {
+                    if !self.reaches(step.pivot as usize, rule.keep, largest) {
                         return false;
                     }
-                    self.divide(step, rule.growth_limit.map(|_| largest));
+                    self.invert_pivot(step, rule.growth_limit.map(|_| largest));
                 }
             }
         }
@@ -64,10 +67,10 @@ impl<R: Real, E: Entry<R>> Elimination<'_, R, E> {
             (step.row, step.leads_block) = (step.preferred_row, false);
             self.rows[step.row as usize].wanted_by = k as u32;
         }
-        let mut used = 0;
+        let mut free = 0..self.indices.len();
         for k in 0..self.steps.len() {
-            let step = self.find_pattern(k, used, matrix)?;
-            used = step.end;
+            let step = self.find_pattern(k, free, matrix)?;
+            free = step.active().end..step.upper().start;
             let cursors = self.start_panel(k..k + 1, matrix);
             self.finish_column(k, 0, cursors[0]);
             if !self.bounded(step, rule.growth_limit.unwrap_or(R::MAX)) {
@@ -79,7 +82,7 @@ impl<R: Real, E: Entry<R>> Elimination<'_, R, E> {
                 self.steps[k].row = NONE;
             } else {
                 self.take_pivot(k, self.choose(step, largest, rule).ok_or(Breakdown::Singular)?);
-                self.divide(self.steps[k], rule.growth_limit.map(|_| largest));
+                self.invert_pivot(self.steps[k], rule.growth_limit.map(|_| largest));
             }
         }
         self.find_blocks();
@@ -91,6 +94,8 @@ impl<R: Real, E: Entry<R>> Elimination<'_, R, E> {
         if scale_rows {
             self.measure_rows(matrix);
             self.scales.iter_mut().for_each(|scale| *scale = E::Lanes::splat(R::ONE).over(*scale));
+        } else {
+            self.scales.fill(E::Lanes::splat(R::ONE));
         }
     }
 
@@ -128,15 +133,15 @@ impl<R: Real, E: Entry<R>> Elimination<'_, R, E> {
         }) && self.units.iter().all(|unit| unit.is_finite())
     }
 
-    /// Stores the rows of column `k` of the factors from `start` on, those of U in pivot order.
+    /// Stores the rows of column `k` of the factors at the ends of `free`, those of U in pivot order.
     fn find_pattern(
         &mut self,
         k: usize,
-        start: u32,
+        free: Range<usize>,
         matrix: &impl Columns<E>,
     ) -> Result<Step, Breakdown> {
-        let (rows, first) = (&mut *self.rows, start as usize);
-        let (earlier, found) = self.indices.split_at_mut(first);
+        let (rows, used) = (&mut *self.rows, self.indices.len() - free.len());
+        let (earlier, found) = self.indices[..free.end].split_at_mut(free.start);
         let mut count = 0;
         let include = |row: usize, rows: &mut [Row], found: &mut [u32], count: &mut usize| {
             if rows[row].seen_by != k as u32 {
@@ -164,11 +169,14 @@ impl<R: Real, E: Entry<R>> Elimination<'_, R, E> {
         }
         if count > found.len() {
             let rest = (self.steps.len() - k).saturating_mul(self.steps.len());
-            return Err(Breakdown::Full(first.saturating_add(rest)));
+            return Err(Breakdown::Full(used.saturating_add(rest)));
         }
         sort_by_step(&mut found[..upper], rows);
-        let (middle, end) = (start + upper as u32, start + count as u32);
-        self.steps[k] = Step { start, middle, end, ..self.steps[k] };
+        found[..count].rotate_left(upper);
+        found.copy_within(count - upper..count, free.len() - upper);
+        let above = [free.end - upper, free.end].map(|at| at as u32);
+        let (pivot, end) = (free.start as u32, (free.start + count - upper) as u32);
+        self.steps[k] = Step { above, pivot, end, ..self.steps[k] };
         Ok(self.steps[k])
     }
 
@@ -181,7 +189,8 @@ impl<R: Real, E: Entry<R>> Elimination<'_, R, E> {
     #[cfg_attr(not(debug_assertions), inline(always))]
     fn bounded(&self, step: Step, limit: R) -> bool {
         let limit = E::Lanes::splat(limit / self.units[step.column as usize]);
-        (step.start..step.end).all(|at| limit.all_at_least(self.size(at as usize)))
+        let within = |at| limit.all_at_least(self.size(at));
+        step.upper().all(within) && step.active().all(within)
     }
 
     #[cfg_attr(not(debug_assertions), inline(always))]
@@ -238,8 +247,8 @@ impl<R: Real, E: Entry<R>> Elimination<'_, R, E> {
     /// this one wanted, which keeps the fill close to what the ordering planned.
     fn take_pivot(&mut self, k: usize, at: usize) {
         let (row, step) = (self.indices[at], self.steps[k]);
-        self.indices.swap(at, step.middle as usize);
-        self.values.swap(at, step.middle as usize);
+        self.indices.swap(at, step.pivot as usize);
+        self.values.swap(at, step.pivot as usize);
         let rival = self.rows[row as usize].wanted_by;
         if rival as usize > k && rival != NONE {
             self.steps[rival as usize].row = step.row;
@@ -250,12 +259,9 @@ impl<R: Real, E: Entry<R>> Elimination<'_, R, E> {
     }
 
     #[cfg_attr(not(debug_assertions), inline(always))]
-    fn divide(&mut self, step: Step, largest: Option<E::Lanes>) {
-        let inverse = self.values[step.middle as usize].reciprocal();
-        if let Some(largest) = largest {
-            self.scales[step.row as usize] = largest.times(inverse.magnitude());
-        }
-        self.values[step.middle as usize] = inverse;
-        self.values[step.lower()].iter_mut().for_each(|entry| *entry = entry.product(inverse));
+    fn invert_pivot(&mut self, step: Step, largest: Option<E::Lanes>) {
+        let pivot = &mut self.values[step.pivot as usize];
+        self.scales[step.row as usize] = largest.unwrap_or(pivot.magnitude());
+        *pivot = pivot.reciprocal();
     }
 }

@@ -17,6 +17,7 @@ use crate::linalg::layout::{Layout, Position, StageMatrix};
 use crate::linalg::presence::Present;
 use crate::linalg::size::{Dynamic, Heap};
 use crate::scalar::Real;
+use crate::scalar::dispatch::widest;
 
 /// The room for factors, as a multiple of what the planned pivots need.
 pub const DEFAULT_RESERVE: usize = 2;
@@ -182,6 +183,21 @@ impl<R: Real> Layout<R> for Sparse<R> {
 
     fn solve<E: Entry<R>>(&self, factors: &mut Self::Factors<E>, rhs: &mut [E]) {
         factors.solve(rhs);
+    }
+
+    /// The sweeps wait for memory, and the conversions fill that time.
+    #[inline(never)]
+    fn solve_through<E: Entry<R>, T>(
+        &self,
+        factors: &mut Self::Factors<E>,
+        (rows, _): (&mut [T], &mut [E]),
+        read: impl Fn(&T) -> E,
+        write: impl Fn(&mut T, E),
+    ) {
+        widest(
+            #[cfg_attr(not(debug_assertions), inline(always))]
+            || factors.solve_through(rows, read, write),
+        );
     }
 
     fn stage_factors<const W: usize>(

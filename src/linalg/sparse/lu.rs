@@ -47,15 +47,20 @@ pub struct Rule<R, F> {
     pub negligible: Option<R>,
 }
 
-/// One column of the factors: entries of U, then the reciprocal pivot, then entries of L.
+/// One column of the factors. L holds the pivots, as reciprocals, and U has a unit diagonal.
+///
+/// L fills the storage from its front and U from its back, so each sweep of a solve reads one of
+/// them alone, in one run.
 #[derive(Clone, Copy, Default)]
 pub struct Step {
     pub column: u32,
     pub preferred_row: u32,
     /// The pivot row, or [`NONE`].
     pub row: u32,
-    pub start: u32,
-    pub middle: u32,
+    /// The first entry of U, and the one after its last.
+    pub above: [u32; 2],
+    /// The first entry of L, and the one after its last.
+    pub pivot: u32,
     pub end: u32,
     /// Whether this column of L and the next few have the same rows, below their own triangle.
     pub leads_block: bool,
@@ -64,18 +69,18 @@ pub struct Step {
 impl Step {
     #[cfg_attr(not(debug_assertions), inline(always))]
     pub fn upper(&self) -> Range<usize> {
-        self.start as usize..self.middle as usize
+        self.above[0] as usize..self.above[1] as usize
     }
 
     /// The entries in rows that held no pivot before this step.
     #[cfg_attr(not(debug_assertions), inline(always))]
     pub fn active(&self) -> Range<usize> {
-        self.middle as usize..self.end as usize
+        self.pivot as usize..self.end as usize
     }
 
     #[cfg_attr(not(debug_assertions), inline(always))]
     pub fn lower(&self) -> Range<usize> {
-        self.middle as usize + 1..self.end as usize
+        self.pivot as usize + 1..self.end as usize
     }
 }
 
@@ -204,20 +209,45 @@ impl<R: Real, E: Entry<R>, N: Extent, C: Extent> SparseLu<R, E, N, C> {
 
     /// Overwrites `rhs` with the solution.
     pub fn solve(&mut self, rhs: &mut [E]) {
-        self.forward(|work| work[..rhs.len()].copy_from_slice(rhs));
-        self.backward(rhs);
+        self.solve_through(rhs, |&entry| entry, |entry, value| *entry = value);
+    }
+
+    /// See [`Layout::solve_through`](crate::linalg::layout::Layout::solve_through).
+    #[cfg_attr(not(debug_assertions), inline(always))]
+    pub fn solve_through<T>(
+        &mut self,
+        rhs: &mut [T],
+        read: impl Fn(&T) -> E,
+        write: impl Fn(&mut T, E),
+    ) {
+        let mut elimination = self.elimination();
+        elimination.forward(
+            #[cfg_attr(not(debug_assertions), inline(always))]
+            |row, left| *left = left.sum(read(&rhs[row])),
+        );
+        elimination.backward(
+            #[cfg_attr(not(debug_assertions), inline(always))]
+            |column, found| {
+                let value = found.unwrap_or(E::zero());
+                write(&mut rhs[column], value);
+                value
+            },
+        );
     }
 
     /// Applies L⁻¹ to the vector that `load` writes, and returns the result by row.
     pub fn forward(&mut self, load: impl FnOnce(&mut [E])) -> &[E] {
         load(&mut self.work[..self.rows.len()]);
-        self.elimination().forward();
+        self.elimination().forward(|_, _| {});
         &self.work
     }
 
     /// Finishes [`Self::forward`]. The unknowns of columns with no pivot are read from `solution`.
     pub fn backward(&mut self, solution: &mut [E]) {
-        self.elimination().backward(solution);
+        self.elimination().backward(|column, found| {
+            solution[column] = found.unwrap_or(solution[column]);
+            solution[column]
+        });
     }
 
     pub fn steps(&self) -> &[Step] {
@@ -241,7 +271,7 @@ impl<R: Real, E: Entry<R>, N: Extent, C: Extent> SparseLu<R, E, N, C> {
 
     /// The number of entries in use.
     pub fn entries(&self) -> usize {
-        self.steps().last().map_or(0, |step| step.end as usize)
+        self.steps().iter().map(|step| step.upper().len() + step.active().len()).sum()
     }
 
     /// The multiplications and divisions of one lane's factorisation: each entry of U is divided

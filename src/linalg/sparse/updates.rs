@@ -2,6 +2,9 @@
 //!
 //! It is bound by memory traffic, which two groupings cut. A block of columns of L with the same
 //! rows is subtracted in one sweep, and a panel of columns takes each block while it is in cache.
+//!
+//! Along a band a solution may decay to the least subnormal number and stay there, where arithmetic
+//! is many times slower. So each result that feeds the next is flushed to zero.
 
 use core::ops::Range;
 use core::{array, mem};
@@ -38,7 +41,8 @@ fn apply<R: Real, E: Entry<R>>(
         apply_block(block, indices, values, work);
         return BLOCK;
     }
-    let known = work[step.row as usize];
+    let known = work[step.row as usize].product(values[step.pivot as usize]).flushed();
+    work[step.row as usize] = known;
     subtract(work, &indices[step.lower()], &values[step.lower()], known);
     1
 }
@@ -55,10 +59,11 @@ fn apply_block<R: Real, E: Entry<R>>(
         || {
             let mut known: [E; BLOCK] = array::from_fn(|j| work[block[j].row as usize]);
             for j in 0..BLOCK {
+                known[j] = known[j].product(values[block[j].pivot as usize]).flushed();
                 work[block[j].row as usize] = known[j];
                 for i in j + 1..BLOCK {
                     known[i] =
-                        known[i].eliminate(values[block[j].middle as usize + i - j], known[j]);
+                        known[i].eliminate(values[block[j].pivot as usize + i - j], known[j]);
                 }
             }
             let rows = &indices[block[BLOCK - 1].lower()];
@@ -88,7 +93,7 @@ impl<R: Real, E: Entry<R>> Elimination<'_, R, E> {
         for (place, step) in self.steps[panel.clone()].iter().enumerate() {
             let work = &mut self.work[place * size..];
             matrix.for_each_in(step.column as usize, |row, entry| work[row] = entry);
-            cursors[place] = step.start as usize;
+            cursors[place] = step.upper().start;
         }
         if panel.len() > 1 {
             self.update_panel(panel, &mut cursors);
@@ -103,7 +108,7 @@ impl<R: Real, E: Entry<R>> Elimination<'_, R, E> {
             let mut earliest = done.len();
             for (place, step) in self.steps[panel.clone()].iter().enumerate() {
                 let (at, work) = (&mut cursors[place], &mut self.work[place * size..]);
-                while *at < step.middle as usize {
+                while *at < step.upper().end {
                     let source = self.rows[self.indices[*at] as usize].step as usize;
                     if source >= done.len().min(reach + BLOCK) {
                         earliest = earliest.min(source);
@@ -120,13 +125,14 @@ impl<R: Real, E: Entry<R>> Elimination<'_, R, E> {
     #[cfg_attr(not(debug_assertions), inline(always))]
     pub fn finish_column(&mut self, k: usize, place: usize, mut at: usize) -> Step {
         let (step, work) = (self.steps[k], &mut self.work[place * self.rows.len()..]);
-        while at < step.middle as usize {
+        while at < step.upper().end {
             let source = self.rows[self.indices[at] as usize].step as usize;
             at += apply(&self.steps[source..k], self.indices, self.values, work);
         }
-        let stored = step.start as usize..step.end as usize;
-        for (value, &row) in self.values[stored.clone()].iter_mut().zip(&self.indices[stored]) {
-            *value = mem::replace(&mut work[row as usize], E::zero());
+        for stored in [step.upper(), step.active()] {
+            for (value, &row) in self.values[stored.clone()].iter_mut().zip(&self.indices[stored]) {
+                *value = mem::replace(&mut work[row as usize], E::zero());
+            }
         }
         step
     }
@@ -150,25 +156,37 @@ impl<R: Real, E: Entry<R>> Elimination<'_, R, E> {
             run = if nested { run + 1 } else { 1 };
             self.steps[k].leads_block = run >= BLOCK;
         }
+        self.work.fill(E::zero());
     }
 
-    pub fn forward(&mut self) {
-        let mut k = 0;
-        while let Some(step) = self.steps.get(k) {
-            k += match step.row {
-                NONE => 1,
-                _ => apply(&self.steps[k..], self.indices, self.values, self.work),
-            };
+    /// Applies L⁻¹ to `work`. Each pivot's row is shown to `enter` just before it is needed.
+    #[cfg_attr(not(debug_assertions), inline(always))]
+    pub fn forward(&mut self, enter: impl Fn(usize, &mut E)) {
+        let mut applied = 0;
+        for (k, step) in self.steps.iter().enumerate() {
+            if step.row == NONE {
+                applied = k + 1;
+                continue;
+            }
+            enter(step.row as usize, &mut self.work[step.row as usize]);
+            let width = if self.steps[applied].leads_block { BLOCK } else { 1 };
+            if applied + width == k + 1 {
+                applied += apply(&self.steps[applied..], self.indices, self.values, self.work);
+            }
         }
     }
 
-    pub fn backward(&mut self, solution: &mut [E]) {
+    /// Applies U⁻¹ to `work`, and leaves zeros there. `unknown(column, value)` takes each result; for
+    /// a column with no pivot it gets `None`. Either way it returns the value.
+    #[cfg_attr(not(debug_assertions), inline(always))]
+    pub fn backward(&mut self, mut unknown: impl FnMut(usize, Option<E>) -> E) {
         for step in self.steps.iter().rev() {
-            let known = &mut solution[step.column as usize];
-            if step.row != NONE {
-                *known = self.work[step.row as usize].product(self.values[step.middle as usize]);
-            }
-            subtract(self.work, &self.indices[step.upper()], &self.values[step.upper()], *known);
+            let found = self
+                .work
+                .get_mut(step.row as usize)
+                .map(|left| mem::replace(left, E::zero()).flushed());
+            let known = unknown(step.column as usize, found);
+            subtract(self.work, &self.indices[step.upper()], &self.values[step.upper()], known);
         }
     }
 }

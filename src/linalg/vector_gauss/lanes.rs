@@ -21,6 +21,14 @@ impl<R: Real, const L: usize> Entry<R> for [R; L] {
         self.map(|lane| -lane)
     }
     #[cfg_attr(not(debug_assertions), inline(always))]
+    fn sum(self, other: Self) -> Self {
+        self.plus(other)
+    }
+    #[cfg_attr(not(debug_assertions), inline(always))]
+    fn flushed(self) -> Self {
+        Lanes::<R>::flushed(self)
+    }
+    #[cfg_attr(not(debug_assertions), inline(always))]
     fn product(self, other: Self) -> Self {
         self.times(other)
     }

@@ -6,6 +6,7 @@ use core::ops::Range;
 use super::high_index::stage_goal;
 use super::linear::{Block, Decoupled};
 use super::predictor::Guess;
+use super::rates::{CAREFUL, add_many_rates, add_rates};
 use super::rows::{combine, combine_group, groups};
 use super::{Plan, Stages};
 use crate::error::Failure;
@@ -15,15 +16,10 @@ use crate::linalg::size::Size;
 use crate::method::stepper::Interval;
 use crate::problem::Problem;
 use crate::problem::evaluator::Point;
-use crate::problem::system::{Form, FormKind, FormOf, Scratch, Sealed, Shape, System};
+use crate::problem::system::{Form, FormKind, Sealed, Shape, System};
+use crate::scalar::rough::Log;
 use crate::scalar::{Lanes, Real};
 use crate::tableau::StageKind;
-
-/// How the model is evaluated where there are sensitivities: with them, with them on hasty duals,
-/// or without them.
-const CAREFUL: u8 = 0;
-pub const HASTY: u8 = 1;
-pub const STATE_ONLY: u8 = 2;
 
 pub struct StageEquations<'a, R, P, K, F, L, const W: usize>
 where
@@ -56,51 +52,6 @@ pub fn iteration_share<R: Real>(round_off: R) -> R {
     relative_tolerance.sqrt() * R::from_f32(0.8)
 }
 
-/// Adds f at each of the stages to `rows`; for an implicit problem, replaces the slopes there by it.
-///
-/// As arguments of a function of their own the rows are known not to overlap, which lets the
-/// compiler evaluate a simple model for several stages at once. A closure for `widest` would lose that.
-#[cfg_attr(
-    all(
-        feature = "std",
-        target_arch = "x86_64",
-        not(any(target_feature = "avx", debug_assertions))
-    ),
-    multiversion::multiversion(targets("x86_64+avx2"))
-)]
-#[inline(never)]
-fn add_rates<P: System, L: Plan, const W: usize, const WAY: u8>(
-    system: &P,
-    stages: Range<usize>,
-    times: &[P::Real; W],
-    start: &[P::Real],
-    increments: &[[P::Real; W]],
-    [state, slope, rates]: &mut [Scratch<P::Real, P::Shape>; 3],
-    rows: &mut [[P::Real; W]],
-) {
-    let (size, implicit) = (system.size(), FormOf::<P::Real, P::Shape>::IS_IMPLICIT);
-    let n = if WAY == STATE_ONLY { size.len() / (P::SENSITIVITIES + 1) } else { size.len() };
-    let (start, increments, rows) = (&start[..n], &increments[..n], &mut rows[..n]);
-    for j in if L::ONE_BLOCK { 0..L::STAGES } else { stages } {
-        let mut state = size.temporary(state, P::Real::ZERO);
-        let mut slope = size.temporary(slope, P::Real::ZERO);
-        let mut rates = size.temporary(rates, P::Real::ZERO);
-        for i in 0..n {
-            state[i] = start[i] + increments[i][j];
-            if implicit {
-                slope[i] = rows[i][j];
-            }
-        }
-        match WAY {
-            HASTY => system.hasty_rhs(times[j], &state, &slope, &mut rates),
-            _ => system.rhs(times[j], &state[..n], &slope, &mut rates),
-        }
-        for i in 0..n {
-            rows[i][j] = if implicit { rates[i] } else { rows[i][j] + rates[i] };
-        }
-    }
-}
-
 impl<'a, R, D, P, K, F, L, const W: usize> StageEquations<'a, R, P, K, F, L, W>
 where
     R: Real,
@@ -122,7 +73,9 @@ where
     ) -> Self {
         let start = &start[..problem.space.size.len()];
         for (time, &node) in stages.times.iter_mut().zip(&stages.formula.nodes).take(L::STAGES) {
-            let inside = stages.formula.facts.nodes_in_step || (R::ZERO..=R::ONE).contains(&node);
+            let inside = L::BY_DEFECT
+                || stages.formula.facts.nodes_in_step
+                || (R::ZERO..=R::ONE).contains(&node);
             *time =
                 if inside { interval.time_at(node) } else { interval.start + node * interval.size };
         }
@@ -222,17 +175,19 @@ where
     #[cfg_attr(not(debug_assertions), inline(always))]
     pub fn add_model_terms<const WAY: u8>(&mut self) {
         let (range, Problem { model, space, .. }) = (self.range(), &mut *self.problem);
-        let Stages { increments, correction, scratch, times, .. } = &mut *self.stages;
+        let Stages { increments, slopes, correction, scratch, times, .. } = &mut *self.stages;
         space.stats.evaluations += range.len() as u64;
-        add_rates::<P, L, W, WAY>(
-            &model.system,
-            range,
-            times,
-            self.start,
-            increments,
-            scratch,
-            correction,
-        );
+        let (system, start) = (&model.system, self.start);
+        if const {
+            D::Size::FIXED.is_none()
+                && !(L::OFFSET_SLOPES || D::Form::IS_IMPLICIT)
+                && WAY == CAREFUL
+        } {
+            // With no known part of the slopes, their rows are free.
+            let room = (&mut **slopes, scratch);
+            return add_many_rates::<P, L, W>(system, times, start, increments, room, correction);
+        }
+        add_rates::<P, L, W, WAY>(system, range, times, start, increments, scratch, correction);
     }
 
     /// Sets the rows of the correction to f at each stage of an ODE.
@@ -304,9 +259,8 @@ where
         // state at zero has none of its own, but its increments do.
         let noise = self.goal.round_off + R::EPSILON * R::from_f32(64.0);
         if self.corrections > 1 && self.sizes[0] > noise * R::from_f32(16.0) {
-            let shrinkage = (self.sizes[1] / self.sizes[0]).to_f32();
-            let rate = crate::scalar::rough::root(shrinkage, self.corrections - 1);
-            effort.rate = effort.rate.max(rate);
+            let shrinkage = Log::of((self.sizes[1] / self.sizes[0]).to_f32());
+            effort.rate = effort.rate.max(shrinkage.root(self.corrections - 1));
         }
     }
 
@@ -359,10 +313,8 @@ where
     fn weigh_by_iterate(&mut self) {
         let (last, space) = (self.range().end - 1, &mut self.problem.space);
         let Stages { increments, correction, pace, .. } = &*self.stages;
-        if const { !D::Form::IS_ODE } && space.tolerance.highest_index > 1 {
-            let moves = |i: usize| (increments[i][last] + correction[i][last]).abs();
-            pace.set(&mut space.tolerance, (self.start, self.interval.size), moves);
-        }
+        let moves = |i: usize| (increments[i][last] + correction[i][last]).abs();
+        pace.set(&mut space.tolerance, (self.start, self.interval.size), moves);
         let round_off = space.tolerance.weigh(self.interval.size, |i| {
             let reached = self.start[i] + increments[i][last] + correction[i][last];
             self.start[i].abs().larger(reached.abs())
@@ -416,6 +368,11 @@ where
     fn residual(&mut self) {
         if const { !L::ONE_BLOCK && D::Form::IS_ODE } && self.block().singular {
             return self.singular_residual();
+        }
+        if const { F::Lanes::COUNT > 1 } {
+            // Has the increments read from memory. Else the compiler keeps them in registers from the
+            // last update, with slow shuffles and, where there are any, 512-bit ones that lower the clock.
+            core::hint::black_box(&mut self.stages.increments);
         }
         self.set_slope_terms();
         if const { P::SENSITIVITIES > 0 } {

@@ -50,10 +50,8 @@ impl<R: Real, D: Shape<R>, K: Matrix, F: Decoupled<R, D, W>, const W: usize> Sta
     /// Sets the unit of time from the stages as they stand.
     #[cfg_attr(not(debug_assertions), inline(always))]
     pub(super) fn set_pace<L: Plan>(&self, space: &mut Space<R, D>, start: &[R], h: R) {
-        if const { !D::Form::IS_ODE } && space.tolerance.highest_index > 1 {
-            let moves = |i: usize| Norm::Max.of(L::STAGES, |j| self.increments[i][j]);
-            self.pace.set(&mut space.tolerance, (start, h), moves);
-        }
+        let moves = |i: usize| Norm::Max.of(L::STAGES, |j| self.increments[i][j]);
+        self.pace.set(&mut space.tolerance, (start, h), moves);
     }
 
     /// Whether the latest step was too short to find some variable. Fewer stages have less round-off.

@@ -13,6 +13,7 @@ use crate::linalg::presence::Maybe;
 use crate::linalg::size::Heap;
 use crate::problem::space::{Linearisation, Space};
 use crate::problem::system::Shape;
+use crate::scalar::rough::Log;
 use crate::scalar::{Lanes, Real};
 
 /// Factors serve step sizes within this share of their own.
@@ -122,9 +123,9 @@ impl<R: Real, D: Shape<R>, K: Matrix, F: Decoupled<R, D, W>, const W: usize>
     /// Decides whether the Jacobian stays, from the rate at which the iteration converged. The
     /// dearer a new one, the slower the convergence that is put up with.
     #[cfg_attr(not(debug_assertions), inline(always))]
-    pub fn end_attempt(&mut self, space: &Space<R, D>, rate: Option<f32>) {
+    pub fn end_attempt(&mut self, space: &Space<R, D>, rate: Option<Log>) {
         let cost = space.layout.setup_cost().min(20);
-        let slowest = 1e-6 * (cost * cost * cost * cost) as f32;
+        let slowest = Log::of(1e-6 * (cost * cost * cost * cost) as f32);
         self.keep_jacobian = self.age < OLDEST_JACOBIAN && rate.is_some_and(|rate| rate <= slowest);
     }
 

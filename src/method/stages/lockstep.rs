@@ -5,7 +5,7 @@
 
 use super::Plan;
 use super::linear::{Block, Decoupled};
-use super::rows::{combine_group, groups};
+use super::rows::{combine, combine_group};
 use crate::error::Failure;
 use crate::linalg::entry::{Complex, Entry};
 use crate::linalg::layout::Layout;
@@ -110,40 +110,59 @@ impl<R: Real, D: Shape<R>> Decoupled<R, D, WIDTH> for Lockstep<R, D> {
         _: &Block<R>,
         rows: &mut [[R; WIDTH]],
     ) {
-        let len = if rows.len() == space.block_len() { rows.len() } else { space.size.len() };
-        let rows = &mut rows[..len];
-        let mut modes = space.size.temporary(&mut self.scratch, Entry::<R>::zero());
-        for (modes, row) in modes.iter_mut().zip(&*rows) {
-            modes.re = combine_group(&self.to_modes, row, 0..L::STAGES, 0);
-            modes.im = combine_group(&self.to_modes, row, 0..L::STAGES, 4);
-        }
-        space.solve(&mut self.factors, &mut modes[..len]);
-        for (modes, row) in modes.iter().zip(rows) {
-            let mut values = [R::ZERO; WIDTH];
-            for (k, value) in values.iter_mut().enumerate().take(L::STAGES) {
-                let part = if place(k) < 4 { &modes.re } else { &modes.im };
-                *value = part.lane(place(k) % 4);
-            }
-            for at in groups::<R, R::Four>(0..L::STAGES) {
-                let stages: R::Four = combine_group(&self.from_modes, &values, 0..L::STAGES, at);
-                stages.store(&mut row[at..]);
-            }
+        let Self { to_modes, from_modes, factors, scratch, .. } = self;
+        let len = space.block_len();
+        let mut modes = space.size.temporary(scratch, Entry::<R>::zero());
+        for rows in rows.chunks_exact_mut(len.max(1)) {
+            space.layout.solve_through(
+                factors,
+                (rows, &mut modes[..len]),
+                #[cfg_attr(not(debug_assertions), inline(always))]
+                |row| Complex {
+                    re: combine_group(to_modes, row, 0..L::STAGES, 0),
+                    im: combine_group(to_modes, row, 0..L::STAGES, 4),
+                },
+                #[cfg_attr(not(debug_assertions), inline(always))]
+                |row, modes| to_stages::<R, L>(from_modes, modes, row),
+            );
         }
     }
 
     /// The first vector goes through the real system, and the second through a complex one.
     #[cfg_attr(not(debug_assertions), inline(always))]
     fn filter(&mut self, space: &Space<R, D>, probes: &mut [[R; 2]]) {
-        let probes = &mut probes[..space.size.len()];
+        let len = space.block_len();
         let mut modes = space.size.temporary(&mut self.scratch, Entry::<R>::zero());
-        for (modes, &[first, second]) in modes.iter_mut().zip(&*probes) {
-            let re = Lanes::load(&[first, second, R::ZERO, R::ZERO]);
-            *modes = Complex { re, im: Lanes::splat(R::ZERO) };
-        }
-        space.solve(&mut self.factors, &mut modes);
-        for (modes, probe) in modes.iter().zip(probes) {
-            let magnitude = Entry::<R>::magnitude(*modes);
-            *probe = [magnitude.lane(0), magnitude.lane(1)];
+        for probes in probes.chunks_exact_mut(len.max(1)) {
+            space.layout.solve_through(
+                &mut self.factors,
+                (probes, &mut modes[..len]),
+                #[cfg_attr(not(debug_assertions), inline(always))]
+                |&[first, second]| Complex {
+                    re: Lanes::load(&[first, second, R::ZERO, R::ZERO]),
+                    im: Lanes::splat(R::ZERO),
+                },
+                #[cfg_attr(not(debug_assertions), inline(always))]
+                |probe, modes| {
+                    let magnitude = Entry::<R>::magnitude(modes);
+                    *probe = [magnitude.lane(0), magnitude.lane(1)];
+                },
+            );
         }
     }
+}
+
+/// Sets `row` to the stages that have these modes.
+#[cfg_attr(not(debug_assertions), inline(always))]
+fn to_stages<R: Real, L: Plan>(
+    from_modes: &[[R; WIDTH]; WIDTH],
+    modes: Modes<R>,
+    row: &mut [R; WIDTH],
+) {
+    let mut values = [R::ZERO; WIDTH];
+    for (k, value) in values.iter_mut().enumerate().take(L::STAGES) {
+        let part = if place(k) < 4 { &modes.re } else { &modes.im };
+        *value = part.lane(place(k) % 4);
+    }
+    combine::<R, R::Four, WIDTH>(from_modes, &values, 0..L::STAGES, 0..L::STAGES, row);
 }

@@ -14,6 +14,7 @@ pub(crate) mod linear;
 pub(crate) mod lockstep;
 mod pace;
 mod predictor;
+mod rates;
 mod retake;
 mod rows;
 mod sensitivities;
@@ -34,8 +35,9 @@ use crate::linalg::size::{Heap, Size};
 use crate::problem::Problem;
 use crate::problem::space::Space;
 use crate::problem::system::{Form, FormKind, Shape, System, Vector};
+use crate::scalar::Real;
 use crate::scalar::dispatch::widest;
-use crate::scalar::{Real, rough};
+use crate::scalar::rough::Log;
 use crate::tableau::{Facts, StageKind};
 use end_point::{EndPoint, OneSystem};
 use equations::StageEquations;
@@ -45,7 +47,7 @@ use pace::Pace;
 use rows::{combine, dot};
 
 /// Steps grow only while the iteration is expected to contract at least this fast.
-const SLOWEST_RATE: f32 = 0.16;
+const SLOWEST_RATE: Log = Log::of(0.16);
 
 /// What the compiler knows of the tableau in use, so that loops unroll and unused paths vanish.
 pub trait Plan {
@@ -63,13 +65,17 @@ pub trait Plan {
 }
 
 /// How the latest attempt's iteration went.
-#[derive(Clone, Copy, Default)]
+#[derive(Clone, Copy)]
 pub struct Effort {
     pub corrections: u32,
     /// The mean factor by which the corrections shrank.
-    pub rate: f32,
+    pub rate: Log,
     /// Whether their number was fixed, and so says nothing of the step size.
     counted: bool,
+}
+
+impl Effort {
+    const NONE: Self = Self { corrections: 0, rate: Log::OF_ZERO, counted: false };
 }
 
 /// The rows come first and in this order, which aligns them to the vector registers.
@@ -114,7 +120,7 @@ impl<R: Real, D: Shape<R>, K: Matrix, F: Decoupled<R, D, W>, const W: usize> Sta
         Self {
             formula: Formula::BLANK,
             solver: StageSolver::new(decoupled, space, heap),
-            effort: Effort::default(),
+            effort: Effort::NONE,
             times: [R::ZERO; W],
             increments: space.size.vector([R::ZERO; W], heap),
             slopes: space.size.vector([R::ZERO; W], heap),
@@ -135,7 +141,7 @@ impl<R: Real, D: Shape<R>, K: Matrix, F: Decoupled<R, D, W>, const W: usize> Sta
 
     pub fn restart(&mut self) {
         self.solver.forget();
-        (self.failures, self.watch_noise, self.effort) = (0, false, Effort::default());
+        (self.failures, self.watch_noise, self.effort) = (0, false, Effort::NONE);
         (self.pace, self.wary) = (Pace::default(), 0);
     }
 
@@ -170,8 +176,8 @@ impl<R: Real, D: Shape<R>, K: Matrix, F: Decoupled<R, D, W>, const W: usize> Sta
             return ratio;
         }
         // A longer step would slow the iteration further, or break it.
-        let slow = ratio > 1.0 && ratio * ratio * rate > SLOWEST_RATE;
-        let bounded = if slow { rough::root(SLOWEST_RATE / rate, 2).max(1.0) } else { ratio };
+        let most = (SLOWEST_RATE - rate).root(2).max(Log::OF_ONE).value();
+        let bounded = if ratio > most { most } else { ratio };
         let wary = 1.0 - 0.02 * corrections.clamp(2, 12).saturating_sub(2) as f32;
         self.solver.advise(bounded * wary)
     }
@@ -288,7 +294,7 @@ impl<R: Real, D: Shape<R>, K: Matrix, F: Decoupled<R, D, W>, const W: usize> Sta
         let guess = self.predict::<L>(&problem.space, start, interval.size, extrapolate);
         let projects =
             !self.formula.facts.stiffly_accurate && problem.space.tolerance.highest_index == 1;
-        self.effort = Effort { counted: options.count.is_some(), ..Effort::default() };
+        self.effort = Effort { counted: options.count.is_some(), ..Effort::NONE };
 
         if const { Self::may_project::<L>() } && projects && options.one_system {
             self.slopes.fill([R::ZERO; W]);
@@ -409,7 +415,6 @@ impl<R: Real, D: Shape<R>, K: Matrix, F: Decoupled<R, D, W>, const W: usize> Sta
         // Explicit forms need the slope only for an explicit first stage.
         step.knows_end_slope =
             D::Form::IS_IMPLICIT || (!one_block && formula.facts.stiffly_accurate);
-        let mut finite = true;
         for (i, row) in rows.iter().enumerate() {
             let coefficients = &mut step.coefficients[i];
             combine::<R, F::Lanes, W>(&formula.dense, row, all.clone(), all.clone(), coefficients);
@@ -420,9 +425,11 @@ impl<R: Real, D: Shape<R>, K: Matrix, F: Decoupled<R, D, W>, const W: usize> Sta
                 let last = all.clone().map(|j| formula.inverse[j][L::STAGES - 1] * row[j]);
                 step.end_slope[i] = last.sum::<R>() / h;
             }
-            finite &= step.end[i].is_finite() & coefficients[0].is_finite();
+            if !(step.end[i] + coefficients[0]).is_finite() {
+                return Err(Failure::NotFinite);
+            }
         }
-        if finite { Ok(()) } else { Err(Failure::NotFinite) }
+        Ok(())
     }
 }
 

@@ -4,7 +4,7 @@
 //! nanoseconds would switch error control off, and hours would ask for the impossible.
 
 use crate::problem::Norm;
-use crate::problem::system::Shape;
+use crate::problem::system::{Form, Shape};
 use crate::problem::tolerance::Tolerance;
 use crate::scalar::{Lanes, Real, rough};
 
@@ -50,8 +50,21 @@ impl<R: Real> Pace<R> {
     }
 
     /// Sets the unit from how far each variable `moves` from `start` in a step of size `h`.
-    #[inline(never)]
+    /// Only an index above 1 needs it.
+    #[cfg_attr(not(debug_assertions), inline(always))]
     pub fn set<D: Shape<R>>(
+        &self,
+        tolerance: &mut Tolerance<R, D>,
+        step: (&[R], R),
+        moves: impl Fn(usize) -> R,
+    ) {
+        if const { !D::Form::IS_ODE } && tolerance.highest_index > 1 {
+            self.measure(tolerance, step, moves);
+        }
+    }
+
+    #[inline(never)]
+    fn measure<D: Shape<R>>(
         &self,
         tolerance: &mut Tolerance<R, D>,
         (start, h): (&[R], R),

@@ -1,7 +1,9 @@
 //! The first guess at the stages.
 
+use core::hint::cold_path;
+
 use super::linear::Decoupled;
-use super::rows::{combine_group, groups};
+use super::rows::groups;
 use super::{Plan, Stages};
 use crate::iteration::matrix::Matrix;
 use crate::method::polynomial::Polynomial;
@@ -45,7 +47,7 @@ impl<R: Real, D: Shape<R>, K: Matrix, F: Decoupled<R, D, W>, const W: usize> Sta
                 self.predict_retaken::<L>(previous, h);
                 return Guess::Continued;
             }
-            let reach = h / previous.interval.size;
+            let reach = h * (R::ONE / previous.interval.size);
             if reach.abs() <= R::from_f32(FARTHEST_REACH) {
                 let damped = self.continue_polynomial::<L>(previous, reach);
                 if const { !D::Form::IS_ODE } && space.tolerance.highest_index > 1 {
@@ -72,37 +74,44 @@ impl<R: Real, D: Shape<R>, K: Matrix, F: Decoupled<R, D, W>, const W: usize> Sta
         previous: &Polynomial<R, D::Size, W>,
         reach: R,
     ) -> [R; W] {
-        let one = F::Lanes::splat(R::ONE);
-        let (mut basis, mut damped) = ([[R::ZERO; W]; W], [R::ZERO; W]);
+        let (one, mut damped) = (F::Lanes::splat(R::ONE), [R::ZERO; W]);
         for at in groups::<R, F::Lanes>(0..L::STAGES) {
             let beyond = F::Lanes::load(&self.formula.nodes[at..]).times(Lanes::splat(reach));
-            let centred = one.plus(beyond).plus(beyond);
-            let mut power = one.plus(beyond);
-            for column in &mut basis {
-                power.minus(one).store(&mut column[at..]);
+            let theta = one.plus(beyond);
+            let (centred, mut power, mut basis) = (theta.plus(beyond), theta, [one; W]);
+            for term in &mut basis {
+                *term = power.minus(one);
                 power = power.times(centred);
             }
-            if L::BY_DEFECT && L::STAGES >= 3 && previous.terms == L::STAGES {
+            if previous.terms != L::STAGES {
+                cold_path();
+                self.expand(previous, &basis[..previous.terms.min(W)], at);
+                continue;
+            }
+            if L::BY_DEFECT && L::STAGES >= 3 {
                 let leading = R::TWO.powi(L::STAGES as i32 - 1) * R::from_f32(TOP_TERM_DAMPING);
                 let mut beyond_stages = F::Lanes::splat(leading);
                 for &node in &self.formula.nodes[..L::STAGES] {
-                    beyond_stages = beyond_stages.times(beyond.plus(Lanes::splat(R::ONE - node)));
+                    beyond_stages = beyond_stages.times(theta.minus(Lanes::splat(node)));
                 }
                 beyond_stages.store(&mut damped[at..]);
-                let top = &mut basis[L::STAGES - 1][at..];
-                F::Lanes::load(top).minus(beyond_stages).store(top);
+                basis[L::STAGES - 1] = basis[L::STAGES - 1].minus(beyond_stages);
             }
-        }
-        for (row, coefficients) in self.increments.iter_mut().zip(&*previous.coefficients) {
-            for at in groups::<R, F::Lanes>(0..L::STAGES) {
-                let value: F::Lanes = match previous.terms == L::STAGES {
-                    true => combine_group(&basis, coefficients, 0..L::STAGES, at),
-                    false => combine_group(&basis, coefficients, 0..previous.terms.min(W), at),
-                };
-                value.store(&mut row[at..]);
-            }
+            self.expand(previous, &basis[..L::STAGES], at);
         }
         damped
+    }
+
+    /// Sets one group of lanes of the increments, from what each term of `previous` adds there.
+    #[cfg_attr(not(debug_assertions), inline(always))]
+    fn expand(&mut self, previous: &Polynomial<R, D::Size, W>, basis: &[F::Lanes], at: usize) {
+        for (row, coefficients) in self.increments.iter_mut().zip(&*previous.coefficients) {
+            let mut sum = F::Lanes::splat(R::ZERO);
+            for (&term, &coefficient) in basis.iter().zip(coefficients) {
+                sum = sum.plus_product(term, Lanes::splat(coefficient));
+            }
+            sum.store(&mut row[at..]);
+        }
     }
 
     /// A component at rest holds only what the iteration left. Extrapolation can blow that up until
@@ -137,7 +146,11 @@ impl<R: Real, D: Shape<R>, K: Matrix, F: Decoupled<R, D, W>, const W: usize> Sta
         for (i, row) in self.increments.iter_mut().enumerate() {
             let more = R::from_f32(f32::from(space.tolerance.index(i) - 1) * per_index - 1.0);
             let top = more * previous.coefficients[i][L::STAGES - 1];
-            row.iter_mut().zip(damped).for_each(|(increment, &damped)| *increment -= top * damped);
+            for at in groups::<R, F::Lanes>(0..L::STAGES) {
+                F::Lanes::load(&row[at..])
+                    .minus_product(Lanes::splat(top), Lanes::load(&damped[at..]))
+                    .store(&mut row[at..]);
+            }
         }
     }
 }

@@ -2,8 +2,9 @@
 //! state, since the matrix lacks their coupling to it.
 
 use super::Plan;
-use super::equations::{HASTY, STATE_ONLY, StageEquations};
+use super::equations::StageEquations;
 use super::linear::Decoupled;
+use super::rates::{HASTY, STATE_ONLY};
 use super::rows::groups;
 use crate::error::Failure;
 use crate::iteration::StepEquations;

@@ -38,6 +38,27 @@ fn a_band_keeps_its_size_in_any_numbering() {
 }
 
 #[test]
+fn a_solution_that_decays_along_a_band_ends_in_zeros() {
+    // Without flushing, 0.8 times the least subnormal number would round back to it for ever.
+    let (reach, ratio) = (3600, 0.8);
+    let chain = (0..2 * reach).flat_map(|i| [(i, i + 1), (i + 1, i)]);
+    let layout = ode_layout(2 * reach + 1, 1, chain);
+    let mut factors = layout.factors::<f64>(&mut Heap::default());
+    let entry = |at: Position| if at.row == at.column { ratio + 1.0 / ratio } else { -1.0 };
+    layout.factor(&mut factors, entry).unwrap();
+    for source in [reach, reach - 9] {
+        let mut x = vec![0.0; 2 * reach + 1];
+        x[source] = 1.0 / ratio - ratio;
+        layout.solve(&mut factors, &mut x);
+        for (i, value) in x.into_iter().enumerate() {
+            let exact = libm::pow(ratio, i.abs_diff(source) as f64);
+            assert!(!value.is_subnormal(), "{value:e} at {i}");
+            assert!((value - exact).abs() <= 1e-10 * exact + 1e-305, "{value:e} at {i}");
+        }
+    }
+}
+
+#[test]
 fn a_grid_fills_less_than_nested_dissections_bound() {
     let side = 64;
     let layout = ode_layout(side * side, 1, edges(side).flat_map(|(i, j)| [(i, j), (j, i)]));
