@@ -66,6 +66,7 @@ impl Embedded {
             Some(last) if last.order == order && exponent < most => size + exponent - last.ideal,
             _ => Log::OF_ONE,
         };
+        // The fall counts a quarter more than once.
         let fall = trend.min(Log::OF_ONE);
         let ratio = self.rule.ratio(exponent + fall + fall.root(4));
         if self.after_rejection {

@@ -59,8 +59,9 @@ pub struct Step {
     pub row: u32,
     /// The first entry of U, and the one after its last.
     pub above: [u32; 2],
-    /// The first entry of L, and the one after its last.
+    /// The first entry of L.
     pub pivot: u32,
+    /// The one after its last.
     pub end: u32,
     /// Whether this column of L and the next few have the same rows, below their own triangle.
     pub leads_block: bool,
@@ -207,7 +208,7 @@ impl<R: Real, E: Entry<R>, N: Extent, C: Extent> SparseLu<R, E, N, C> {
         if self.lenient { Ok(()) } else { result }
     }
 
-    /// Overwrites `rhs` with the solution.
+    /// Overwrites `rhs` with the solution. Every column must have a pivot.
     pub fn solve(&mut self, rhs: &mut [E]) {
         self.solve_through(rhs, |&entry| entry, |entry, value| *entry = value);
     }

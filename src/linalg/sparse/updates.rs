@@ -4,7 +4,7 @@
 //! rows is subtracted in one sweep, and a panel of columns takes each block while it is in cache.
 //!
 //! Along a band a solution may decay to the least subnormal number and stay there, where arithmetic
-//! is many times slower. So each result that feeds the next is flushed to zero.
+//! is many times slower. So a solve flushes each result that feeds the next.
 
 use core::ops::Range;
 use core::{array, mem};
@@ -30,7 +30,7 @@ fn subtract<R: Real, E: Entry<R>>(work: &mut [E], rows: &[u32], column: &[E], kn
 /// Applies the first of `steps` to `work`, or the block that it leads if that is all there.
 /// Returns the number applied.
 #[cfg_attr(not(debug_assertions), inline(always))]
-fn apply<R: Real, E: Entry<R>>(
+fn apply<R: Real, E: Entry<R>, const FLUSH: bool>(
     steps: &[Step],
     indices: &[u32],
     values: &[E],
@@ -41,7 +41,8 @@ fn apply<R: Real, E: Entry<R>>(
         apply_block(block, indices, values, work);
         return BLOCK;
     }
-    let known = work[step.row as usize].product(values[step.pivot as usize]).flushed();
+    let known = work[step.row as usize].product(values[step.pivot as usize]);
+    let known = if FLUSH { known.flushed() } else { known };
     work[step.row as usize] = known;
     subtract(work, &indices[step.lower()], &values[step.lower()], known);
     1
@@ -114,7 +115,7 @@ impl<R: Real, E: Entry<R>> Elimination<'_, R, E> {
                         earliest = earliest.min(source);
                         break;
                     }
-                    *at += apply(&done[source..], self.indices, self.values, work);
+                    *at += apply::<R, E, false>(&done[source..], self.indices, self.values, work);
                 }
             }
             reach = earliest;
@@ -127,7 +128,7 @@ impl<R: Real, E: Entry<R>> Elimination<'_, R, E> {
         let (step, work) = (self.steps[k], &mut self.work[place * self.rows.len()..]);
         while at < step.upper().end {
             let source = self.rows[self.indices[at] as usize].step as usize;
-            at += apply(&self.steps[source..k], self.indices, self.values, work);
+            at += apply::<R, E, false>(&self.steps[source..k], self.indices, self.values, work);
         }
         for stored in [step.upper(), step.active()] {
             for (value, &row) in self.values[stored.clone()].iter_mut().zip(&self.indices[stored]) {
@@ -171,7 +172,12 @@ impl<R: Real, E: Entry<R>> Elimination<'_, R, E> {
             enter(step.row as usize, &mut self.work[step.row as usize]);
             let width = if self.steps[applied].leads_block { BLOCK } else { 1 };
             if applied + width == k + 1 {
-                applied += apply(&self.steps[applied..], self.indices, self.values, self.work);
+                applied += apply::<R, E, true>(
+                    &self.steps[applied..],
+                    self.indices,
+                    self.values,
+                    self.work,
+                );
             }
         }
     }

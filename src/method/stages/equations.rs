@@ -184,8 +184,9 @@ where
                 && WAY == CAREFUL
         } {
             // With no known part of the slopes, their rows are free.
-            let room = (&mut **slopes, scratch);
-            return add_many_rates::<P, L, W>(system, times, start, increments, room, correction);
+            return add_many_rates::<P, L, W>(
+                system, times, start, increments, slopes, scratch, correction,
+            );
         }
         add_rates::<P, L, W, WAY>(system, range, times, start, increments, scratch, correction);
     }
@@ -370,8 +371,8 @@ where
             return self.singular_residual();
         }
         if const { F::Lanes::COUNT > 1 } {
-            // Has the increments read from memory. Else the compiler keeps them in registers from the
-            // last update, with slow shuffles and, where there are any, 512-bit ones that lower the clock.
+            // Forces the increments to be read from memory. Carried over in registers from the last
+            // update, they cost shuffles, and on some processors 512-bit ones that lower the clock rate.
             core::hint::black_box(&mut self.stages.increments);
         }
         self.set_slope_terms();

@@ -86,6 +86,7 @@ pub struct Stages<R: Real, D: Shape<R>, K: Matrix, F: Decoupled<R, D, W>, const 
     /// Z.
     increments: Vector<R, D, [R; W]>,
     /// The final slopes of earlier blocks, and what they contribute to this block's.
+    /// Where there are neither, `add_many_rates` works in these rows.
     slopes: Vector<R, D, [R; W]>,
     /// The defects, which a solve turns into the correction of Z.
     correction: Vector<R, D, [R; W]>,

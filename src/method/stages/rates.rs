@@ -64,7 +64,8 @@ pub fn add_many_rates<P: System, L: Plan, const W: usize>(
     times: &[P::Real; W],
     start: &[P::Real],
     increments: &[[P::Real; W]],
-    (columns, [_, slope, rates]): (&mut [[P::Real; W]], &mut [Scratch<P::Real, P::Shape>; 3]),
+    columns: &mut [[P::Real; W]],
+    [_, slope, rates]: &mut [Scratch<P::Real, P::Shape>; 3],
     rows: &mut [[P::Real; W]],
 ) {
     let (size, n) = (system.size(), start.len());
