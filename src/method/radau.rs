@@ -18,7 +18,7 @@ use crate::scalar::{Coefficient, Real};
 use crate::tableau::{RadauIIA, Scheme, Tableau};
 
 /// The relative tolerance below which seven stages are faster than five.
-const SEVEN_STAGES_BELOW: f32 = 1.5e-4;
+const SEVEN_STAGES_BELOW: f32 = 7e-5;
 /// The one above which five stages allow no longer steps than three, unless the iteration is quick.
 const THREE_STAGES_ABOVE: f32 = 2.5e-3;
 /// The steps for which a sign must persist before the stage count follows it.

@@ -138,7 +138,8 @@ where
         }
         if const { T::DERIVATIVE_ORDER == 0 } {
             self.hasty_rhs(t, x, dx, out);
-            if out.iter().fold(true, |finite, rate| finite & rate.parts_are_finite()) {
+            // One sum tells whether any is not finite.
+            if out.iter().fold(T::from(R::ZERO), |sum, &rate| sum + rate).parts_are_finite() {
                 return;
             }
         }
