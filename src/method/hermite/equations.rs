@@ -115,6 +115,18 @@ where
         Terms::<_, P>::from_fn(|k| wanted[k].minus(unknowns[k])).scatter(correction, i);
     }
 
+    #[cfg_attr(not(debug_assertions), inline(always))]
+    fn add_correction<V: Lanes<R>>(&mut self, i: usize, share: R) {
+        let HermiteStepper { unknowns, correction, .. } = &mut *self.stepper;
+        each::<P>(
+            #[cfg_attr(not(debug_assertions), inline(always))]
+            |k| {
+                let change = V::load(&correction[k][i..]).times(V::splat(share));
+                V::load(&unknowns[k][i..]).plus(change).store(&mut unknowns[k][i..]);
+            },
+        );
+    }
+
     /// Raises `largest` to the weighted correction, in which each Taylor coefficient counts by its
     /// weight in the result. Clears `finite` if it is not.
     #[cfg_attr(not(debug_assertions), inline(always))]
@@ -210,14 +222,6 @@ where
 
     #[cfg_attr(not(debug_assertions), inline(always))]
     fn update(&mut self, share: R) {
-        let HermiteStepper { unknowns, correction, .. } = &mut *self.stepper;
-        each::<P>(
-            #[cfg_attr(not(debug_assertions), inline(always))]
-            |k| {
-                for (value, &change) in unknowns[k].iter_mut().zip(&*correction[k]) {
-                    *value += share * change;
-                }
-            },
-        );
+        in_lanes!(R, self.problem.space.size.len(), |i| self.add_correction(i, share));
     }
 }

@@ -82,7 +82,11 @@ impl<R: Real, T: Scalar<R>, Z: Size, const P: usize> Expansion<R, T, Z, P> {
         integral: &mut Vectors<T, Z, P>,
     ) {
         self.integrate(system, at, |i, k| terms[k][i], |i, k, term| integral[k][i] = term);
-        if !integral[P + 1].iter().fold(true, |all, term| all & term.parts_are_finite()) {
+        if !integral[P + 1]
+            .iter()
+            .fold(T::from(R::ZERO), |sum, &term| sum + term)
+            .parts_are_finite()
+        {
             drop_non_finite::<R, T, Z, P>(integral);
         }
     }
