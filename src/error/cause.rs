@@ -85,6 +85,9 @@ pub enum Cause {
         /// How much was asked for in all.
         bytes: usize,
     },
+    /// The model jumps at a surface in the state, and drives the solution back to it from both
+    /// sides, as dry friction does at rest.
+    Sliding,
 }
 
 impl fmt::Display for Cause {
@@ -108,13 +111,19 @@ impl fmt::Display for Cause {
                  times its tolerance; loosen that, shorten the interval, or use a wider number type"
             ),
             Self::StepLimit => f.write_str(
-                "the step limit is reached; raise `max_steps`, loosen `rtol` or take longer steps",
+                "the step limit is reached; raise `max_steps`, loosen `rtol` and `atol`, or take \
+                 longer steps",
             ),
-            Self::StepTooSmall(failure) => write!(
-                f,
-                "the step size cannot shrink further, and {failure}; check whether the solution \
-                 blows up, jumps or leaves the model's domain here, and declare the `index` of a \
-                 higher-index DAE"
+            Self::StepTooSmall(failure) => {
+                write!(
+                    f,
+                    "the step size cannot shrink further, and {failure}; {}",
+                    failure.remedy()
+                )
+            }
+            Self::Sliding => f.write_str(
+                "the solution slides along a switch of the model, which sends it back from both \
+                 sides; smooth the switch, as by `clamp` or `tanh`, or model the sliding state",
             ),
             Self::FixedStepFailed(failure) => write!(
                 f,

@@ -23,6 +23,37 @@ pub enum Failure {
     Negative,
     /// The sweeps of simple iteration left an implicit equation unsolved.
     Unsettled,
+    /// The step would cross a pole of the model, where a divisor passes through zero.
+    Pole,
+    /// The step is so long that it would damp a mode that grows.
+    GrowingMode,
+}
+
+impl Failure {
+    /// What to try when no shorter step cures it.
+    pub(super) fn remedy(self) -> &'static str {
+        match self {
+            Self::NotFinite => {
+                "if a small value strays out of the model's domain, lower its `atol` or declare it \
+                 `non_negative`; otherwise check whether the solution overflows"
+            }
+            Self::Inaccurate | Self::GrowingMode => {
+                "check whether the solution blows up here; if it should not, an earlier error has \
+                 grown, so tighten `rtol` and `atol`"
+            }
+            Self::Diverged => {
+                "check whether the solution blows up or the equations lose their root here; if a \
+                 value is below its `atol`, lower that, and otherwise tighten `rtol`"
+            }
+            Self::Pole => {
+                "check whether the solution really meets that pole; if a small value strays toward \
+                 it, lower its `atol` or declare it `non_negative`"
+            }
+            Self::Singular => "check that the equations determine every variable here",
+            Self::Negative => "check the model's rate where that component is zero",
+            Self::OutOfSlots | Self::OutOfFill | Self::Unsettled => "no step size can cure that",
+        }
+    }
 }
 
 impl fmt::Display for Failure {
@@ -33,6 +64,8 @@ impl fmt::Display for Failure {
             Self::Diverged => "the iteration does not converge",
             Self::Inaccurate => "the error estimate stays above the tolerance",
             Self::Negative => "a `non_negative` component falls below zero",
+            Self::Pole => "the step crosses a pole of the model",
+            Self::GrowingMode => "a mode grows too fast for the step",
             Self::OutOfSlots => "the step control needs more `Slots` than it declares",
             Self::Unsettled => {
                 "the equations are not x + xi(x', t) = 0 with a group of variables for each sweep \

@@ -32,11 +32,19 @@ pub struct Error {
     time: Number,
     step: Number,
     cause: Cause,
+    component: Option<u32>,
+    /// Whether an undeclared index may be to blame.
+    of_dae: bool,
 }
 
 impl Error {
     pub(crate) fn new(time: Number, step: Number, cause: Cause) -> Self {
-        Self { time, step, cause }
+        Self { time, step, cause, component: None, of_dae: false }
+    }
+
+    /// Names the component that held the steps of an ODE or a DAE back.
+    pub(crate) fn held_back_by(self, component: Option<usize>, of_dae: bool) -> Self {
+        Self { component: component.map(|position| position as u32), of_dae, ..self }
     }
 
     /// The time of the last accepted state.
@@ -52,6 +60,28 @@ impl Error {
     /// Why the solver stopped.
     pub fn cause(&self) -> Cause {
         self.cause
+    }
+
+    /// The position in the state of the component that held the steps back, if they failed or ran
+    /// out on account of one.
+    pub fn component(&self) -> Option<usize> {
+        self.component.map(|position| position as usize)
+    }
+
+    /// Writes why the solver stopped, and what to try.
+    fn explain(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        if let Some(component) = self.component {
+            write!(f, "component {component} held the steps back: ")?;
+        }
+        write!(f, "{}", self.cause)?;
+        match self.cause {
+            Cause::StepTooSmall(Failure::Inaccurate | Failure::Diverged | Failure::Singular)
+                if self.of_dae =>
+            {
+                f.write_str("; a DAE of higher index needs its `index`")
+            }
+            _ => Ok(()),
+        }
     }
 }
 
@@ -88,7 +118,8 @@ impl fmt::Display for Error {
         if self.step_size() != 0.0 {
             write!(f, " with h = {:.2e}", self.step_size())?;
         }
-        write!(f, ": {}", self.cause)
+        f.write_str(": ")?;
+        self.explain(f)
     }
 }
 
@@ -99,7 +130,7 @@ impl fmt::Debug for Error {
             .field("time", &self.time)
             .field("step", &self.step)
             .field("cause", &self.cause)
-            .field("message", &format_args!("{}", self.cause))
+            .field("message", &fmt::from_fn(|f| self.explain(f)))
             .finish()
     }
 }

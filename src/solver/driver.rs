@@ -153,7 +153,8 @@ where
                     let shortest = self.clock.shortest() * R::from_f32(1.1);
                     if length.min(wanted) <= shortest || failure == Failure::OutOfSlots {
                         let size = planned.interval.size;
-                        return Err(error_at(self.time(), size, Cause::StepTooSmall(failure)));
+                        let error = error_at(self.time(), size, Cause::StepTooSmall(failure));
+                        return Err(error.held_back_by(None, !FormOf::<R, P::Shape>::IS_ODE));
                     }
                     wanted =
                         length.min(wanted) * R::from_f32(if ratio < 0.9 { ratio } else { 0.9 });
