@@ -3,6 +3,7 @@
 use super::global::Watch;
 use super::global::escort::Escort;
 use super::steps::{Capacity, Steps};
+use super::survey::{Obstacle, Survey};
 use crate::error::Failure;
 use crate::iteration::Iteration;
 use crate::method::Profile;
@@ -60,6 +61,9 @@ pub struct Trials<'a, P: System, S: Stepper<P::Real, P::Shape>, I, C: Capacity> 
     /// One bit for each slot that holds a trial of this interval.
     pub tried: u32,
     pub latest: Option<Trial>,
+    pub survey: &'a mut Survey<P::Real, P::Shape>,
+    /// What the survey of the accepted trial found, once it is made.
+    pub surveyed: Option<Option<Obstacle<P::Real>>>,
 }
 
 impl<P: System, S: Stepper<P::Real, P::Shape>, I, C: Capacity> Trials<'_, P, S, I, C> {

@@ -9,6 +9,7 @@ mod pair;
 mod richardson;
 mod rule;
 pub(crate) mod steps;
+pub(crate) mod survey;
 
 pub use crate::method::Profile;
 pub use crate::problem::Norm;

@@ -149,8 +149,13 @@ impl<R: Real, S: Step<R>, C: Capacity> Steps<R, S, C> {
 
     /// The dense output of the accepted step at a time within it.
     pub fn evaluate(&self, time: R, out: &mut [R]) {
+        self.evaluate_at(self.interval.share_at(time), out);
+    }
+
+    /// The same at a share of it.
+    pub fn evaluate_at(&self, share: R, out: &mut [R]) {
         if let Some(last) = self.accepted {
-            let (step, share) = self.locate(last, self.interval.share_at(time));
+            let (step, share) = self.locate(last, share);
             out.iter_mut().enumerate().for_each(|(i, value)| *value = step.value(share, i));
         }
     }

@@ -6,16 +6,26 @@
 use super::matrix::{Class, Matrix};
 use super::{Goal, StepEquations};
 use crate::error::Failure;
-use crate::scalar::Real;
+use crate::scalar::{Lanes, Real};
 
 /// Corrections that stop shrinking within this many times round-off have done what they can.
 const STALL_UNITS: f32 = 200.0;
 /// The error, in tolerances, that a fixed step accepts when round-off is out of reach.
 const GOOD_ENOUGH: f32 = 0.03;
 
+/// The largest correction, in tolerances, at which a stalled iteration may be held to the evidence.
+const LARGEST_STALL: f32 = 0.1;
+/// The longest correction, in tolerances, that may be the last.
+const LONGEST_LAST: f32 = 10.0;
+/// How often an attempt with a fresh matrix may renew it, where the model is not smooth.
+const RENEWALS: u32 = 2;
+
+#[derive(Clone, Copy, PartialEq, Eq)]
 enum Progress {
     Converged,
     Converging,
+    /// Not converging, but by corrections far below the tolerance, as at a kink or a vertical slope.
+    Stalled,
     /// Too slow for the corrections that are left, or diverging.
     Poor,
 }
@@ -37,6 +47,7 @@ pub fn iterate<R: Real, K: Matrix>(
     let mut history = History { sizes: [None; 2], simple };
     // Whether the matrix is of this attempt, and whether it is of the latest iterates.
     let (mut fresh, mut current, mut renew) = (true, renewed, count.is_some());
+    let mut renewals = RENEWALS;
     for done in 0..limit {
         equations.residual();
         if renewed || renew {
@@ -51,19 +62,25 @@ pub fn iterate<R: Real, K: Matrix>(
             Some(_) => Progress::Converging,
             None => history.judge(size, &goal, limit - done - 1, fresh, current),
         };
+        let has_matrix = !(simple || renewed);
         match progress {
             // Discard the correction, and try a matrix from this iterate.
-            Progress::Poor if !(simple || renewed) && (!fresh || goal.last_chance) => {
-                (fresh, current, renew) = (true, true, true);
-                history.sizes = [None; 2];
-                continue;
-            }
+            Progress::Poor if has_matrix && (!fresh || goal.last_chance || goal.steep) => {}
             Progress::Poor if !goal.last_chance => return Err(Failure::Diverged),
-            _ => equations.update(R::ONE),
+            _ => {
+                equations.update(R::ONE);
+                if matches!(progress, Progress::Converging | Progress::Poor) {
+                    continue;
+                } else if equations.confirm(progress == Progress::Stalled) {
+                    return Ok(());
+                }
+            }
         }
-        if matches!(progress, Progress::Converged) {
-            return Ok(());
+        if fresh && !goal.last_chance {
+            renewals = renewals.checked_sub(1).ok_or(Failure::Diverged)?;
         }
+        (fresh, current, renew) = (true, true, true);
+        history.sizes = [None; 2];
     }
     if count.is_some() { Ok(()) } else { Err(Failure::Diverged) }
 }
@@ -105,8 +122,12 @@ impl<R: Real> History<R> {
         if before.is_none() && last.is_some_and(|first| is_premature(first, size, goal)) {
             return Progress::Converging;
         }
+        // However wild the correction before, no rate excuses a long one.
+        let short = size <= R::from_f32(LONGEST_LAST).larger(goal.target);
         // The usual case, without a division.
-        if last.is_some_and(|last| !self.simple && size * size <= goal.target * (last - size)) {
+        if last
+            .is_some_and(|last| short && !self.simple && size * size <= goal.target * (last - size))
+        {
             return Progress::Converged;
         }
         if last.is_some_and(|last| size < last * R::from_f32(0.25))
@@ -124,7 +145,7 @@ impl<R: Real> History<R> {
             }
             (Some(last), _) => size / last,
         };
-        let leaves_at_most = |error: R| rate * size <= error * (R::ONE - rate);
+        let leaves_at_most = |error: R| short && rate * size <= error * (R::ONE - rate);
         if leaves_at_most(goal.target) {
             return Progress::Converged;
         }
@@ -143,6 +164,11 @@ impl<R: Real> History<R> {
             false if self.simple && left > 95 => true,
             false => rate < R::ONE && rate.powi(left as i32 + 1) * size <= goal.target.max(noise),
         };
-        if hopeful { Progress::Converging } else { Progress::Poor }
+        let slight = size.max(last.unwrap_or(size)) <= R::from_f32(LARGEST_STALL);
+        match hopeful {
+            true => Progress::Converging,
+            false if goal.troubled && fresh && slight && !self.simple => Progress::Stalled,
+            false => Progress::Poor,
+        }
     }
 }

@@ -1,5 +1,6 @@
 //! What a method offers to an iteration.
 
+use super::trouble::Trouble;
 use crate::error::Failure;
 use crate::problem::space::Space;
 use crate::problem::system::{Sealed, Shape};
@@ -31,6 +32,16 @@ pub trait StepEquations<R>: Sealed {
 
     /// Adds `share` times the correction to the iterate.
     fn update(&mut self, share: R);
+
+    /// Whether the model bears out that the iterate, just updated, is as near a solution as the
+    /// latest correction says. `stalled` means that no rate of convergence supports that.
+    #[doc(hidden)]
+    fn confirm(&mut self, stalled: bool) -> bool;
+
+    /// How many tolerances the iterate may be off in spite of a small correction, as far as can be
+    /// told with no evaluation.
+    #[doc(hidden)]
+    fn doubt(&mut self) -> R;
 }
 
 /// When an iteration may stop. Sizes are in units of the tolerance.
@@ -45,6 +56,9 @@ pub struct Goal<R> {
     pub last_chance: bool,
     /// If set, one correction is never enough, nor are two unless the second is below this size.
     pub(crate) trusted: Option<R>,
+    /// Whether iterations have failed of late, and whether shorter steps have hardly helped.
+    pub(crate) troubled: bool,
+    pub(crate) steep: bool,
 }
 
 impl<R: Real> Goal<R> {
@@ -57,6 +71,15 @@ impl<R: Real> Goal<R> {
             round_off,
             last_chance: space.fixed_steps,
             trusted: None,
+            troubled: false,
+            steep: false,
         }
+    }
+
+    /// The same, after the given `trouble`.
+    #[cfg_attr(not(debug_assertions), inline(always))]
+    pub(crate) fn after(self, trouble: Trouble) -> Self {
+        let target = trouble.tighten(self.target, self.round_off);
+        Self { target, troubled: trouble.is_recent(), steep: trouble.is_steep(), ..self }
     }
 }

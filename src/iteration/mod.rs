@@ -5,10 +5,12 @@
 pub mod bounds;
 mod converge;
 mod equations;
+pub(crate) mod evidence;
 mod hermite_bounds;
 mod kinds;
 pub mod matrix;
 mod options;
+pub(crate) mod trouble;
 
 pub use equations::{Goal, StepEquations};
 pub use kinds::{ModifiedNewton, Newton, Simple, SimplifiedNewton};

@@ -8,8 +8,14 @@ use super::entry::{Entry, swap_lane};
 use crate::error::Failure;
 use crate::scalar::{Lanes, Real};
 
-/// A pivot must reach this share of the largest entry below it, in every lane.
-pub const PIVOT_THRESHOLD: f32 = 0.1;
+/// A pivot must reach this share of the largest entry in its row, or else come within it of the
+/// best that its column offers by that measure. So the units of the equations do not matter.
+///
+/// It is low, since an exchange mixes the round-off of one equation into another, and so into a
+/// component that should stay exactly zero. It costs three digits at most, or half that in `f32`.
+pub const fn pivot_threshold<R>() -> f32 {
+    if size_of::<R>() == 4 { 0.03 } else { 1e-3 }
+}
 
 /// From this size on, testing for a zero costs less than the column update it saves.
 const SKIP_ZEROS_FROM: usize = 5;
@@ -99,9 +105,12 @@ fn eliminate_column<R: Real, E: Entry<R>, X: Unroll>(
     k: usize,
     pivot: &mut Pivot<R, E::Lanes>,
 ) -> Result<bool, Failure> {
-    let column = &matrix[k * n..][..n];
-    let exchange = !column[k].magnitude().all_at_least(least_pivot(&column[k + 1..]));
-    *pivot = if exchange { exchange_rows(matrix, n, k)? } else { Pivot::at(k) };
+    let least = largest_in_row(matrix, n, k, k + 1)
+        .times(Lanes::splat(R::from_f32(pivot_threshold::<R>())));
+    let sound =
+        matrix[k * n + k].magnitude().all_at_least(least.larger(Lanes::splat(R::MIN_POSITIVE)));
+    *pivot = if sound { Pivot::at(k) } else { exchange_rows(matrix, n, k)? };
+    let exchange = !sound && pivot.0 != Pivot::<R, E::Lanes>::at(k).0;
 
     let (done, rest) = matrix.split_at_mut((k + 1) * n);
     let multipliers = &mut done[k * n..][..n];
@@ -133,46 +142,51 @@ fn keep_lanes_together<R: Real, E: Entry<R>, X: Unroll>() {
     }
 }
 
-/// The smallest magnitude that may serve as the pivot of these entries.
+/// The largest magnitude in a row, from the column `first` on.
 #[cfg_attr(not(debug_assertions), inline(always))]
-fn least_pivot<R: Real, E: Entry<R>>(entries: &[E]) -> E::Lanes {
-    let mut largest = E::Lanes::splat(R::MIN_POSITIVE / R::from_f32(PIVOT_THRESHOLD));
-    for entry in entries {
-        largest = largest.larger(entry.magnitude());
+fn largest_in_row<R: Real, E: Entry<R>>(
+    matrix: &[E],
+    n: usize,
+    row: usize,
+    first: usize,
+) -> E::Lanes {
+    let mut largest = E::Lanes::splat(R::ZERO);
+    for column in first..n {
+        largest = largest.larger(matrix[column * n + row].magnitude());
     }
-    largest.times(E::Lanes::splat(R::from_f32(PIVOT_THRESHOLD)))
+    largest
 }
 
-/// Brings a sound pivot to row `k`: the same row in every lane if there is one, and otherwise
-/// each lane's own largest entry.
+/// Brings a sound pivot to row `k`, by scaled partial pivoting: its own if that will do, or else the
+/// same row in every lane if there is one, and otherwise each lane's best.
 #[inline(never)]
 fn exchange_rows<R: Real, E: Entry<R>>(
     matrix: &mut [E],
     n: usize,
     k: usize,
 ) -> Result<Pivot<R, E::Lanes>, Failure> {
-    let column = &matrix[k * n..][..n];
-    let least = least_pivot(&column[k..]);
-    let largest_in = |lane: usize| {
-        let mut best = (k, R::ZERO);
-        for (row, entry) in column.iter().enumerate().skip(k) {
-            let size = entry.magnitude().lane(lane);
-            if size > best.1 {
-                best = (row, size);
-            }
-        }
-        best.0
+    let scaled = |row: usize| {
+        let (size, floor) = (matrix[k * n + row].magnitude(), E::Lanes::splat(R::MIN_POSITIVE));
+        size.flushed().over(largest_in_row(matrix, n, row, k).larger(floor))
     };
-    let common = largest_in(0);
-    let mut pivot = Pivot::<R, E::Lanes>::at(common);
-    if !column[common].magnitude().all_at_least(least) {
-        for lane in 0..E::Lanes::COUNT {
-            let row = largest_in(lane);
-            if !column[row].magnitude().lane(lane).all_at_least(least.lane(lane)) {
-                return Err(Failure::Singular);
-            }
+    let own = scaled(k);
+    let (mut pivot, mut best) = (Pivot::<R, E::Lanes>::at(k), own);
+    for row in (k + 1..n).filter(|&row| !matrix[k * n + row].is_zero()) {
+        let size = scaled(row);
+        for lane in (0..E::Lanes::COUNT).filter(|&lane| size.lane(lane) > { best }.lane(lane)) {
             pivot.0.as_mut()[lane] = row as u16;
         }
+        best = best.larger(size);
+    }
+    if !best.all_at_least(Lanes::splat(R::MIN_POSITIVE)) {
+        return Err(Failure::Singular);
+    }
+    let least = best.times(Lanes::splat(R::from_f32(pivot_threshold::<R>())));
+    let common = usize::from(pivot.0.as_ref()[0]);
+    if own.all_at_least(least) {
+        return Ok(Pivot::at(k));
+    } else if E::Lanes::COUNT > 1 && scaled(common).all_at_least(least) {
+        pivot = Pivot::at(common);
     }
     for j in 0..n {
         pivot.exchange(&mut matrix[j * n..][..n], k);

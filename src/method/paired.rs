@@ -1,6 +1,6 @@
 //! Two methods side by side, whose difference estimates the error.
 
-use super::stepper::{Interval, Profile, Start, Step, Stepper};
+use super::stepper::{Interval, Profile, Start, Step, StepMatrix, Stepper};
 use super::{Method, estimate};
 use crate::error::{Cause, Failure};
 use crate::iteration::matrix::Matrix;
@@ -122,6 +122,10 @@ impl<R: Real, D: Shape<R>, M: Stepper<R, D>, C: Stepper<R, D>> Stepper<R, D>
         let probes = DENSE_PROBES.into_iter().filter(|_| self.compare_dense);
         let inside = probes.map(|share| apart(R::from_f32(share)) / R::from_f32(DENSE_SLACK));
         Ok(inside.fold(apart(R::ONE), R::max))
+    }
+
+    fn matrix(&mut self) -> Option<&mut dyn StepMatrix<R, D>> {
+        self.main.matrix()
     }
 
     fn advise(&mut self, outcome: Result<(), Failure>, ratio: f32) -> f32 {

@@ -56,19 +56,6 @@ impl<R: Real, Z: Size, const W: usize> Polynomial<R, Z, W> {
         }
         self.start[i] + theta * (self.end[i] - self.start[i] + (here - at_end))
     }
-
-    /// The time derivative of component `i` at a share of the step.
-    pub fn slope(&self, share: R, i: usize) -> R {
-        let centred = share + share - R::ONE;
-        let (mut here, mut derivative, mut at_end) = (R::ZERO, R::ZERO, R::ZERO);
-        for &coefficient in self.coefficients[i].iter().take(self.terms).rev() {
-            derivative = derivative.fast_mul_add(centred, here);
-            here = here.fast_mul_add(centred, coefficient);
-            at_end += coefficient;
-        }
-        let chord = self.end[i] - self.start[i] + (here - at_end);
-        (chord + (share + share) * derivative) / self.interval.size
-    }
 }
 
 impl<R: Real, Z: Size, const W: usize> Step<R> for Polynomial<R, Z, W> {
@@ -97,5 +84,25 @@ impl<R: Real, Z: Size, const W: usize> Step<R> for Polynomial<R, Z, W> {
             return self.end[i];
         }
         self.at(share + self.retaken.lead * (R::ONE - share), i)
+    }
+
+    fn slope(&self, share: R, i: usize) -> R {
+        let share = share + self.retaken.lead * (R::ONE - share);
+        let centred = share + share - R::ONE;
+        let (mut here, mut derivative, mut at_end) = (R::ZERO, R::ZERO, R::ZERO);
+        for &coefficient in self.coefficients[i].iter().take(self.terms).rev() {
+            derivative = derivative.fast_mul_add(centred, here);
+            here = here.fast_mul_add(centred, coefficient);
+            at_end += coefficient;
+        }
+        let chord = self.end[i] - self.start[i] + (here - at_end);
+        (chord + (share + share) * derivative) / self.interval.size
+    }
+
+    fn take_rounding(&mut self, i: usize, _: bool) -> R {
+        let increment: R = self.coefficients[i].iter().take(self.terms).copied().sum();
+        let lost = increment - (self.end[i] - self.start[i]);
+        // Anything larger is a correction that the end has had.
+        if lost.abs() <= self.end[i].abs() * R::EPSILON { lost } else { R::ZERO }
     }
 }

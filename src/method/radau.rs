@@ -4,7 +4,7 @@ use super::polynomial::Polynomial;
 use super::runge_kutta::{RungeKutta, check_suitable};
 use super::stages::Stages;
 use super::stages::lockstep::{Lockstep, WIDTH};
-use super::stepper::{Interval, Profile, Start, Stepper};
+use super::stepper::{Interval, Profile, Start, StepMatrix, Stepper};
 use super::{Method, estimate};
 use crate::error::{Cause, Failure};
 use crate::iteration::matrix::Matrix;
@@ -175,6 +175,10 @@ impl<R: Real, D: Shape<R>, K: Matrix> Stepper<R, D> for RadauStepper<R, D, K> {
         norm: Norm,
     ) -> Result<R, Failure> {
         with_plan!(self.count, |L| self.stages.embedded_error::<L, P>(problem, step, norm))
+    }
+
+    fn matrix(&mut self) -> Option<&mut dyn StepMatrix<R, D>> {
+        Some(&mut self.stages)
     }
 
     #[cfg_attr(not(debug_assertions), inline(always))]

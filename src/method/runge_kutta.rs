@@ -6,7 +6,7 @@ use super::polynomial::Polynomial;
 use super::stages::formula::estimates_by_defect;
 use super::stages::serial::Serial;
 use super::stages::{Plan, Stages};
-use super::stepper::{Interval, Profile, Start, Stepper};
+use super::stepper::{Interval, Profile, Start, StepMatrix, Stepper};
 use super::{IntoMethod, Method, estimate, kind};
 use crate::error::{Cause, Failure};
 use crate::iteration::matrix::{Class, Matrix};
@@ -241,6 +241,10 @@ impl<R: Real, D: Shape<R>, K: Matrix, L: Plan + Clone, const S: usize> Stepper<R
         step: &Self::Step,
     ) -> Result<R, Failure> {
         self.stages.jump_error::<L, P>(problem, step)
+    }
+
+    fn matrix(&mut self) -> Option<&mut dyn StepMatrix<R, D>> {
+        Some(&mut self.stages)
     }
 
     #[cfg_attr(not(debug_assertions), inline(always))]

@@ -3,7 +3,7 @@
 use crate::error::Failure;
 use crate::iteration::Iteration;
 use crate::linalg::size::Heap;
-use crate::problem::space::Space;
+use crate::problem::space::{Linearisation, Space};
 use crate::problem::system::{Shape, System};
 use crate::problem::{Norm, Problem};
 use crate::scalar::Real;
@@ -90,8 +90,28 @@ pub trait Step<R>: Clone {
     }
     /// x' at the end, if it came for free.
     fn end_slope(&self) -> Option<&[R]>;
-    /// Component `i` of the dense output, at a share of the step in [0, 1].
+    /// Component `i` of the dense output, at a share of the step in [0, 1], or of its continuation
+    /// beyond 1.
     fn value(&self, share: R, i: usize) -> R;
+    /// The time derivative of that.
+    fn slope(&self, share: R, i: usize) -> R;
+    /// Hands over what rounding took from component `i` of the result, for the caller to make up.
+    /// If another step has `continued` this one, it may have done so already.
+    fn take_rounding(&mut self, i: usize, continued: bool) -> R;
+}
+
+/// The iteration matrix of the latest attempt.
+pub trait StepMatrix<R: Real, D: Shape<R>> {
+    /// Turns two vectors of defects into the errors that they cause, by about (σ M - J)⁻¹. The first
+    /// result is linear, and only the size of the second counts. Returns |σ| with the sign of the
+    /// step; or `None`, having done nothing, if there are no factors.
+    fn filter(&mut self, space: &Space<R, D>, probes: &mut [[R; 2]]) -> Option<R>;
+
+    /// The derivatives that it was made of.
+    fn linearisation(&self) -> Option<&Linearisation<R, D>>;
+
+    /// The size of the latest correction of component `i`.
+    fn correction(&self, i: usize) -> R;
 }
 
 /// Where an attempt starts.
@@ -141,6 +161,9 @@ pub trait Stepper<R: Real, D: Shape<R>>: Clone {
     ) -> Result<R, Failure> {
         Ok(R::ZERO)
     }
+
+    /// The matrix, for a method that has one.
+    fn matrix(&mut self) -> Option<&mut dyn StepMatrix<R, D>>;
 
     /// Lets the method amend the ratio of the next step size to the last, after an attempt that
     /// had the given outcome: to keep its factors, or because it changes its order.

@@ -121,7 +121,7 @@ impl<R: Real, D: Shape<R>, P: System<Real = R, Shape = D>> Evaluator<P> {
         }
     }
 
-    /// ∂f/∂t + ∂f/∂x x' at the point.
+    /// ∂f/∂t + ∂f/∂x x' at the point; 0 where that is not finite, as in the Jacobian.
     pub fn time_derivative(&mut self, space: &mut Space<R, D>, at: Point<'_, R>, out: &mut [R]) {
         space.stats.evaluations += 1;
         self.along(
@@ -133,6 +133,7 @@ impl<R: Real, D: Shape<R>, P: System<Real = R, Shape = D>> Evaluator<P> {
                 out.iter_mut().zip(rates).for_each(|(out, &rate)| *out = derivative(rate));
             },
         );
+        drop_non_finite(out);
     }
 
     /// Visits each component of the rate at which f changes, as t and x' move in a direction.
@@ -157,7 +158,7 @@ impl<R: Real, D: Shape<R>, P: System<Real = R, Shape = D>> Evaluator<P> {
 
     /// Evaluates f on dual numbers that move t, x and x' in the given direction.
     #[cfg_attr(not(debug_assertions), inline(always))]
-    pub(super) fn along(
+    pub fn along(
         &mut self,
         space: &Space<R, D>,
         at: Point<'_, R>,

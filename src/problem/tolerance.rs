@@ -11,11 +11,9 @@ use crate::scalar::{Lanes, Real};
 /// A tolerance must be at least this many units of round-off.
 const LEAST_ROUND_OFF_UNITS: f32 = 4.0;
 
-/// Round-off above this many units of the largest component is a singularity, not noise: a third
-/// of the digits or so, since constraints with a high gain, as in an amplifier, lose that many.
-const fn most_noise_units<R>() -> f32 {
-    if size_of::<R>() == 4 { 1024.0 } else { 262_144.0 }
-}
+/// Round-off above this share of the largest component is a singularity, not noise. A steep diode or
+/// a nearly singular mass matrix can cost all the other digits.
+const MOST_NOISE: f32 = 1e-4;
 
 /// An error is taken for round-off up to this many times the estimate of that.
 const NOISE_MARGIN: f32 = 32.0;
@@ -213,7 +211,7 @@ impl<R: Real, D: Shape<R>> Tolerance<R, D> {
         estimate: impl Fn(usize) -> R,
     ) -> bool {
         let largest = Norm::Max.of(x.len(), |i| x[i]).max(of_time);
-        let cap = largest * R::EPSILON * R::from_f32(most_noise_units::<R>());
+        let cap = largest * R::from_f32(MOST_NOISE);
         let mut matters = false;
         self.round_off_dominates = false;
         for (i, value) in x.iter().enumerate() {

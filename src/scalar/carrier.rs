@@ -13,6 +13,10 @@ pub trait Carrier: Copy {
     fn plus_real(self, term: Self::Real) -> Self;
     fn times_real(self, factor: Self::Real) -> Self;
     fn over_real(self, divisor: Self::Real) -> Self;
+
+    /// Hears of a comparison, for order or else for equality.
+    #[inline(always)]
+    fn compared(self, _other: impl FnOnce() -> Self, _for_order: bool) {}
 }
 
 /// One binary operator.
@@ -43,6 +47,7 @@ macro_rules! assign_and_compare {
         impl<$($generics)*> PartialEq<$Rhs> for $X {
             #[cfg_attr(not(debug_assertions), inline(always))]
             fn eq(&self, other: &$Rhs) -> bool {
+                self.compared(|| (*other).into(), false);
                 self.to_real() == $real(*other)
             }
         }
@@ -50,6 +55,7 @@ macro_rules! assign_and_compare {
         impl<$($generics)*> PartialOrd<$Rhs> for $X {
             #[cfg_attr(not(debug_assertions), inline(always))]
             fn partial_cmp(&self, other: &$Rhs) -> Option<core::cmp::Ordering> {
+                self.compared(|| (*other).into(), true);
                 self.to_real().partial_cmp(&$real(*other))
             }
         }

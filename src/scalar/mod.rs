@@ -42,6 +42,7 @@ mod sealed;
 mod single;
 mod tracer;
 mod traits;
+pub(crate) mod watch;
 
 #[cfg(feature = "num-dual")]
 pub use adapter::AsDualNum;

@@ -60,6 +60,9 @@ pub trait Real: Scalar<Self> + Default + Display + LowerExp {
     /// The number that finds sparsity patterns.
     #[doc(hidden)]
     type Tracer: Scalar<Self> + TracerParts<Self>;
+    /// The number that finds switches.
+    #[doc(hidden)]
+    type Enclosure: Scalar<Self> + super::watch::EnclosureParts<Self>;
 
     /// The nearest number to `value`.
     fn from_f64(value: f64) -> Self;
@@ -114,6 +117,7 @@ macro_rules! common_real_items {
         type Hasty<T: Scalar<Self>, const K: usize> = super::hasty::Hasty<T, K>;
         type Jet<T: Scalar<Self>, const P: usize> = super::Jet<T, P>;
         type Tracer = super::tracer::Tracer<Self>;
+        type Enclosure = super::watch::Enclosure<Self>;
 
         #[inline]
         fn is_finite(self) -> bool {
@@ -205,6 +209,7 @@ macro_rules! build_on_real {
         super::rules::scalar_by_rules!([T: Scalar<$R>, const P: usize] super::Jet<T, P>, $R);
         super::hasty::scalar_hasty!($R);
         super::tracer::scalar_tracer!($R);
+        super::watch::scalar_enclosure!($R);
     };
 }
 

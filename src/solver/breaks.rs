@@ -58,7 +58,7 @@ impl<T, R> BreakPoints<T, R> {
     }
 }
 
-fn clearance<R: Real>(time: R) -> R {
+pub fn clearance<R: Real>(time: R) -> R {
     time.abs() * R::EPSILON * R::from_f32(CLEARANCE) + R::MIN_POSITIVE
 }
 

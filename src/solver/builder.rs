@@ -8,10 +8,12 @@ use super::choice::{Chosen, ControlChoice, IntoControl, IterationChoice, Unset};
 use super::clock::{Clock, Limits};
 use super::events::Detect;
 use super::guard::Guard;
+use super::jumps::Jumps;
 use super::sensitivity;
 use super::{Extras, ExtrasFor, Footing, PerComponent, Solver, error_at};
 use crate::control::global::{self, Watch};
 use crate::control::steps::Steps;
+use crate::control::survey::Survey;
 use crate::control::{Capacity, StepControl};
 use crate::error::{Cause, Error, Setting};
 use crate::iteration::matrix::{Class, Matrix};
@@ -263,6 +265,7 @@ impl<R: Real, P: System<Real = R>> Setup<P> {
         let blank = |space: &_, heap: &mut _| stepper.blank_step(space, heap);
         let watch = Maybe::new(|| Watch::new(&mut space, control.global_demand(), blank, heap));
         let scratch = core::array::from_fn(|_| space.size.scratch(R::ZERO, heap));
+        let (survey, carry) = (Survey::new(space.size, heap), space.size.vector(R::ZERO, heap));
         let problem = Problem::new(system, space, heap);
         let (clock, footing) = (Clock::new(time, limits), Footing::Stale);
         Ok(place(Solver {
@@ -272,8 +275,11 @@ impl<R: Real, P: System<Real = R>> Setup<P> {
             control,
             steps,
             watch,
+            survey,
+            jumps: Jumps::NONE,
             clock,
             origin,
+            carry,
             footing,
             scratch,
             extras,

@@ -84,9 +84,18 @@ impl<R: Real> Clock<R> {
         (self.restarted_at, self.size) = (self.time, None);
     }
 
+    /// Lets steps be shorter than the spacing of the times, as after a restart. Returns whether they
+    /// could not be before.
+    pub fn resolve_finely(&mut self) -> bool {
+        let coarse = self.shortest();
+        self.restarted_at = self.time;
+        self.shortest() < coarse
+    }
+
     /// The budget of a call whose fixed steps may be cut short by events, over and over.
     pub fn budget_with_events(&self, span: R, fixed_step: Option<R>) -> u64 {
         match (self.budget(span, fixed_step), fixed_step) {
+            (0, Some(_)) if !span.is_finite() => FIXED_STEPS,
             (u64::MAX, Some(size)) if self.limits.count.is_none() => {
                 u64::from((span.abs() / size).to_f32() as u32) + ADAPTIVE_STEPS
             }

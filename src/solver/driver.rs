@@ -7,7 +7,9 @@ use super::clock::Planned;
 use super::events::Detect;
 use super::global::Reach;
 use super::guard::Guard;
-use super::{Event, ExtrasFor, Footing, Solver, Stop, error_at};
+use super::jumps::Retry;
+use super::{Event, ExtrasFor, Footing, Solver, Stop};
+use crate::control::survey::Obstacle;
 use crate::control::{StepControl, Trial, Trials, Verdict};
 use crate::error::{Cause, Error, Failure, Setting};
 use crate::iteration::Iteration;
@@ -16,6 +18,20 @@ use crate::method::stepper::{Interval, Step};
 use crate::problem::System;
 use crate::problem::system::{Form, FormOf};
 use crate::scalar::Real;
+
+/// So many rejections in a row suggest that the fault lies with the start of the step.
+const RESETTLE_AFTER: u8 = 3;
+
+/// Why a step was not taken.
+#[derive(Clone, Copy)]
+pub struct Rejection<R> {
+    pub failure: Failure,
+    /// The shrinkage that the control asks for.
+    ratio: f32,
+    /// A trial that got to the end of the step, if any did.
+    pub trial: Option<Trial>,
+    pub obstacle: Option<Obstacle<R>>,
+}
 
 impl<R, P, M, I, C, X> Solver<P, M, I, C, X>
 where
@@ -28,7 +44,7 @@ where
 {
     /// Integrates to `t`, forwards or backwards, and lands on it exactly.
     ///
-    /// An event may stop it earlier. The model is never evaluated beyond `t`, unless the tableau
+    /// An event may stop it earlier, and with events `t` may be infinite. The model is never evaluated beyond `t`, unless the tableau
     /// has a node outside [0, 1].
     pub fn advance_to(&mut self, t: R) -> Result<Stop, Error> {
         self.prepare(t)?;
@@ -37,7 +53,7 @@ where
         }
         let mut budget = self.budget(t);
         while self.is_short_of(t) {
-            budget = budget.checked_sub(1).ok_or_else(|| self.error(Cause::StepLimit))?;
+            budget = budget.checked_sub(1).ok_or_else(|| self.out_of_steps())?;
             if let Some(event) = self.proceed(t)? {
                 return Ok(Stop::Event(event));
             }
@@ -80,7 +96,8 @@ where
     }
 
     pub(super) fn prepare(&mut self, target: R) -> Result<(), Error> {
-        if !(target - self.time()).is_finite() {
+        let until_event = X::Events::ON && target.abs() == R::INFINITY;
+        if !(target - self.time()).is_finite() && !until_event {
             return Err(self.error(Cause::Invalid(Setting::Time)));
         }
         self.refresh().map_err(|cause| self.error(cause))
@@ -103,6 +120,12 @@ where
     #[cfg_attr(not(debug_assertions), inline(always))]
     pub(super) fn proceed(&mut self, target: R) -> Result<Option<Event>, Error> {
         if self.time() != target && !self.extras.events().is_pending() {
+            if X::Events::ON && !target.is_finite() && self.time().abs() > R::MAX.sqrt() {
+                return Err(self.error(Cause::Unsuitable(
+                    "no event has stopped the run toward an infinite time; check that a condition \
+                     reaches zero, or give a finite time",
+                )));
+            }
             let (stop, jumped) = self.extras.breaks().enter(self.clock.time(), target);
             if jumped {
                 self.leave_step();
@@ -121,20 +144,23 @@ where
     pub(super) fn step(&mut self, target: R) -> Result<(), Error> {
         if let Some(size) = self.fixed_step() {
             let planned = self.clock.plan_fixed(target, size);
-            return self.try_step(&planned).map(drop).map_err(|(failure, _)| {
+            let rejected = self.try_step(&planned).err();
+            return rejected.map_or(Ok(()), |rejection| {
                 let gap = self.problem.model.pattern_holds().err();
-                let cause = gap.unwrap_or(Cause::FixedStepFailed(failure));
-                error_at(self.time(), planned.interval.size, cause)
+                let cause = gap.unwrap_or(Cause::FixedStepFailed(rejection.failure));
+                Err(self.failure(cause, planned.interval.size, Some(&rejection)))
             });
         }
         let reachable = self.problem.space.tolerance.check_reachable(self.unknowns());
         reachable.map_err(|cause| self.error(cause))?;
-        let mut wanted = match self.clock.size.take() {
-            Some(size) => size,
-            None => self.first_step(target),
-        };
+        let mut retry = Retry::FIRST;
         loop {
-            let planned = self.clock.plan_adaptive(target, wanted);
+            let stop = self.cross_jumps(target, &mut retry)?;
+            let wanted = match self.clock.size.take() {
+                Some(size) => size,
+                None => self.first_step(self.horizon(stop)),
+            };
+            let planned = self.clock.plan_adaptive(stop, wanted);
             let length = planned.interval.size.abs();
             match self.try_step(&planned) {
                 Ok(ratio) => {
@@ -145,31 +171,62 @@ where
                         next = wanted;
                     }
                     self.clock.size = Some(next);
+                    self.allow_for_obstacles(stop, length, &retry);
                     return Ok(());
                 }
-                Err((failure, ratio)) => {
-                    self.problem.model.pattern_holds().map_err(|cause| self.error(cause))?;
-                    self.extras.guard_mut().take_verdict().map_err(|cause| self.error(cause))?;
-                    let shortest = self.clock.shortest() * R::from_f32(1.1);
-                    if length.min(wanted) <= shortest || failure == Failure::OutOfSlots {
-                        let size = planned.interval.size;
-                        let error = error_at(self.time(), size, Cause::StepTooSmall(failure));
-                        return Err(error.held_back_by(None, !FormOf::<R, P::Shape>::IS_ODE));
-                    }
-                    wanted =
-                        length.min(wanted) * R::from_f32(if ratio < 0.9 { ratio } else { 0.9 });
-                }
+                Err(rejection) => self.reconsider(&planned, wanted, &rejection, &mut retry)?,
             }
         }
     }
 
-    /// Commits the step if the control accepts it. Either way returns the control's ratio.
-    #[cfg_attr(not(debug_assertions), inline(always))]
-    fn try_step(&mut self, planned: &Planned<R>) -> Result<f32, (Failure, f32)> {
-        let interval = &match X::Breaks::ON {
-            true => self.seen_from_inside(planned.interval),
-            false => planned.interval,
+    /// Chooses the next attempt after a rejection, unless there is no use in one.
+    #[inline(never)]
+    fn reconsider(
+        &mut self,
+        planned: &Planned<R>,
+        wanted: R,
+        rejection: &Rejection<R>,
+        retry: &mut Retry<R>,
+    ) -> Result<(), Error> {
+        self.problem.model.pattern_holds().map_err(|cause| self.error(cause))?;
+        self.extras.guard_mut().take_verdict().map_err(|cause| self.error(cause))?;
+        let (size, Rejection { failure, ratio, .. }) = (planned.interval.size, *rejection);
+        let length = size.abs().min(wanted);
+        let shorter = length * R::from_f32(if ratio < 0.9 { ratio } else { 0.9 });
+        let Some(next) = self.avoid_obstacle(planned.interval, rejection, shorter, retry)? else {
+            return Ok(());
         };
+        if const { !FormOf::<R, P::Shape>::IS_ODE }
+            && retry.rejections == RESETTLE_AFTER
+            && self.resettle()
+        {
+            self.clock.size = Some(retry.longest);
+            return Ok(());
+        }
+        // An event, or the turn before a pole, may lie within a rounding of the time.
+        let worth_resolving = X::Events::ON || failure == Failure::Pole;
+        let at_floor = length <= self.clock.shortest() * R::from_f32(1.1)
+            && !(worth_resolving && self.clock.resolve_finely());
+        if at_floor || failure == Failure::OutOfSlots {
+            return Err(self.failure(Cause::StepTooSmall(failure), size, Some(rejection)));
+        }
+        self.clock.size = Some(next);
+        Ok(())
+    }
+
+    /// A finite time toward `target`, for a first step to be measured against.
+    pub(super) fn horizon(&self, target: R) -> R {
+        match X::Events::ON && !target.is_finite() {
+            true => self.time() + self.time().abs().max(R::ONE) * target.signum(),
+            false => target,
+        }
+    }
+
+    /// Commits the step if the control accepts it and nothing stands in its way, and returns the
+    /// control's ratio.
+    #[cfg_attr(not(debug_assertions), inline(always))]
+    fn try_step(&mut self, planned: &Planned<R>) -> Result<f32, Rejection<R>> {
+        let interval = &self.seen_from_inside(planned.interval);
         let [state, slope] = &self.origin;
         let mut trials = Trials {
             problem: &mut self.problem,
@@ -181,30 +238,38 @@ where
             restart: (self.footing != Footing::Stepping).then_some([state, slope]),
             tried: 0,
             latest: None,
+            survey: &mut self.survey,
+            surveyed: None,
         };
-        let rejection = match self.control.try_step(&mut trials) {
+        let verdict = self.control.try_step(&mut trials);
+        let (mut trial, mut obstacle) = (trials.latest.filter(|&it| trials.is_complete(it)), None);
+        let (failure, ratio) = match verdict {
             _ if trials.problem.model.pattern_holds().is_err() => (Failure::Diverged, 0.5),
-            Verdict::Accept { trial, ratio } if trials.is_complete(trial) => {
-                if self.guard_admits(trial) {
-                    self.commit(trial, planned);
-                    return Ok(ratio);
+            Verdict::Accept { trial: accepted, ratio } if trials.is_complete(accepted) => {
+                (trial, obstacle) = (Some(accepted), trials.obstacle(accepted));
+                match obstacle {
+                    Some(obstacle) => (obstacle.failure(), 0.5),
+                    None if self.guard_admits(accepted) => {
+                        self.commit(accepted, planned);
+                        return Ok(ratio);
+                    }
+                    None => (Failure::Negative, 0.5),
                 }
-                (Failure::Negative, 0.5)
             }
             Verdict::Accept { .. } => (Failure::OutOfSlots, 0.5),
             Verdict::Reject { failure, ratio } => (failure, ratio),
         };
         self.problem.space.stats.rejections += 1;
-        Err(rejection)
+        Err(Rejection { failure, ratio, trial, obstacle })
     }
 
-    /// Keeps the model's times at the two ends off the break points.
+    /// Keeps the model's times at the two ends off the break points, and the jumps that were found.
     #[cfg_attr(not(debug_assertions), inline(always))]
-    fn seen_from_inside(&mut self, interval: Interval<R>) -> Interval<R> {
-        let breaks = self.extras.breaks();
+    pub(super) fn seen_from_inside(&mut self, interval: Interval<R>) -> Interval<R> {
+        let (interval, breaks) = (self.jumps.seen_from_inside(interval), self.extras.breaks());
         Interval {
-            first: breaks.inside(interval.start),
-            last: breaks.inside(interval.end),
+            first: breaks.inside(interval.first),
+            last: breaks.inside(interval.last),
             ..interval
         }
     }
@@ -222,6 +287,9 @@ where
     #[cfg_attr(not(debug_assertions), inline(always))]
     pub(super) fn commit(&mut self, Trial(index): Trial, planned: &Planned<R>) {
         self.steps.accept(index, &planned.interval);
+        if const { size_of::<R>() == 4 } {
+            self.carry_rounding(index);
+        }
         self.clock.advance(planned);
         self.footing = Footing::Stepping;
         self.problem.model.system.delays().fill(R::ZERO);
@@ -235,6 +303,24 @@ where
                 // The constraints must follow.
                 self.leave_step();
                 self.footing = Footing::Stale;
+            }
+        }
+    }
+
+    /// Adds up the changes that are too small for the state to hold, until they are not.
+    fn carry_rounding(&mut self, last: u8) {
+        let slots = self.steps.slots_mut();
+        for (i, carry) in self.carry.iter_mut().enumerate() {
+            let mut part = Some(last);
+            while let Some(slot) = part.map(|index| &mut slots[usize::from(index)]) {
+                *carry += slot.step.take_rounding(i, part != Some(last));
+                part = slot.after;
+            }
+            let step = &mut slots[usize::from(last)].step;
+            let change = (step.end()[i] + *carry) - step.end()[i];
+            if change.is_finite() {
+                step.disturb(i, R::ZERO, change);
+                *carry -= change;
             }
         }
     }

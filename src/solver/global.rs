@@ -168,7 +168,7 @@ where
     fn run_to(&mut self, t: R, calls: u64) -> Result<(), Error> {
         let mut budget = self.clock.budget(t - self.time(), None).saturating_mul(calls);
         while self.time() != t {
-            budget = budget.checked_sub(1).ok_or_else(|| self.error(Cause::StepLimit))?;
+            budget = budget.checked_sub(1).ok_or_else(|| self.out_of_steps())?;
             self.step_of_pass(t)?;
         }
         Ok(())

@@ -7,6 +7,7 @@ mod clock;
 mod constructors;
 #[cfg(feature = "std")]
 mod csv;
+mod diagnosis;
 mod driver;
 mod events;
 mod extras;
@@ -14,11 +15,13 @@ mod first_step;
 mod global;
 mod guard;
 mod inputs;
+mod jumps;
 #[cfg(feature = "alloc")]
 mod large;
 mod output;
 mod placement;
 mod real_time;
+mod resettle;
 mod sensitivity;
 #[cfg(feature = "alloc")]
 mod trajectory;
@@ -41,6 +44,7 @@ use core::fmt;
 
 use crate::control::global::Watch;
 use crate::control::steps::Steps;
+use crate::control::survey::Survey;
 use crate::control::{Capacity, Embedded, StepControl};
 use crate::error::{Cause, Error, Number, Setting};
 use crate::iteration::{Iteration, ModifiedNewton};
@@ -56,6 +60,7 @@ use breaks::Schedule;
 use clock::Clock;
 use events::Detect;
 use guard::Guard;
+use jumps::Jumps;
 
 type StepperOf<P, M, I> =
     <M as Method>::Stepper<<P as System>::Real, <P as System>::Shape, <I as Iteration>::Matrix>;
@@ -106,9 +111,13 @@ where
     control: C,
     steps: Steps<P::Real, StepOf<P, M, I>, C::Slots>,
     watch: Maybe<<C::Slots as Capacity>::Companions, WatchOf<P, M, I>>,
+    survey: Survey<P::Real, P::Shape>,
+    jumps: Jumps<P::Real>,
     clock: Clock<P::Real>,
     /// The state and its slope at the last restart.
     origin: [Vector<P::Real, P::Shape>; 2],
+    /// What rounding has kept out of the state, in single precision.
+    carry: Vector<P::Real, P::Shape>,
     footing: Footing,
     scratch: [Scratch<P::Real, P::Shape>; 2],
     extras: X,
@@ -276,6 +285,7 @@ where
         })?;
         self.steps.clear();
         self.clock.set(t0);
+        self.survey.reset();
         self.extras.events().reset();
         self.extras.breaks().reset();
         self.extras.guard_mut().reset();
@@ -298,7 +308,7 @@ where
     /// The current time, as the model is to see it.
     #[cfg_attr(not(debug_assertions), inline(always))]
     fn model_time(&mut self) -> R {
-        self.extras.breaks().inside(self.clock.time())
+        self.extras.breaks().inside(self.jumps.model_time(self.clock.time()))
     }
 
     fn error(&self, cause: Cause) -> Error {
@@ -362,7 +372,11 @@ where
         self.footing = Footing::Restarted;
         if values.is_some() {
             self.problem.model.system.delays().fill(R::ZERO);
+            self.carry.fill(R::ZERO);
+            self.jumps = Jumps::NONE;
         }
+        self.jumps.restart();
+        self.survey.restart();
         let space = &self.problem.space;
         self.stepper.restart(space, &self.origin[0][..space.block_len()]);
         self.control.restart();

@@ -94,7 +94,7 @@ where
 
     /// One step out of a budget. Under global control, what it shows is vouched for.
     fn step_within(&mut self, target: R, budget: &mut u64) -> Result<Stop, Error> {
-        *budget = budget.checked_sub(1).ok_or_else(|| self.error(Cause::StepLimit))?;
+        *budget = budget.checked_sub(1).ok_or_else(|| self.out_of_steps())?;
         self.step_toward(target)
     }
 }
@@ -203,7 +203,8 @@ impl<R: Real> Iterator for Grid<R> {
     fn next(&mut self) -> Option<R> {
         let count = self.next.take()?;
         let (span, offset) = (self.end - self.start, R::from_usize(count) * self.spacing);
-        let rounding = self.start.abs().max(self.end.abs()) * R::EPSILON;
+        let far = if self.end.is_finite() { self.end.abs() } else { offset };
+        let rounding = self.start.abs().max(far) * R::EPSILON;
         if !(self.spacing > rounding && self.spacing.is_finite()) {
             // No such grid exists, which the samples report.
             return Some(R::NAN);

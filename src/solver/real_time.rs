@@ -22,7 +22,8 @@ use crate::tableau::StageKind;
 #[non_exhaustive]
 pub struct Tick {
     /// The iteration's last correction, in units of the tolerance: the largest over all components
-    /// and stages.
+    /// and stages. Where corrections are small only because the matrix is far stiffer than the model,
+    /// it is the change that the unresolved equation still calls for, and infinite for a constraint.
     ///
     /// At 1 or less the iteration has settled. Above that, the state may still be off by about as
     /// many tolerances. A lone correction is the whole change of the state, so judging takes two or
@@ -176,7 +177,8 @@ impl<I: Iteration> Iteration for Watched<'_, I> {
     fn solve<R: Real>(&self, equations: &mut impl StepEquations<R>) -> Result<(), Failure> {
         let mut watched = WatchedEquations { equations, last: R::ZERO };
         self.iteration.solve(&mut watched)?;
-        self.last.set(self.last.get().max(watched.last.to_f32()));
+        let last = watched.last.max(watched.equations.doubt());
+        self.last.set(self.last.get().max(last.to_f32()));
         Ok(())
     }
 
@@ -212,5 +214,13 @@ impl<R: Real, E: StepEquations<R>> StepEquations<R> for WatchedEquations<'_, E, 
 
     fn update(&mut self, share: R) {
         self.equations.update(share);
+    }
+
+    fn confirm(&mut self, stalled: bool) -> bool {
+        self.equations.confirm(stalled)
+    }
+
+    fn doubt(&mut self) -> R {
+        self.equations.doubt()
     }
 }

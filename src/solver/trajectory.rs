@@ -186,12 +186,14 @@ where
         let parts: Vec<_> = self.steps.chain(self.steps.accepted()).collect();
         let mut from = R::ZERO;
         for (_, part) in parts.into_iter().rev() {
-            let covered = (part.until.min(reached) - from) / (part.until - from);
+            // The last part may have been continued to a jump.
+            let is_last = part.until >= reached.min(R::ONE);
+            let covered = if is_last { (reached - from) / (part.until - from) } else { R::ONE };
             for &node in &trajectory.nodes {
                 let state = (0..trajectory.len).map(|i| part.step.value(node * covered, i));
                 trajectory.values.extend(state);
             }
-            if part.until >= reached {
+            if is_last {
                 return trajectory.close_piece(self.time());
             }
             from = part.until;

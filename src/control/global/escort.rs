@@ -158,13 +158,18 @@ where
     }
 
     fn commit_companions(&mut self, Trial(accepted): Trial) {
-        if let Some(watch) = &mut self.watch {
+        if self.obstacle(Trial(accepted)).is_none()
+            && let Some(watch) = &mut self.watch
+        {
             let fine = self.steps.slots()[usize::from(accepted)].step.end();
             watch.commit(self.interval.size.abs(), fine);
         }
     }
 
     fn propagate_error(&mut self, Trial(accepted): Trial) {
+        if self.obstacle(Trial(accepted)).is_some() {
+            return;
+        }
         let Some(watch) = self.watch.as_mut().filter(|watch| !watch.lost) else { return };
         (watch.companions.tried, watch.order) = (1, self.stepper.profile().order);
         let outcome = self.refine(self.steps.chain(Some(accepted)).count());

@@ -3,9 +3,9 @@
 use core::ops::Range;
 
 use super::active::{Active, Full, Line, Link};
+use super::search::PIVOT_THRESHOLD;
 use super::search::{Candidate, Plan, Search};
 use super::{Elimination, PivotStrategy, Statistics};
-use crate::linalg::lu::PIVOT_THRESHOLD;
 use crate::linalg::size::{Heap, Size};
 use crate::linalg::sparse::extent::{Extent, Times};
 use crate::linalg::sparse::lu::{Breakdown, Columns, Rule, SparseLu};

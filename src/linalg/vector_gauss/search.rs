@@ -6,9 +6,11 @@
 use super::PivotStrategy;
 use super::active::{Active, Full};
 use crate::linalg::entry::Entry;
-use crate::linalg::lu::PIVOT_THRESHOLD;
 use crate::linalg::sparse::lu::{Columns, NONE};
 use crate::scalar::{Lanes, Real};
+
+/// A pivot must reach this share of the largest entry of its column, in every lane.
+pub const PIVOT_THRESHOLD: f32 = 0.1;
 
 /// What a search found.
 #[derive(Clone, Copy, Default)]

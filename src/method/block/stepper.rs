@@ -12,7 +12,7 @@ use crate::linalg::size::{Heap, Size};
 use crate::method::polynomial::Polynomial;
 use crate::method::runge_kutta::TableauStepper;
 use crate::method::stages::Plan;
-use crate::method::stepper::{Interval, Profile, Start, Step, Stepper};
+use crate::method::stepper::{Interval, Profile, Start, Step, StepMatrix, Stepper};
 use crate::problem::space::Space;
 use crate::problem::system::{Shape, System};
 use crate::problem::{Norm, Problem};
@@ -67,6 +67,14 @@ impl<R: Real, Z: Size, H: Presence, const S: usize, const M: usize> Step<R>
 
     fn value(&self, share: R, i: usize) -> R {
         self.polynomial.value(share, i)
+    }
+
+    fn slope(&self, share: R, i: usize) -> R {
+        self.polynomial.slope(share, i)
+    }
+
+    fn take_rounding(&mut self, i: usize, continued: bool) -> R {
+        self.polynomial.take_rounding(i, continued)
     }
 }
 
@@ -165,6 +173,10 @@ impl<R: Real, D: Shape<R>, K: Matrix, B: StableBlock<S, M>, const S: usize, cons
         norm: Norm,
     ) -> Result<R, Failure> {
         self.one_step.embedded_error(problem, &step.polynomial, norm)
+    }
+
+    fn matrix(&mut self) -> Option<&mut dyn StepMatrix<R, D>> {
+        self.one_step.matrix()
     }
 
     fn advise(&mut self, outcome: Result<(), Failure>, ratio: f32) -> f32 {

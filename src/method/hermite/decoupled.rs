@@ -91,7 +91,21 @@ impl<R: Real, D: Shape<R>, const P: usize> Decoupled<R, D, P> {
         core::mem::swap(residual, &mut self.sum);
     }
 
-    /// The same with no factors, for a step that is not stiff: (I - M)⁻¹ ≈ I + M.
+    /// See [`StepMatrix::filter`](crate::method::stepper::StepMatrix::filter).
+    pub fn filter(&mut self, space: &Space<R, D>, probes: &mut [[R; 2]]) -> Option<R> {
+        let h = self.factored?;
+        let [re, im] = poles::<P>().poles[0].inverse.map(|part| h * R::from_coefficient(part));
+        for which in 0..2 {
+            for (value, probe) in self.rhs.iter_mut().zip(&*probes) {
+                *value = Complex { re: re * probe[which], im: im * probe[which] };
+            }
+            space.solve(&mut self.first, &mut self.rhs);
+            probes.iter_mut().zip(&*self.rhs).for_each(|(probe, value)| probe[which] = value.re);
+        }
+        Some(h.signum() / re.hypot(im))
+    }
+
+    /// As [`Decoupled::solve`] with no factors, for a step that is not stiff: (I - M)⁻¹ ≈ I + M.
     #[cfg_attr(not(debug_assertions), inline(always))]
     pub fn solve_by_series(
         &mut self,

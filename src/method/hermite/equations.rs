@@ -12,6 +12,7 @@ use super::step::HermiteStep;
 use super::stepper::HermiteStepper;
 use super::terms::{Terms, each, in_lanes};
 use crate::error::Failure;
+use crate::iteration::evidence::Corrections;
 use crate::iteration::matrix::{Class, Matrix};
 use crate::iteration::{Goal, StepEquations};
 use crate::linalg::size::Size;
@@ -33,7 +34,7 @@ pub struct Equations<'a, R: Real, D: Shape<R>, S: System, K: Matrix, const P: us
     /// Whether the predictor tells the magnitudes at the end.
     pub foreseen: bool,
     pub goal: Goal<R>,
-    pub corrections: u32,
+    pub made: Corrections<R>,
 }
 
 /// The goal of an iteration, given the weighted size of round-off.
@@ -75,7 +76,7 @@ where
 
     /// Sets `rates` to h g at the midpoint and the integral of the right side about the end.
     #[cfg_attr(not(debug_assertions), inline(always))]
-    fn evaluate(&mut self) {
+    pub(super) fn evaluate(&mut self) {
         in_lanes!(R, self.problem.space.size.len(), |i| self.set_arguments(i));
         let (at, step, Problem { model, space, .. }) = (self.end(), self.step, &mut *self.problem);
         let HermiteStepper { unknowns, middle, series, rates, expansion, eliminates, .. } =
@@ -159,7 +160,7 @@ where
 {
     #[cfg_attr(not(debug_assertions), inline(always))]
     fn goal(&self) -> Goal<R> {
-        self.goal
+        self.goal.after(self.stepper.trouble)
     }
 
     #[cfg_attr(not(debug_assertions), inline(always))]
@@ -171,12 +172,16 @@ where
     #[inline(never)]
     fn linearise(&mut self) -> Result<(), Failure> {
         let (at, problem) = (self.end(), &mut *self.problem);
-        let HermiteStepper { matrices, middle, series, .. } = &mut *self.stepper;
+        let HermiteStepper { matrices, middle, series, trouble, .. } = &mut *self.stepper;
         let Some(matrices) = matrices.get_mut() else { return Ok(()) };
-        self.corrections = 0;
+        self.made = Corrections::NONE;
         if matrices.reduced.is_none() {
             // All but one of the conditions that hold the unknowns are at the end.
-            matrices.differentiate(problem, at, &series[0]);
+            let atol = &problem.space.tolerance.atol;
+            for ((point, &end), &atol) in middle.iter_mut().zip(&*series[0]).zip(&**atol) {
+                *point = trouble.jacobian_point(end, atol);
+            }
+            matrices.differentiate(problem, at, middle);
             return matrices.prepare(&mut problem.space, at.h);
         }
         let time = self.step.interval.time_at(R::HALF);
@@ -205,23 +210,37 @@ where
 
     #[cfg_attr(not(debug_assertions), inline(always))]
     fn solve(&mut self) -> Result<R, Failure> {
-        let (space, HermiteStepper { matrices, correction, .. }) =
+        let (space, HermiteStepper { matrices, correction, residuals, .. }) =
             (&mut self.problem.space, &mut *self.stepper);
         space.stats.iterations += 1;
+        for (i, kept) in residuals.iter_mut().enumerate() {
+            *kept = [[correction[0][i], kept[0][0]], [correction[1][i], kept[1][0]]];
+        }
         if let Some(matrices) = matrices.get_mut() {
             matrices.solve(space, self.step.interval.size, correction);
         }
         if !self.foreseen {
             self.weigh_by_iterate();
         }
-        self.corrections += 1;
         let (mut size, mut finite) = (R::ZERO, true);
         in_lanes!(R, self.problem.space.size.len(), |i| self.measure(i, &mut size, &mut finite));
+        self.made.add(size);
         if finite && size.is_finite() { Ok(size) } else { Err(Failure::NotFinite) }
     }
 
     #[cfg_attr(not(debug_assertions), inline(always))]
     fn update(&mut self, share: R) {
         in_lanes!(R, self.problem.space.size.len(), |i| self.add_correction(i, share));
+    }
+
+    #[cfg_attr(not(debug_assertions), inline(always))]
+    fn confirm(&mut self, _: bool) -> bool {
+        self.made.confirmed =
+            self.made.confirmed || !self.has_factors() || self.is_borne_out(self.made.size);
+        self.made.confirmed
+    }
+
+    fn doubt(&mut self) -> R {
+        if self.has_factors() { self.unresolved_residual() } else { R::ZERO }
     }
 }

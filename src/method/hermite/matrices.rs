@@ -70,9 +70,14 @@ impl<R: Real, D: Shape<R>, K: Matrix, const P: usize> AnyMatrices<R, D, K, P> {
         self.frozen.get_mut().or(self.renewed.get_mut())
     }
 
+    #[inline]
+    pub fn get(&self) -> Option<&Matrices<R, D, P>> {
+        self.frozen.get().or(self.renewed.get())
+    }
+
     #[cfg_attr(not(debug_assertions), inline(always))]
     pub fn is_reduced(&self) -> bool {
-        self.frozen.get().or(self.renewed.get()).is_some_and(|all| all.reduced.is_some())
+        self.get().is_some_and(|all| all.reduced.is_some())
     }
 }
 
@@ -109,7 +114,7 @@ impl<R: Real, D: Shape<R>, const P: usize> Matrices<R, D, P> {
     }
 
     #[cfg_attr(not(debug_assertions), inline(always))]
-    fn needs_factors(&self, h: R) -> bool {
+    pub fn needs_factors(&self, h: R) -> bool {
         self.stiffness * h.abs() > R::from_f32(FACTOR_FROM)
     }
 

@@ -7,8 +7,8 @@
 mod coefficients;
 mod decoupled;
 mod equations;
+mod evidence;
 mod expansion;
-
 mod matrices;
 mod poles;
 mod predictor;

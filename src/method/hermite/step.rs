@@ -4,7 +4,7 @@ use super::coefficients::weights;
 use super::terms::{Terms, Vectors, vectors};
 use crate::linalg::size::{Heap, Size};
 use crate::method::stepper::{Interval, Step};
-use crate::scalar::{Lanes, Real};
+use crate::scalar::{DualParts, Lanes, Real, Scalar};
 
 /// The most by which a Taylor coefficient is scaled up for the next step.
 const MOST_SCALING: f32 = 256.0;
@@ -58,6 +58,14 @@ impl<R: Real, Z: Size, const P: usize> HermiteStep<R, Z, P> {
         V::load(&previous.lost[i..]).store(&mut self.lost[i..]);
     }
 
+    /// How far component `i` has moved at a share of the step.
+    fn increment<T: Scalar<R>>(&self, share: T, i: usize) -> T {
+        let (mut from, mut to) =
+            (Terms::<R, P>::gather(&self.from, i), Terms::<R, P>::gather(&self.to, i));
+        (from[0], to[0]) = (R::ZERO, self.end[i] - from[0]);
+        one_side(from, share, share) + one_side(to, share - R::ONE, R::ONE - share)
+    }
+
     /// The coefficient of (θ - 1)^(p + 2 + k), in the components from `i` on.
     #[cfg_attr(not(debug_assertions), inline(always))]
     pub(super) fn upper_term<V: Lanes<R>>(&self, k: usize, i: usize) -> V {
@@ -67,14 +75,18 @@ impl<R: Real, Z: Size, const P: usize> HermiteStep<R, Z, P> {
     }
 }
 
-/// The part of a two-point Hermite interpolant that belongs to one end, at the signed distance
-/// `offset` from it.
-fn one_side<R: Real, const P: usize>(terms: Terms<R, P>, offset: R) -> R {
-    let distance = offset.abs();
-    let (mut sum, mut partial, mut power, mut fade) = (R::ZERO, R::ZERO, R::ONE, R::ONE);
+/// The part of a two-point Hermite interpolant that belongs to one end, at a `distance` from it
+/// toward the other. `offset` is that distance with the sign of time.
+fn one_side<R: Real, T: Scalar<R>, const P: usize>(
+    terms: Terms<R, P>,
+    offset: T,
+    distance: T,
+) -> T {
+    let [mut sum, mut partial, mut power, mut fade] =
+        [R::ZERO, R::ZERO, R::ONE, R::ONE].map(T::from);
     for l in 0..P + 2 {
-        partial += R::from_coefficient(weights::<P>().basis[l]) * power;
-        sum = sum * offset + terms[P + 1 - l] * partial;
+        partial += power * R::from_coefficient(weights::<P>().basis[l]);
+        sum = sum * offset + partial * terms[P + 1 - l];
         power *= distance;
         fade *= R::ONE - distance;
     }
@@ -112,9 +124,16 @@ impl<R: Real, Z: Size, const P: usize> Step<R> for HermiteStep<R, Z, P> {
         if share == R::ONE || share == R::ZERO {
             return if share == R::ONE { self.end[i] } else { start };
         }
-        let (mut from, mut to) =
-            (Terms::<R, P>::gather(&self.from, i), Terms::<R, P>::gather(&self.to, i));
-        (from[0], to[0]) = (R::ZERO, self.end[i] - start);
-        start + (one_side(from, share) + one_side(to, share - R::ONE))
+        start + self.increment(share, i)
+    }
+
+    fn slope(&self, share: R, i: usize) -> R {
+        let (_, [slope]) =
+            self.increment(R::Dual::<R, 1>::from_parts(share, [R::ONE]), i).into_parts();
+        slope / self.interval.size
+    }
+
+    fn take_rounding(&mut self, i: usize, continued: bool) -> R {
+        if continued && self.continues { R::ZERO } else { core::mem::take(&mut self.lost[i]) }
     }
 }

@@ -10,11 +10,13 @@ use super::predictor::Outlook;
 use super::step::HermiteStep;
 use super::terms::{Terms, Vectors, in_lanes, vectors};
 use crate::error::Failure;
+use crate::iteration::evidence::{Corrections, solve_on_evidence};
 use crate::iteration::matrix::{Class, Matrix};
+use crate::iteration::trouble::Trouble;
 use crate::iteration::{Iteration, Options, Predictor, bounds};
 use crate::linalg::size::{Heap, Size};
-use crate::method::stepper::{Interval, Profile, Start, Stepper};
-use crate::problem::space::Space;
+use crate::method::stepper::{Interval, Profile, Start, StepMatrix, Stepper};
+use crate::problem::space::{Linearisation, Space};
 use crate::problem::system::{Shape, System, Vector};
 use crate::problem::{Norm, Problem};
 use crate::scalar::{Lanes, Real};
@@ -27,6 +29,11 @@ pub struct HermiteStepper<R: Real, D: Shape<R>, K: Matrix, const P: usize> {
     /// The increments to the midpoint and the end, then the Taylor coefficients 1 to p there.
     pub(super) unknowns: Vectors<R, D::Size, P>,
     pub(super) correction: Vectors<R, D::Size, P>,
+    /// The latest residuals of the two increments, each with the one before.
+    pub(super) residuals: Vector<R, D, [[R; 2]; 2]>,
+    /// The unknowns, while the model is tried around them.
+    pub(super) settled: Vectors<R, D::Size, P>,
+    pub(super) trouble: Trouble,
     /// The part of the two increments that comes from the start of the step.
     pub(super) known: [Vector<R, D>; 2],
     /// The arguments of the latest evaluation: the midpoint, and the series at the end.
@@ -39,6 +46,8 @@ pub struct HermiteStepper<R: Real, D: Shape<R>, K: Matrix, const P: usize> {
     pub(super) eliminates: bool,
     /// The coefficient of θ^(2p+3) in the latest attempt, before damping.
     leading: Vector<R, D>,
+    /// Whether the latest attempt was stiff enough to be damped, and so has factors.
+    stiff: bool,
     predictor: Predictor,
     iterations_needed: u32,
 }
@@ -60,6 +69,9 @@ impl<R: Real, D: Shape<R>, K: Matrix, const P: usize> HermiteStepper<R, D, K, P>
         Self {
             unknowns: vectors(size, R::ZERO, heap),
             correction: vectors(size, R::ZERO, heap),
+            residuals: size.vector([[R::ZERO; 2]; 2], heap),
+            settled: vectors(size, R::ZERO, heap),
+            trouble: Trouble::NONE,
             known: array::from_fn(|_| size.vector(R::ZERO, heap)),
             middle: size.vector(R::ZERO, heap),
             series: vectors(size, R::ZERO, heap),
@@ -68,6 +80,7 @@ impl<R: Real, D: Shape<R>, K: Matrix, const P: usize> HermiteStepper<R, D, K, P>
             matrices,
             eliminates: is_reduced || options.count.is_some(),
             leading: size.vector(R::ZERO, heap),
+            stiff: false,
             predictor: options.predictor,
             iterations_needed: bounds::hermite(class, P as u32, degree),
         }
@@ -176,6 +189,7 @@ impl<R: Real, D: Shape<R>, K: Matrix, const P: usize> Stepper<R, D> for HermiteS
     }
 
     fn restart(&mut self, _: &Space<R, D>, _: &[R]) {
+        self.trouble = Trouble::NONE;
         if let Some(matrices) = self.matrices.get_mut() {
             matrices.restart();
         }
@@ -190,7 +204,7 @@ impl<R: Real, D: Shape<R>, K: Matrix, const P: usize> Stepper<R, D> for HermiteS
         interval: &Interval<R>,
         step: &mut Self::Step,
     ) -> Result<(), Failure> {
-        step.interval = *interval;
+        (step.interval, self.stiff) = (*interval, false);
         let previous = start.previous.map(|step| (step, interval.size / step.interval.size));
         // Across a break point or a reversal the derivatives may be other ones.
         let previous = previous.filter(|&(step, ratio)| {
@@ -207,12 +221,13 @@ impl<R: Real, D: Shape<R>, K: Matrix, const P: usize> Stepper<R, D> for HermiteS
 
         let goal = goal::<R, S, P>(problem, round_off);
         let mut equations =
-            Equations { stepper: self, problem, step, foreseen, goal, corrections: 0 };
-        let solved = iteration.solve(&mut equations);
-        let corrections = solved.ok().map(|()| equations.corrections);
+            Equations { stepper: self, problem, step, foreseen, goal, made: Corrections::NONE };
+        let solved = solve_on_evidence(iteration, &mut equations);
+        let corrections = solved.ok().map(|()| equations.made.count);
         if let Some(matrices) = self.matrices.get_mut() {
             matrices.learn(corrections);
         }
+        self.trouble.note(solved.is_ok() || problem.space.fixed_steps);
         solved?;
 
         self.conclude(problem, step)?;
@@ -220,6 +235,7 @@ impl<R: Real, D: Shape<R>, K: Matrix, const P: usize> Stepper<R, D> for HermiteS
             Some(matrices) => matrices.damp(&mut problem.space, &self.leading, step)?,
             None => false,
         };
+        self.stiff = step.damped;
         // Fixed steps and the paper's iterations are the E-method itself, to the letter.
         step.continues = !(step.damped && (self.eliminates || problem.space.fixed_steps));
         Ok(())
@@ -244,8 +260,29 @@ impl<R: Real, D: Shape<R>, K: Matrix, const P: usize> Stepper<R, D> for HermiteS
         Ok(size * R::from_coefficient(weights::<P>().embedded))
     }
 
+    fn matrix(&mut self) -> Option<&mut dyn StepMatrix<R, D>> {
+        Some(self)
+    }
+
     #[cfg_attr(not(debug_assertions), inline(always))]
     fn advise(&mut self, _: Result<(), Failure>, ratio: f32) -> f32 {
         ratio
+    }
+}
+
+impl<R: Real, D: Shape<R>, K: Matrix, const P: usize> StepMatrix<R, D>
+    for HermiteStepper<R, D, K, P>
+{
+    fn filter(&mut self, space: &Space<R, D>, probes: &mut [[R; 2]]) -> Option<R> {
+        let decoupled = &mut self.matrices.get_mut()?.decoupled;
+        self.stiff.then(|| decoupled.filter(space, probes))?
+    }
+
+    fn linearisation(&self) -> Option<&Linearisation<R, D>> {
+        self.matrices.get().map(|matrices| &matrices.decoupled.point)
+    }
+
+    fn correction(&self, i: usize) -> R {
+        self.correction[1][i].abs()
     }
 }

@@ -10,11 +10,13 @@ use super::equations::{StageEquations, iteration_share};
 use super::linear::Decoupled;
 use super::rows::dot;
 use crate::error::Failure;
+use crate::iteration::evidence::{Claim, Component, solve_on_evidence};
 use crate::iteration::matrix::{Class, Matrix};
 use crate::iteration::{Goal, Iteration, StepEquations};
 use crate::method::polynomial::Polynomial;
 use crate::problem::evaluator::Point;
-use crate::problem::system::{Sealed, Shape, System};
+use crate::problem::space::Space;
+use crate::problem::system::{Scratch, Sealed, Shape, System};
 use crate::problem::{Norm, Problem};
 use crate::scalar::{Lanes, Real};
 
@@ -24,6 +26,7 @@ pub fn project<R, D, P, K, const W: usize>(
     iteration: &impl Iteration,
     step: &mut Polynomial<R, D::Size, W>,
     extrapolate: bool,
+    (scratch, probes): (&mut [Scratch<R, D>; 3], &mut [[R; 2]]),
 ) -> Result<(), Failure>
 where
     R: Real,
@@ -39,7 +42,10 @@ where
         space.tolerance.weigh(interval.size, |i| step.start[i].abs().larger(step.end[i].abs()));
     let goal = Goal::new(space, iteration_share(round_off), round_off);
     let end = EndPoint::<R, K> { time: interval.last, state: &mut step.end, matrix: PhantomData };
-    iteration.solve(&mut Split { problem, end, goal })
+    solve_on_evidence(
+        iteration,
+        &mut Split { problem, end, goal, scratch, probes, confirmed: false },
+    )
 }
 
 /// The operations on the end point that both arrangements share.
@@ -91,6 +97,29 @@ impl<R: Real, K: Matrix> EndPoint<'_, R, K> {
         if size.is_finite() { Ok(size) } else { Err(Failure::NotFinite) }
     }
 
+    /// Whether the constraints have a root within a tolerance of the end.
+    fn holds<P: System<Real = R>>(
+        &self,
+        problem: &mut Problem<P>,
+        scratch: &mut [Scratch<R, P::Shape>; 3],
+        probes: &mut [[R; 2]],
+    ) -> bool {
+        if K::CLASS == Class::Simple {
+            return true;
+        }
+        let component = |space: &Space<R, P::Shape>, i: usize| Component {
+            at: [self.state[i], R::ZERO],
+            correction: [R::ZERO; 2],
+            tolerance: space.tolerance.weights[i].recip(),
+        };
+        let claim = Claim { time: self.time, size: R::ZERO, rate: R::ZERO, component };
+        claim.evaluate(problem, scratch, probes);
+        // Only the algebraic rows of a semi-explicit problem can be told apart without a slope.
+        let space = &problem.space;
+        (0..probes.len()).filter(|&i| !space.is_algebraic(i)).for_each(|i| probes[i][0] = R::ZERO);
+        claim.holds(problem, scratch, probes)
+    }
+
     fn update<P: System<Real = R>>(&mut self, problem: &Problem<P>, share: R) {
         if let Some(constraints) = problem.constraints.get() {
             self.state.iter_mut().zip(&*constraints.change).for_each(|(x, &dx)| *x += share * dx);
@@ -102,6 +131,9 @@ struct Split<'a, P: System, K> {
     problem: &'a mut Problem<P>,
     end: EndPoint<'a, P::Real, K>,
     goal: Goal<P::Real>,
+    scratch: &'a mut [Scratch<P::Real, P::Shape>; 3],
+    probes: &'a mut [[P::Real; 2]],
+    confirmed: bool,
 }
 
 impl<P: System, K> Sealed for Split<'_, P, K> {}
@@ -118,10 +150,18 @@ impl<R: Real, P: System<Real = R>, K: Matrix> StepEquations<R> for Split<'_, P, 
     }
     fn solve(&mut self) -> Result<R, Failure> {
         self.problem.space.stats.iterations += 1;
+        self.confirmed = false;
         EndPoint::<R, K>::solve(self.problem, |_| R::ZERO)
     }
     fn update(&mut self, share: R) {
         self.end.update(self.problem, share);
+    }
+    fn confirm(&mut self, _: bool) -> bool {
+        self.confirmed = self.confirmed || self.end.holds(self.problem, self.scratch, self.probes);
+        self.confirmed
+    }
+    fn doubt(&mut self) -> R {
+        R::ZERO
     }
 }
 
@@ -161,5 +201,16 @@ where
     fn update(&mut self, share: R) {
         self.stages.update(share);
         self.end.update(self.stages.problem, share);
+    }
+    fn confirm(&mut self, stalled: bool) -> bool {
+        self.stages.confirm(stalled)
+            && self.end.holds(
+                self.stages.problem,
+                &mut self.stages.stages.scratch,
+                &mut self.stages.stages.probes,
+            )
+    }
+    fn doubt(&mut self) -> R {
+        self.stages.doubt()
     }
 }

@@ -10,6 +10,7 @@ use super::rates::{CAREFUL, add_many_rates, add_rates};
 use super::rows::{combine, combine_group, groups};
 use super::{Plan, Stages};
 use crate::error::Failure;
+use crate::iteration::evidence::Corrections;
 use crate::iteration::matrix::{Class, Matrix};
 use crate::iteration::{Goal, StepEquations};
 use crate::linalg::size::Size;
@@ -33,12 +34,13 @@ where
     pub interval: &'a Interval<R>,
     pub start: &'a [R],
     first: usize,
-    inverse_h: R,
+    pub inverse_h: R,
     guess: Guess,
     goal: Goal<R>,
     corrections: u32,
     /// The sizes of the first correction and of the latest.
     sizes: [R; 2],
+    pub made: Corrections<R>,
     plan: PhantomData<L>,
 }
 
@@ -93,6 +95,7 @@ where
             goal,
             corrections: 0,
             sizes: [R::ZERO; 2],
+            made: Corrections::NONE,
             plan: PhantomData,
         }
     }
@@ -273,17 +276,19 @@ where
         if D::Form::IS_IMPLICIT {
             for i in 0..size.len() {
                 self.slopes::<R>(i, j).store(&mut slopes);
-                self.stages.probes[i][0] = slopes[0];
+                self.stages.probes[i][1] = slopes[0];
             }
         }
-        let Stages { increments, probes, solver, times, scratch: [state, slope, _], .. } =
-            &mut *self.stages;
+        let Stages {
+            increments, probes, solver, times, trouble, scratch: [state, slope, _], ..
+        } = &mut *self.stages;
         let mut state = size.temporary(state, R::ZERO);
         let mut slope = size.temporary(slope, R::ZERO);
         for i in 0..size.len() {
-            state[i] = self.start[i] + increments[i][j];
+            let atol = self.problem.space.tolerance.atol[i];
+            state[i] = trouble.jacobian_point(self.start[i] + increments[i][j], atol);
             if D::Form::IS_IMPLICIT {
-                slope[i] = probes[i][0];
+                slope[i] = probes[i][1];
             }
         }
         let at = Point { time: times[j], state: &state, slope: &slope };
@@ -307,6 +312,11 @@ where
     fn factor(&mut self) -> Result<(), Failure> {
         let block = self.block();
         self.stages.solver.factor(&mut self.problem.space, &self.stages.formula, &block)
+    }
+
+    #[cfg_attr(not(debug_assertions), inline(always))]
+    pub fn weighs_by_iterate(&self) -> bool {
+        self.guess == Guess::Blind
     }
 
     /// Weighs by where the stages are heading, since a component may start at zero.
@@ -362,7 +372,7 @@ where
 {
     #[cfg_attr(not(debug_assertions), inline(always))]
     fn goal(&self) -> Goal<R> {
-        self.goal
+        self.goal.after(self.stages.trouble)
     }
 
     #[cfg_attr(not(debug_assertions), inline(always))]
@@ -387,6 +397,9 @@ where
 
     #[cfg_attr(not(debug_assertions), inline(always))]
     fn linearise(&mut self) -> Result<(), Failure> {
+        if K::CLASS != Class::Newton {
+            self.made = Corrections::NONE;
+        }
         self.differentiate();
         self.factor()
     }
@@ -405,13 +418,15 @@ where
     #[cfg_attr(not(debug_assertions), inline(always))]
     fn solve(&mut self) -> Result<R, Failure> {
         let block = self.block();
+        self.note_residual();
         let Stages { solver, formula, correction, .. } = &mut *self.stages;
         self.problem.space.stats.iterations += 1;
         solver.solve::<L>(&self.problem.space, formula, &block, correction)?;
-        if self.guess == Guess::Blind {
+        if self.weighs_by_iterate() {
             self.weigh_by_iterate();
         }
         let size = self.correction_size();
+        self.made.add(size);
         // Corrections of a DAE's round-off do not shrink, but say nothing against the step size.
         let noise = self.goal.round_off * R::from_f32(8.0);
         if D::Form::IS_ODE || self.corrections == 0 || self.sizes[1] > noise {
@@ -430,5 +445,15 @@ where
                 value.plus(change.times(Lanes::splat(share))).store(&mut row[at..]);
             }
         }
+    }
+
+    #[cfg_attr(not(debug_assertions), inline(always))]
+    fn confirm(&mut self, stalled: bool) -> bool {
+        self.made.confirmed = self.made.confirmed || self.is_borne_out(self.made.size, stalled);
+        self.made.confirmed
+    }
+
+    fn doubt(&mut self) -> R {
+        self.unresolved_residual()
     }
 }

@@ -1,25 +1,28 @@
 //! A step's own estimates: of its error, and of the round-off in a DAE's variables.
 
-use super::formula::estimates_by_defect;
-use super::linear::{Block, Decoupled};
+use super::formula::{Formula, estimates_by_defect};
+use super::linear::Decoupled;
 use super::rows::{combine_group, dot, groups};
 use super::{Plan, Stages};
 use crate::error::Failure;
+use crate::iteration::evidence::{Claim, Component, Shift};
 use crate::iteration::matrix::Matrix;
 use crate::linalg::layout::Layout;
 use crate::linalg::size::Size;
 use crate::method::paired::{DENSE_PROBES, DENSE_SLACK};
 use crate::method::polynomial::Polynomial;
-use crate::method::stepper::{Interval, Start, Step};
-use crate::problem::evaluator::Point;
-use crate::problem::space::Space;
-use crate::problem::system::{Form, Shape, System};
+use crate::method::stepper::{Interval, Start, Step, StepMatrix};
+use crate::problem::evaluator::{Point, derivative};
+use crate::problem::space::{Linearisation, Space};
+use crate::problem::system::{Form, FormKind, Shape, System};
 use crate::problem::{Norm, Problem};
 use crate::scalar::dispatch::widest;
 use crate::scalar::{Lanes, Real};
 
 /// The weight of the defect at the end, so that what passes cannot fail the next step at its start.
 const END_GAIN: f32 = 4.0;
+/// The share of a variable's round-off that is still allowed for after one more attempt.
+const NOISE_MEMORY: f32 = 0.5;
 
 impl<R: Real, D: Shape<R>, K: Matrix, F: Decoupled<R, D, W>, const W: usize> Stages<R, D, K, F, W> {
     /// The error of the latest attempt, in units of the tolerance.
@@ -38,10 +41,12 @@ impl<R: Real, D: Shape<R>, K: Matrix, F: Decoupled<R, D, W>, const W: usize> Sta
                 let error = if L::BY_DEFECT || estimates_by_defect(&self.formula.facts) {
                     self.probe_defect::<L, P>(problem, step)?;
                     self.filter::<L>(&problem.space, h);
-                    problem
-                        .space
-                        .tolerance
-                        .measure(norm, |i| self.probes[i][0].larger(self.probes[i][1]))
+                    let error = problem.space.tolerance.measure(norm, |i| self.filtered(i));
+                    if error <= R::ONE && !self.filter_holds::<L, P>(problem, step, error) {
+                        self.solver.forget();
+                        return Err(Failure::Diverged);
+                    }
+                    error
                 } else {
                     let of_dae = !D::Form::IS_ODE && problem.space.tolerance.highest_index == 1;
                     let inside = match of_dae {
@@ -103,7 +108,7 @@ impl<R: Real, D: Shape<R>, K: Matrix, F: Decoupled<R, D, W>, const W: usize> Sta
             true => self.probes.iter_mut().flatten().for_each(|probe| *probe = (*probe * h).abs()),
             false => self.filter::<L>(space, h),
         }
-        let error = space.tolerance.measure(norm, |i| self.probes[i][0].larger(self.probes[i][1]));
+        let error = space.tolerance.measure(norm, |i| self.filtered(i));
         Ok(error / R::from_f32(DENSE_SLACK))
     }
 
@@ -119,7 +124,8 @@ impl<R: Real, D: Shape<R>, K: Matrix, F: Decoupled<R, D, W>, const W: usize> Sta
         Problem { model, space, .. }: &mut Problem<P>,
         step: &Polynomial<R, D::Size, W>,
     ) -> Result<(), Failure> {
-        let Self { formula, increments, probes, scratch: [state, slope, defect], .. } = self;
+        let Self { formula, increments, correction, probes, scratch, .. } = self;
+        let [state, slope, defect] = scratch;
         let mut state = space.size.temporary(state, R::ZERO);
         let mut slope = space.size.temporary(slope, R::ZERO);
         let mut defect = space.size.temporary(defect, R::ZERO);
@@ -141,6 +147,7 @@ impl<R: Real, D: Shape<R>, K: Matrix, F: Decoupled<R, D, W>, const W: usize> Sta
         // `state` goes on to hold the slope at the end.
         for (i, probe) in probes.iter_mut().enumerate() {
             (probe[0], slope[i], state[i]) = (defect[i], probe[0], probe[1]);
+            correction[i][0] = defect[i];
         }
         let start = Point { time: interval.first, state: &step.start, slope: &slope };
         model.defect(space, start, &mut defect);
@@ -158,23 +165,50 @@ impl<R: Real, D: Shape<R>, K: Matrix, F: Decoupled<R, D, W>, const W: usize> Sta
         if sum.is_finite() { Ok(()) } else { Err(Failure::NotFinite) }
     }
 
-    /// Turns the two probes from defects into the errors that they cause.
+    /// Whether the model bears out what the filter made of the defect inside the step, which is
+    /// still in the first column of the correction.
+    #[cfg_attr(not(debug_assertions), inline(always))]
+    fn filter_holds<L: Plan, P: System<Real = R, Shape = D>>(
+        &mut self,
+        problem: &mut Problem<P>,
+        step: &Polynomial<R, D::Size, W>,
+        size: R,
+    ) -> bool {
+        // Any other matrix is none, or was taken at each of the final stages.
+        let Some(shared) = self.solver.shared.get() else { return true };
+        let Self { formula, increments, correction, probes, scratch, .. } = self;
+        let inverse_h = R::ONE / step.interval.size;
+        let rate = shared.systems.pole() * inverse_h;
+        let component = |space: &Space<R, D>, i: usize| {
+            let weighted =
+                |k| combine_group::<R, R, W, 4>(&formula.probes, &increments[i], 0..L::STAGES, k);
+            Component {
+                at: [step.start[i] + weighted(0), weighted(1) * inverse_h],
+                correction: [probes[i][0], probes[i][0] * rate],
+                tolerance: space.tolerance.weights[i].recip(),
+            }
+        };
+        let time = step.interval.time_at(formula.probe_node);
+        Claim { time, size, rate, component }.holds(problem, scratch, correction)
+    }
+
+    /// The larger of what the filter made of the two probes.
+    #[cfg_attr(not(debug_assertions), inline(always))]
+    fn filtered(&self, i: usize) -> R {
+        self.probes[i][0].abs().larger(self.probes[i][1].abs())
+    }
+
+    /// Turns the two probes from defects into the errors that they cause, the first with its sign.
     #[cfg_attr(not(debug_assertions), inline(always))]
     fn filter<L: Plan>(&mut self, space: &Space<R, D>, h: R) {
-        if let Some(shared) = self.solver.shared.get_mut() {
-            return shared.systems.filter(space, &mut self.probes);
-        }
-        // Without decoupled systems: the last stage's answer to the same defect in every stage.
-        let first = (0..L::STAGES).find(|&j| usize::from(self.formula.block_end[j]) == L::STAGES);
-        let stages = first.unwrap_or(0)..L::STAGES;
-        let block = Block { stages, h, inverse_h: R::ONE / h, singular: false };
-        for which in 0..2 {
-            for (row, probe) in self.correction.iter_mut().zip(&*self.probes) {
-                *row = core::array::from_fn(|j| if j < L::STAGES { probe[which] } else { R::ZERO });
-            }
-            let solved = self.solver.solve::<L>(space, &self.formula, &block, &mut self.correction);
-            for (row, probe) in self.correction.iter().zip(&mut *self.probes) {
-                probe[which] = solved.map_or(R::INFINITY, |()| row[L::STAGES - 1].abs());
+        if self.solver.filter(space, &mut self.probes, &mut self.correction).is_none() {
+            // As a fixed-point correction has it.
+            let Formula { a, block_end, .. } = &self.formula;
+            let last_block = (0..L::STAGES).filter(|&j| usize::from(block_end[j]) == L::STAGES);
+            let length = h * last_block.map(|j| a[j][L::STAGES - 1]).sum::<R>();
+            for (i, probe) in self.probes.iter_mut().enumerate() {
+                *probe = probe
+                    .map(|defect| if space.is_algebraic(i) { -defect } else { defect * length });
             }
         }
     }
@@ -196,22 +230,38 @@ impl<R: Real, D: Shape<R>, K: Matrix, F: Decoupled<R, D, W>, const W: usize> Sta
         else {
             return;
         };
+        let slope_gain = self.formula.inverse[L::STAGES - 1][L::STAGES - 1] / h;
         for first in space.blocks() {
             space.layout.for_each_position(|at| {
-                let term = (point.jacobian[at.slot] * x[first + at.column]).abs() * R::EPSILON;
+                let column = first + at.column;
+                let mut term = (point.jacobian[at.slot] * x[column]).abs();
+                if const { matches!(D::Form::KIND, FormKind::MassMatrix | FormKind::Implicit) } {
+                    // The terms of M x' cancel where M is nearly singular.
+                    let mass = space.mass_entry(point, at).unwrap_or(R::ZERO);
+                    term += (mass * self.increments[column][L::STAGES - 1] * slope_gain).abs();
+                }
+                let term = term * R::EPSILON;
                 let probe = &mut self.probes[first + at.row];
                 *probe = [probe[0] + term, probe[1] + if at.row % 2 == 0 { term } else { -term }];
             });
         }
         self.filter::<L>(space, h);
+        // At a kink the estimate comes and goes with the side that the Jacobian was taken on.
+        if space.tolerance.highest_index == 1 {
+            for (i, probe) in self.probes.iter_mut().enumerate() {
+                probe[1] =
+                    probe[1].abs().max(space.tolerance.noise(i, h) * R::from_f32(NOISE_MEMORY));
+            }
+        }
         let of_time = self.travel_since_zero::<L>(&space.tolerance, interval);
-        self.watch_noise = space
-            .tolerance
-            .admit_noise(h, (x, of_time), |i| self.probes[i][0].larger(self.probes[i][1]));
+        self.watch_noise = space.tolerance.admit_noise(h, (x, of_time), |i| self.filtered(i));
     }
 
     /// Sets the probes to what the rounding of the time does to each equation. That costs an
     /// evaluation, which is saved while the solution hardly moves in so short a time.
+    ///
+    /// At index 1 a constraint may magnify both that and the rounding of the state, so both are always
+    /// taken, at the end of the attempt: it may lie beyond a kink, on a steep side that the Jacobian has not seen.
     fn set_time_noise<L: Plan, P: System<Real = R, Shape = D>>(
         &mut self,
         Problem { model, space, .. }: &mut Problem<P>,
@@ -220,17 +270,50 @@ impl<R: Real, D: Shape<R>, K: Matrix, F: Decoupled<R, D, W>, const W: usize> Sta
     ) {
         let spacing = interval.start.abs() * R::EPSILON;
         let travel = space.tolerance.measure(Norm::Max, |i| self.increments[i][L::STAGES - 1]);
+        let at_end = space.tolerance.highest_index == 1 && !space.fixed_steps;
         self.probes.fill([R::ZERO; 2]);
-        if travel * spacing > interval.size.abs() * R::from_f32(1e-4) {
-            let at = Point {
-                time: interval.first,
-                state: start.state,
-                slope: start.slope.unwrap_or(&[]),
+        if at_end || travel * spacing > interval.size.abs() * R::from_f32(1e-4) {
+            let mut end = space.size.temporary(&mut self.scratch[0], R::ZERO);
+            end.iter_mut()
+                .enumerate()
+                .for_each(|(i, x)| *x = start.state[i] + self.increments[i][L::STAGES - 1]);
+            let (time, state) =
+                if at_end { (interval.last, &*end) } else { (interval.first, start.state) };
+            let at = Point { time, state, slope: start.slope.unwrap_or(&[]) };
+            let rounding = |i: usize| {
+                if at_end { Shift::Tolerance(R::EPSILON).of(i, R::ONE, state[i]) } else { R::ZERO }
             };
-            model.sensitivity(space, at, (R::ONE, |_| R::ZERO), |i, rate| {
-                let term = if rate.is_finite() { rate.abs() * spacing } else { R::ZERO };
-                self.probes[i] = [term, if i % 2 == 0 { term } else { -term }];
-            });
+            space.stats.evaluations += 1;
+            model.along(
+                space,
+                at,
+                spacing,
+                |i| (rounding(i), R::ZERO),
+                |rates| {
+                    for (i, (probe, &rate)) in self.probes.iter_mut().zip(rates).enumerate() {
+                        let term =
+                            Some(derivative::<R>(rate).abs()).filter(|term| term.is_finite());
+                        *probe = [R::ONE, if i % 2 == 0 { R::ONE } else { -R::ONE }]
+                            .map(|sign| sign * term.unwrap_or(R::ZERO));
+                    }
+                },
+            );
         }
+    }
+}
+
+impl<R: Real, D: Shape<R>, K: Matrix, F: Decoupled<R, D, W>, const W: usize> StepMatrix<R, D>
+    for Stages<R, D, K, F, W>
+{
+    fn filter(&mut self, space: &Space<R, D>, probes: &mut [[R; 2]]) -> Option<R> {
+        self.solver.filter(space, probes, &mut self.correction)
+    }
+
+    fn linearisation(&self) -> Option<&Linearisation<R, D>> {
+        self.solver.latest_point()
+    }
+
+    fn correction(&self, i: usize) -> R {
+        Norm::Max.of(W, |j| self.correction[i][j])
     }
 }

@@ -55,8 +55,12 @@ pub trait Decoupled<R: Real, D: Shape<R>, const W: usize>: Clone {
         rows: &mut [[R; W]],
     );
 
-    /// Replaces two vectors by the magnitudes of (λ/h M - J)⁻¹ times them.
+    /// Replaces two vectors by (λ/h M - J)⁻¹ times them: the first by its real part, and the
+    /// second by a magnitude that covers it and the first's imaginary part.
     fn filter(&mut self, space: &Space<R, D>, probes: &mut [[R; 2]]);
+
+    /// |λ| for the first of those vectors.
+    fn pole(&self) -> R;
 }
 
 #[derive(Clone)]
@@ -69,6 +73,8 @@ pub struct Shared<R: Real, D: Shape<R>, F> {
 struct PerStage<R: Real, D: Shape<R>, const W: usize> {
     points: [Linearisation<R, D>; W],
     factors: <D::Layout as Layout<R>>::StageFactors<W>,
+    /// The stages that they are of.
+    stages: Range<usize>,
 }
 
 #[derive(Clone)]
@@ -77,6 +83,8 @@ pub struct StageSolver<R: Real, D: Shape<R>, K: Matrix, F: Clone, const W: usize
     per_stage: Maybe<K::PerStage, PerStage<R, D, W>>,
     /// The step size of the factors; zero if there are none.
     factored: R,
+    /// |λ|/h for the filter, which outlasts a change of the stage count.
+    rate: R,
     /// The attempts begun since the Jacobian was taken.
     age: u32,
     keep_jacobian: bool,
@@ -100,8 +108,10 @@ impl<R: Real, D: Shape<R>, K: Matrix, F: Decoupled<R, D, W>, const W: usize>
             per_stage: Maybe::new(|| PerStage {
                 points: array::from_fn(|_| Linearisation::new(layout, heap)),
                 factors: layout.stage_factors(space.differential_rows(), heap),
+                stages: 0..1,
             }),
             factored: R::ZERO,
+            rate: R::ZERO,
             age: 0,
             keep_jacobian: false,
         }
@@ -172,13 +182,18 @@ impl<R: Real, D: Shape<R>, K: Matrix, F: Decoupled<R, D, W>, const W: usize>
         formula: &Formula<R, W>,
         block: &Block<R>,
     ) -> Result<(), Failure> {
-        self.factored = R::ZERO;
+        (self.factored, self.rate) = (R::ZERO, R::ZERO);
         space.stats.factorisations += u64::from(K::CLASS != Class::Simple);
         if let Some(Shared { point, systems }) = self.shared.get_mut() {
             systems.factor(space, point, block.inverse_h)?;
+            self.rate = systems.pole() * block.inverse_h;
         }
         if let Some(per_stage) = self.per_stage.get_mut() {
             per_stage.factor(space, formula, block)?;
+            // The mean of the eigenvalues of A⁻¹, and a third more to reach the largest.
+            let trace: R = block.stages.clone().map(|j| formula.inverse[j][j]).sum();
+            let spread = R::from_f32(if block.stages.len() > 1 { 1.33 } else { 1.0 });
+            self.rate = spread * trace * block.inverse_h / R::from_usize(block.stages.len());
         }
         self.factored = block.h;
         Ok(())
@@ -188,6 +203,36 @@ impl<R: Real, D: Shape<R>, K: Matrix, F: Decoupled<R, D, W>, const W: usize>
     #[cfg_attr(not(debug_assertions), inline(always))]
     pub fn is_ready(&self) -> bool {
         K::CLASS == Class::Simple || self.factored != R::ZERO
+    }
+
+    /// The derivatives that the latest factors were made of.
+    pub fn latest_point(&self) -> Option<&Linearisation<R, D>> {
+        self.point(self.per_stage.get().map_or(0, |per_stage| per_stage.stages.end - 1))
+    }
+
+    /// See [`StepMatrix::filter`](crate::method::stepper::StepMatrix::filter). `rows` is scratch.
+    #[cfg_attr(not(debug_assertions), inline(always))]
+    pub fn filter(
+        &mut self,
+        space: &Space<R, D>,
+        probes: &mut [[R; 2]],
+        rows: &mut [[R; W]],
+    ) -> Option<R> {
+        if self.rate == R::ZERO {
+            return None;
+        } else if let Some(shared) = self.shared.get_mut() {
+            shared.systems.filter(space, probes);
+        } else if let Some(PerStage { factors, stages, .. }) = self.per_stage.get_mut() {
+            // The last stage's answer to the same defect in every stage.
+            for which in 0..2 {
+                rows.iter_mut().zip(&*probes).for_each(|(row, probe)| *row = [probe[which]; W]);
+                for first in space.blocks() {
+                    space.layout.solve_stages(factors, &mut rows[first..][..space.block_len()]);
+                }
+                probes.iter_mut().zip(&*rows).for_each(|(to, row)| to[which] = row[stages.end - 1]);
+            }
+        }
+        Some(self.rate)
     }
 
     /// Turns the block's defects into corrections.
@@ -246,6 +291,7 @@ impl<R: Real, D: Shape<R>, const W: usize> PerStage<R, D, W> {
         formula: &Formula<R, W>,
         block: &Block<R>,
     ) -> Result<(), Failure> {
+        self.stages = block.stages.clone();
         let identity =
             array::from_fn(|j| array::from_fn(|i| if i == j { R::ONE } else { R::ZERO }));
         let matrix = StageMatrix {

@@ -144,11 +144,15 @@ impl<R: Real, D: Shape<R>> Decoupled<R, D, WIDTH> for Lockstep<R, D> {
                 },
                 #[cfg_attr(not(debug_assertions), inline(always))]
                 |probe, modes| {
-                    let magnitude = Entry::<R>::magnitude(modes);
-                    *probe = [magnitude.lane(0), magnitude.lane(1)];
+                    *probe = [modes.re.lane(0), Entry::<R>::magnitude(modes).lane(1)];
                 },
             );
         }
+    }
+
+    #[cfg_attr(not(debug_assertions), inline(always))]
+    fn pole(&self) -> R {
+        self.eigenvalues.re.lane(0)
     }
 }
 

@@ -8,6 +8,7 @@
 mod end_point;
 mod equations;
 mod estimate;
+mod evidence;
 pub(crate) mod formula;
 mod high_index;
 pub(crate) mod linear;
@@ -29,7 +30,9 @@ use super::polynomial::Polynomial;
 use super::stepper::{Interval, Profile, Start};
 use crate::error::Failure;
 use crate::iteration::bounds::{self, Purpose};
+use crate::iteration::evidence::solve_on_evidence;
 use crate::iteration::matrix::{Class, Matrix};
+use crate::iteration::trouble::Trouble;
 use crate::iteration::{Iteration, Options, Predictor};
 use crate::linalg::size::{Heap, Size};
 use crate::problem::Problem;
@@ -48,6 +51,8 @@ use rows::{combine, dot};
 
 /// Steps grow only while the iteration is expected to contract at least this fast.
 const SLOWEST_RATE: Log = Log::of(0.16);
+/// The round-off of a DAE is estimated at least once in so many steps.
+const NOISE_CHECK_STEPS: u64 = 32;
 
 /// What the compiler knows of the tableau in use, so that loops unroll and unused paths vanish.
 pub trait Plan {
@@ -96,8 +101,7 @@ pub struct Stages<R: Real, D: Shape<R>, K: Matrix, F: Decoupled<R, D, W>, const 
     pub effort: Effort,
     probes: Vector<R, D, [R; 2]>,
     scratch: [crate::problem::system::Scratch<R, D>; 3],
-    /// Attempts in a row whose iteration failed.
-    failures: u8,
+    trouble: Trouble,
     /// Predictions that are yet to be checked for noise.
     wary: u8,
     /// Whether round-off in a DAE's variables is being estimated.
@@ -128,7 +132,7 @@ impl<R: Real, D: Shape<R>, K: Matrix, F: Decoupled<R, D, W>, const W: usize> Sta
             correction: space.size.vector([R::ZERO; W], heap),
             probes: space.size.vector([R::ZERO; 2], heap),
             scratch: core::array::from_fn(|_| space.size.scratch(R::ZERO, heap)),
-            failures: 0,
+            trouble: Trouble::NONE,
             wary: 0,
             watch_noise: false,
             retaken: false,
@@ -142,8 +146,8 @@ impl<R: Real, D: Shape<R>, K: Matrix, F: Decoupled<R, D, W>, const W: usize> Sta
 
     pub fn restart(&mut self) {
         self.solver.forget();
-        (self.failures, self.watch_noise, self.effort) = (0, false, Effort::NONE);
-        (self.pace, self.wary) = (Pace::default(), 0);
+        (self.watch_noise, self.effort) = (false, Effort::NONE);
+        (self.pace, self.wary, self.trouble) = (Pace::default(), 0, Trouble::NONE);
     }
 
     /// The known part of the slopes, for a plan of one block that has [`Plan::OFFSET_SLOPES`].
@@ -161,7 +165,7 @@ impl<R: Real, D: Shape<R>, K: Matrix, F: Decoupled<R, D, W>, const W: usize> Sta
     pub fn advise(&mut self, outcome: Result<(), Failure>, ratio: f32) -> f32 {
         if const { !D::Form::IS_ODE } {
             let retried = core::mem::replace(&mut self.rejected, outcome.is_err());
-            self.watch_noise |= self.rejected;
+            self.watch_noise |= self.rejected || ratio < 0.5;
             // The error was that of a far longer step.
             if self.retaken && !self.rejected {
                 return 1.0;
@@ -252,15 +256,18 @@ impl<R: Real, D: Shape<R>, K: Matrix, F: Decoupled<R, D, W>, const W: usize> Sta
                         self.rejected,
                     );
                 }
-                let mut extrapolate =
-                    iteration.options().predictor != Predictor::Trivial && self.failures < 2;
+                let mut extrapolate = iteration.options().predictor != Predictor::Trivial
+                    && self.trouble.failures % 3 < 2;
                 loop {
                     let result = self.solve::<L, P>(problem, iteration, &start, extrapolate, step);
                     self.solver
                         .end_attempt(&problem.space, result.is_ok().then_some(self.effort.rate));
-                    self.failures =
-                        if result.is_ok() { 0 } else { self.failures.saturating_add(1) };
+                    self.trouble.note(result.is_ok() || problem.space.fixed_steps);
                     if const { !D::Form::IS_ODE } {
+                        // Noise can hold the steps short without any of them being rejected.
+                        self.watch_noise |= !problem.space.fixed_steps
+                            && problem.space.stats.steps % NOISE_CHECK_STEPS
+                                == NOISE_CHECK_STEPS - 1;
                         self.watch_noise |= (problem.space.tolerance.highest_index > 1
                             && !problem.space.swept)
                             || (result.is_err() && !problem.space.fixed_steps);
@@ -309,7 +316,7 @@ impl<R: Real, D: Shape<R>, K: Matrix, F: Decoupled<R, D, W>, const W: usize> Sta
                 guess,
             );
             let end = EndPoint { time: interval.last, state: &mut step.end, matrix: PhantomData };
-            iteration.solve(&mut OneSystem { stages, end })?;
+            solve_on_evidence(iteration, &mut OneSystem { stages, end })?;
             return self.finish::<L>(step);
         }
         let mut first = 0;
@@ -340,7 +347,7 @@ impl<R: Real, D: Shape<R>, K: Matrix, F: Decoupled<R, D, W>, const W: usize> Sta
                     {
                         equations.give_state_a_head_start()?;
                     }
-                    iteration.solve(&mut equations)?;
+                    solve_on_evidence(iteration, &mut equations)?;
                 }
                 let facts = &equations.stages.formula.facts;
                 equations.conclude(!L::STIFFLY_ACCURATE && evaluates_again::<R, D>(facts, options));
@@ -354,7 +361,13 @@ impl<R: Real, D: Shape<R>, K: Matrix, F: Decoupled<R, D, W>, const W: usize> Sta
             }
         }
         if const { Self::may_project::<L>() } && projects {
-            end_point::project::<R, D, P, K, W>(problem, iteration, step, extrapolate)?;
+            end_point::project::<R, D, P, K, W>(
+                problem,
+                iteration,
+                step,
+                extrapolate,
+                (&mut self.scratch, &mut self.probes),
+            )?;
         }
         self.finish::<L>(step)
     }

@@ -15,7 +15,7 @@ use crate::linalg::layout::Layout;
 use crate::linalg::size::{Heap, Size};
 use crate::problem::space::{Linearisation, Space};
 use crate::problem::system::{Scratch, Shape};
-use crate::scalar::{Coefficient, Real};
+use crate::scalar::{Coefficient, Lanes, Real};
 use crate::tableau::{Mode, Scheme, StageKind};
 
 /// What the bank holds at a mode's place.
@@ -242,11 +242,19 @@ impl<R: Real, D: Shape<R>, const S: usize> Decoupled<R, D, S> for Serial<R, D, S
     fn filter(&mut self, space: &Space<R, D>, probes: &mut [[R; 2]]) {
         // An explicit stage has no system.
         let mode = self.systems.iter().position(|&system| system != System::None);
-        for which in 0..2 {
+        for which in [1, 0] {
             let read = |probe: &[R; 2]| [[probe[which]], [R::ZERO]];
             self.solve_mode(space, mode.unwrap_or(0), probes, read, |probe, [[re], [im]]| {
-                probe[which] = re.abs() + im.abs()
+                let size = re.abs() + im.abs();
+                *probe = if which == 1 { [probe[0], size] } else { [re, size.larger(probe[1])] };
             });
         }
+    }
+
+    fn pole(&self) -> R {
+        let k = self.systems.iter().position(|&system| system != System::None).unwrap_or(0);
+        let im = if self.mode[k] == Mode::PairFirst { self.modal[k][k + 1] } else { R::ZERO };
+        let size = (self.modal[k][k] * self.modal[k][k] + im * im).sqrt();
+        if self.singular[k] { size.recip() } else { size }
     }
 }

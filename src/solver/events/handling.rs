@@ -3,7 +3,7 @@
 use core::array;
 
 use super::condition::{Condition, Departure};
-use super::search::{Change, Detector, Finding, Path};
+use super::search::{Change, Conditions, Detector, Finding, Path};
 use super::{Event, Events, Response};
 use crate::control::StepControl;
 use crate::error::{Cause, Setting};
@@ -126,6 +126,7 @@ where
         if change == Change::Nothing && !reversed {
             return Ok(());
         }
+        self.extras.events().kinked = true;
         let values = self.model().conditions(self.time(), self.state());
         let conditions = &self.extras.events().conditions;
         let at_zero = (0..K).any(|i| conditions[i].is_at_zero(values[i]));
@@ -135,7 +136,7 @@ where
                 self.rates().map(|rate| Departure::Jumped(if forward { rate } else { -rate }))
             }
             Some(then) => {
-                let now = self.path()(then.time);
+                let now = self.at(then.time);
                 array::from_fn(|i| Departure::Onward {
                     mirrored: now[i] * then.values[i] < R::ZERO,
                 })
@@ -156,20 +157,6 @@ where
         outcome
     }
 
-    /// The conditions along the last step, as a function of time.
-    fn path(&mut self) -> impl FnMut(R) -> [R; K] {
-        let (space, model, steps) =
-            (&self.problem.space, self.problem.model.system.model(), &self.steps);
-        let (guard, mut state) =
-            (self.extras.guard(), space.size.temporary(&mut self.scratch[0], R::ZERO));
-        move |time| {
-            let state = &mut state[..space.block_len()];
-            steps.evaluate(time, state);
-            guard.clip(state);
-            model.conditions(time, state)
-        }
-    }
-
     /// The time derivatives of the conditions at the current state.
     pub(super) fn rates(&mut self) -> [R; K] {
         self.find_slope();
@@ -184,8 +171,8 @@ where
     fn go_back_to_event(&mut self) -> Result<(), Cause> {
         let Some(&interval) = self.steps.interval() else { return Ok(()) };
         let mut detector = self.extras.events().clone();
-        let (start, end) = (interval.start, interval.end);
-        let finding = detector.search(Path { start, end, conditions: self.path() });
+        let (start, end) = (interval.start, self.time());
+        let finding = detector.search(Path { start, end, conditions: &mut *self });
         *self.extras.events() = detector;
         match finding {
             Finding::Nothing => Ok(()),
@@ -195,6 +182,7 @@ where
             }
             Finding::Event(time) => {
                 self.go_back_to(time)?;
+                self.sharpen_event();
                 if !FormOf::<R, P::Shape>::IS_ODE {
                     self.refresh()?;
                     let values = self.model().conditions(time, self.state());

@@ -3,6 +3,7 @@
 mod condition;
 mod handling;
 mod parametric;
+mod path;
 mod search;
 
 pub use handling::Detect;

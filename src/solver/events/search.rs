@@ -2,7 +2,8 @@
 //!
 //! The step is covered with pieces of five samples. A piece is halved until each condition is
 //! plainly monotonic on it or plainly away from zero, judged by its second differences. So pairs
-//! of zeros are found that signs at fixed places would miss.
+//! of zeros are found that signs at fixed places would miss. Second differences say nothing of a
+//! kink or a jump, so a piece that has one is halved until the condition is clear of zero there.
 
 use core::array;
 
@@ -29,6 +30,8 @@ pub struct Detector<const K: usize, R = f64> {
     /// A sample shortly before the latest event, until the next step.
     pub(super) approach: Option<Sample<R, K>>,
     pub(super) forward: bool,
+    /// Whether the conditions may have switches of their own.
+    pub(super) kinked: bool,
     pub(super) change: Change,
 }
 
@@ -57,17 +60,26 @@ pub enum Finding<R> {
     },
 }
 
-/// The conditions along one step.
-pub struct Path<R, F> {
-    pub start: R,
-    pub end: R,
-    pub conditions: F,
+/// The conditions as functions of time.
+pub trait Conditions<R, const K: usize> {
+    fn at(&mut self, time: R) -> [R; K];
+
+    /// Whether one has a switch between these times, and may be zero there. `None` if they have no
+    /// switches anywhere.
+    fn may_hide_zeros(&mut self, times: [R; 2]) -> Option<bool>;
 }
 
-impl<R: Real, F: FnMut(R) -> [R; K], const K: usize> Path<R, F> {
+/// The conditions along one step.
+pub struct Path<'a, R, F, const K: usize> {
+    pub start: R,
+    pub end: R,
+    pub conditions: &'a mut F,
+}
+
+impl<R: Real, F: Conditions<R, K>, const K: usize> Path<'_, R, F, K> {
     #[inline(never)]
     fn sample(&mut self, time: R) -> Sample<R, K> {
-        Sample { time, values: (self.conditions)(time) }
+        Sample { time, values: self.conditions.at(time) }
     }
 
     /// The least distance from `time` at which the dense output can differ.
@@ -101,6 +113,7 @@ impl<const K: usize, R: Real> Detector<K, R> {
             piece: R::INFINITY,
             approach: None,
             forward: true,
+            kinked: true,
             change: Change::State,
         }
     }
@@ -111,7 +124,7 @@ impl<const K: usize, R: Real> Detector<K, R> {
     }
 
     /// Follows the conditions along a step, as far as the first event.
-    pub(super) fn search(&mut self, mut path: Path<R, impl FnMut(R) -> [R; K]>) -> Finding<R> {
+    pub(super) fn search(&mut self, mut path: Path<'_, R, impl Conditions<R, K>, K>) -> Finding<R> {
         let longest = (path.end - path.start).abs() * R::from_f32(LONGEST_PIECE);
         let mut left = path.sample(path.start);
         if let Some(finding) = self.pass(&mut path, left, left) {
@@ -128,7 +141,11 @@ impl<const K: usize, R: Real> Detector<K, R> {
                 4 => path.sample(until),
                 _ => path.sample(from + span * R::from_f32(j as f32 / 4.0)),
             });
-            let plain = (0..K).all(|i| is_plain(piece.map(|sample| sample.values[i])));
+            let mut plain = (0..K).all(|i| is_plain(piece.map(|sample| sample.values[i])));
+            if plain && self.kinked {
+                let hidden = path.conditions.may_hide_zeros([from, until]);
+                (self.kinked, plain) = (hidden.is_some(), hidden != Some(true));
+            }
             if !plain && span.abs() > finest * R::TWO && halvings < MOST_HALVINGS {
                 (self.piece, halvings) = (span.abs() * R::HALF, halvings + 1);
                 continue;
@@ -151,7 +168,7 @@ impl<const K: usize, R: Real> Detector<K, R> {
     /// Goes from one sample to the next, unless something is found between them.
     fn pass(
         &mut self,
-        path: &mut Path<R, impl FnMut(R) -> [R; K]>,
+        path: &mut Path<'_, R, impl Conditions<R, K>, K>,
         left: Sample<R, K>,
         right: Sample<R, K>,
     ) -> Option<Finding<R>> {
@@ -189,7 +206,7 @@ impl<const K: usize, R: Real> Detector<K, R> {
     /// Closes in on the earliest zero, by false position with a bisection whenever that is slow.
     fn narrow(
         &self,
-        path: &mut Path<R, impl FnMut(R) -> [R; K]>,
+        path: &mut Path<'_, R, impl Conditions<R, K>, K>,
         [mut left, mut right]: [Sample<R, K>; 2],
     ) -> [Sample<R, K>; 2] {
         let mut bisect = false;

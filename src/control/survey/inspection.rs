@@ -1,0 +1,51 @@
+//! The survey of a trial that its control has accepted.
+
+use super::{Along, Line, Obstacle, Path, Purpose, Scene};
+use crate::control::{Capacity, Trial, Trials};
+use crate::iteration::Iteration;
+use crate::method::stepper::{Step, Stepper};
+use crate::problem::system::System;
+use crate::scalar::Real;
+
+impl<R, P, S, I, C> Trials<'_, P, S, I, C>
+where
+    R: Real,
+    P: System<Real = R>,
+    S: Stepper<R, P::Shape>,
+    I: Iteration,
+    C: Capacity,
+{
+    /// What stands in the way of accepting a complete trial. It is looked for only once.
+    #[cfg_attr(not(debug_assertions), inline(always))]
+    pub fn obstacle(&mut self, Trial(last): Trial) -> Option<Obstacle<R>> {
+        if let Some(obstacle) = self.surveyed.filter(|_| C::ESCORTED) {
+            return obstacle;
+        }
+        let Self { problem, stepper, steps, interval, survey, restart, .. } = self;
+        let start = restart.map(|[state, _]| state).or(steps.last().map(Step::end))?;
+        let end = steps.slots()[usize::from(last)].step.end();
+        let along = Along { steps, last, from: R::ZERO, scale: R::ONE };
+        // The dense output of a long fixed step may swing over a pole that its stages keep clear of.
+        let chord = Line { start, toward: end, by_slope: false, length: interval.size };
+        let fixed = problem.space.fixed_steps;
+        let (purpose, path): (_, &dyn Path<R>) = match (fixed, C::ESCORTED) {
+            (true, _) => (Purpose::Poles, &chord),
+            (false, true) => (Purpose::AcceptanceWithoutHops, &along),
+            (false, false) => (Purpose::Acceptance, &along),
+        };
+        let mut obstacle = None;
+        // A fixed count of corrections in fixed steps is the user's own statement of the work.
+        if survey.is_of_use(purpose) && !(fixed && self.iteration.options().count.is_some()) {
+            let scene = Scene { problem, matrix: stepper.matrix(), interval, path };
+            obstacle = survey.switches(scene, purpose);
+        }
+        if obstacle.is_none()
+            && !fixed
+            && survey.may_hide_growth(&problem.space, [start, end], &along)
+        {
+            obstacle = survey.growth(&problem.space, stepper.matrix(), [start, end], interval.size);
+        }
+        self.surveyed = Some(obstacle);
+        obstacle
+    }
+}

@@ -1,0 +1,16 @@
+//! A number that follows the model along a piece of a step, and sees its switches.
+//!
+//! An [`Enclosure`] bounds a quantity over the whole piece, so a comparison, a `max`, a `floor` or
+//! a divisor can tell whether it may change sides anywhere in it, however briefly. What it finds
+//! travels with its result to the equations that use it. A comparison has no such result, and
+//! reports through a thread-local, which needs `std`.
+
+mod enclosure;
+pub(super) mod functions;
+mod span;
+mod switches;
+
+pub use enclosure::{Enclosure, EnclosureParts};
+pub(super) use functions::scalar_enclosure;
+pub use span::{SHARES, Span};
+pub use switches::{Classes, Source, Switches, Tally, listening};

@@ -1,0 +1,71 @@
+//! Putting the algebraic variables back on the constraints, when no step can start from them.
+//!
+//! A step holds each variable to its own tolerance. Where a constraint is very steep in x, as √x is
+//! at zero, the y that belongs to the step's x may still be many tolerances from the step's y. A
+//! shorter step then cannot move x far enough, and only makes the jump in y look worse.
+
+use super::{ExtrasFor, Footing, Solver};
+use crate::control::{Norm, StepControl};
+use crate::iteration::Iteration;
+use crate::linalg::size::Size;
+use crate::method::Method;
+use crate::problem::System;
+use crate::problem::evaluator::Point;
+use crate::scalar::Real;
+
+impl<R, P, M, I, C, X> Solver<P, M, I, C, X>
+where
+    R: Real,
+    P: System<Real = R>,
+    M: Method,
+    I: Iteration,
+    C: StepControl<R>,
+    X: ExtrasFor<P>,
+{
+    /// Starts afresh if the state of an index-1 DAE is off its constraints. Returns whether it was.
+    #[cold]
+    pub(super) fn resettle(&mut self) -> bool {
+        let space = &self.problem.space;
+        if self.footing != Footing::Stepping || space.tolerance.highest_index > 1 {
+            return false;
+        }
+        self.leave_step();
+        if !self.settles_nearby() {
+            return false;
+        }
+        self.footing = Footing::Stale;
+        let restarted = self.refresh().is_ok();
+        if !restarted {
+            self.footing = Footing::Stepping;
+        }
+        restarted
+    }
+
+    /// Whether the consistent point is over a tolerance away, and yet on the same branch: then the
+    /// defect falls on the way to it. Past a fold or a pole it would rise.
+    fn settles_nearby(&mut self) -> bool {
+        let (time, size) = (self.model_time(), self.problem.space.size);
+        let ([given, guess], [state, slope]) = (&mut self.origin, &mut self.scratch);
+        let (mut state, mut slope) =
+            (size.temporary(state, R::ZERO), size.temporary(slope, R::ZERO));
+        state.copy_from_slice(given);
+        slope.copy_from_slice(guess);
+        if self.problem.make_consistent(time, &mut state, &mut slope).is_err()
+            || self.problem.space.tolerance.measure(Norm::Max, |i| state[i] - given[i]) <= R::HALF
+        {
+            return false;
+        }
+        state.iter_mut().zip(&**given).for_each(|(x, &given)| *x = (*x + given) * R::HALF);
+        let [at_start, halfway, _] = self.survey.spare_vectors();
+        let (mut at_start, mut halfway) =
+            (size.temporary(at_start, R::ZERO), size.temporary(halfway, R::ZERO));
+        let (model, space) = (&self.problem.model, &mut self.problem.space);
+        model.defect(space, Point { time, state: given, slope: &slope }, &mut at_start);
+        model.defect(space, Point { time, state: &state, slope: &slope }, &mut halfway);
+        let first = space.differential_rows().unwrap_or(0);
+        let mut rows = at_start.iter().zip(&*halfway).skip(first);
+        let noise =
+            Norm::Max.of(size.len() - first, |i| at_start[first + i]) * R::EPSILON.sqrt().sqrt();
+        rows.all(|(start, half)| half.abs() <= start.abs().max(noise))
+    }
+}
