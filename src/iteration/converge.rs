@@ -17,6 +17,9 @@ const GOOD_ENOUGH: f32 = 0.03;
 const LARGEST_STALL: f32 = 0.1;
 /// The longest correction, in tolerances, that may be the last.
 const LONGEST_LAST: f32 = 10.0;
+/// A component far below its tolerance is corrected until it changes by less than this share of
+/// itself. A larger error could give it the wrong sign, and it may later grow from there.
+const SETTLED_SHARE: f32 = 0.01;
 /// How often an attempt with a fresh matrix may renew it, where the model is not smooth.
 const RENEWALS: u32 = 2;
 
@@ -47,7 +50,7 @@ pub fn iterate<R: Real, K: Matrix>(
     let mut history = History { sizes: [None; 2], simple };
     // Whether the matrix is of this attempt, and whether it is of the latest iterates.
     let (mut fresh, mut current, mut renew) = (true, renewed, count.is_some());
-    let mut renewals = RENEWALS;
+    let (mut renewals, mut unsettled) = (RENEWALS, R::INFINITY);
     for done in 0..limit {
         equations.residual();
         if renewed || renew {
@@ -60,6 +63,7 @@ pub fn iterate<R: Real, K: Matrix>(
         let goal = equations.goal();
         let progress = match count {
             Some(_) => Progress::Converging,
+            None if unsettled < R::INFINITY && size <= goal.target => Progress::Converged,
             None => history.judge(size, &goal, limit - done - 1, fresh, current),
         };
         let has_matrix = !(simple || renewed);
@@ -71,7 +75,14 @@ pub fn iterate<R: Real, K: Matrix>(
                 equations.update(R::ONE);
                 if matches!(progress, Progress::Converging | Progress::Poor) {
                     continue;
-                } else if equations.confirm(progress == Progress::Stalled) {
+                }
+                let change = equations.relative_change(R::from_f32(SETTLED_SHARE), 0.0);
+                if change > R::ZERO && change < unsettled * R::HALF && done < limit / 2 {
+                    unsettled = change;
+                    continue;
+                }
+                let astray = change > R::ZERO && !simple && is_astray(equations, &goal);
+                if !astray && equations.confirm(progress == Progress::Stalled) {
                     return Ok(());
                 }
             }
@@ -80,9 +91,16 @@ pub fn iterate<R: Real, K: Matrix>(
             renewals = renewals.checked_sub(1).ok_or(Failure::Diverged)?;
         }
         (fresh, current, renew) = (true, true, true);
-        history.sizes = [None; 2];
+        (history.sizes, unsettled) = ([None; 2], R::INFINITY);
     }
     if count.is_some() { Ok(()) } else { Err(Failure::Diverged) }
+}
+
+/// Whether a small component fails to settle, and not for round-off, while a shorter step may help.
+#[cold]
+fn is_astray<R: Real>(equations: &impl StepEquations<R>, goal: &Goal<R>) -> bool {
+    !(goal.steep || goal.last_chance)
+        && equations.relative_change(R::from_f32(SETTLED_SHARE), STALL_UNITS) > R::ZERO
 }
 
 /// Whether the first two corrections say nothing of the rate, so that a third must follow.

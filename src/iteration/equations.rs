@@ -38,6 +38,17 @@ pub trait StepEquations<R>: Sealed {
     #[doc(hidden)]
     fn confirm(&mut self, stalled: bool) -> bool;
 
+    /// The largest share of its own size by which the latest correction changed a component, if
+    /// that is above `least`; otherwise zero. Changes within so many `roundings` of the largest
+    /// component do not count.
+    #[doc(hidden)]
+    fn relative_change(&self, _least: R, _roundings: f32) -> R
+    where
+        R: Real,
+    {
+        R::ZERO
+    }
+
     /// How many tolerances the iterate may be off in spite of a small correction, as far as can be
     /// told with no evaluation.
     #[doc(hidden)]

@@ -13,6 +13,9 @@ use crate::problem::System;
 use crate::problem::evaluator::Point;
 use crate::scalar::Real;
 
+/// An offset of fewer tolerances than this fails no error test, whatever the weight of the start.
+const LEAST_OFFSET: f32 = 0.03;
+
 impl<R, P, M, I, C, X> Solver<P, M, I, C, X>
 where
     R: Real,
@@ -41,17 +44,18 @@ where
         restarted
     }
 
-    /// Whether the consistent point is over a tolerance away, and yet on the same branch: then the
+    /// Whether the consistent point is noticeably far away, and yet on the same branch: then the
     /// defect falls on the way to it. Past a fold or a pole it would rise.
     fn settles_nearby(&mut self) -> bool {
         let (time, size) = (self.model_time(), self.problem.space.size);
         let ([given, guess], [state, slope]) = (&mut self.origin, &mut self.scratch);
         let (mut state, mut slope) =
             (size.temporary(state, R::ZERO), size.temporary(slope, R::ZERO));
+        let least = R::from_f32(LEAST_OFFSET);
         state.copy_from_slice(given);
         slope.copy_from_slice(guess);
         if self.problem.make_consistent(time, &mut state, &mut slope).is_err()
-            || self.problem.space.tolerance.measure(Norm::Max, |i| state[i] - given[i]) <= R::HALF
+            || self.problem.space.tolerance.measure(Norm::Max, |i| state[i] - given[i]) <= least
         {
             return false;
         }

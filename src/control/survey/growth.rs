@@ -100,14 +100,23 @@ impl<R: Real, D: Shape<R>> Survey<R, D> {
             pole = matrix.filter(space, &mut vector)?;
             take_moments(space, matrix.linearisation()?, &vector, &mut moments, k);
         }
-        let mut obstacle = None;
+        let (mut obstacle, doubtful) = (None, known > R::ZERO && space.tolerance.highest_index > 1);
         for i in (0..len).filter(|&i| is_quiet(space, ends, i)) {
             let Some((speed, least)) = growing_mode(&moments[i], pole) else { continue };
             let rate = speed * pole.abs();
             let is_known = rate < known * R::TWO && known < rate * R::TWO;
-            if (speed > least || is_known) && rate > self.growth_rate {
+            if (speed > least || is_known) && (is_known || !doubtful) && rate > self.growth_rate {
                 self.growth_rate = rate;
                 obstacle = (speed > least).then_some(Obstacle::Growth(i)).or(obstacle);
+            }
+        }
+        // At a higher index the filter magnifies round-off, which may look like a mode. Its rate
+        // does not recur in the next step.
+        if space.tolerance.highest_index > 1 && known == R::ZERO {
+            let (rate, before) = (self.growth_rate, self.suspected_rate);
+            if (rate - before).abs() >= rate * R::from_f32(FIT[0]) {
+                (self.suspected_rate, self.growth_rate) = (rate, R::ZERO);
+                return None;
             }
         }
         obstacle

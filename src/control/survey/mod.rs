@@ -86,6 +86,8 @@ pub struct Survey<R: Real, D: Shape<R>> {
     spent_at: R,
     /// The rate of a growing mode that the error test cannot see yet; zero if there is none.
     growth_rate: R,
+    /// At a higher index, such a rate that has been seen only once.
+    suspected_rate: R,
     enclosures: [Scratch<R, D, R::Enclosure>; 3],
     values: [Scratch<R, D>; 3],
     defects: [Scratch<R, D, [R; 2]>; 2],
@@ -109,6 +111,7 @@ impl<R: Real, D: Shape<R>> Survey<R, D> {
             budget: Budget::FULL,
             spent_at: R::ZERO,
             growth_rate: R::ZERO,
+            suspected_rate: R::ZERO,
             enclosures: core::array::from_fn(|_| size.scratch(R::ZERO.into(), heap)),
             values: core::array::from_fn(|_| size.scratch(R::ZERO, heap)),
             defects: core::array::from_fn(|_| size.scratch([R::ZERO; 2], heap)),
@@ -123,7 +126,7 @@ impl<R: Real, D: Shape<R>> Survey<R, D> {
 
     /// Makes the next run that of a new solver.
     pub fn reset(&mut self) {
-        (self.budget, self.spent_at) = (Budget::FULL, R::ZERO);
+        (self.budget, self.spent_at, self.suspected_rate) = (Budget::FULL, R::ZERO, R::ZERO);
     }
 
     /// Lends the room that is idle between surveys.

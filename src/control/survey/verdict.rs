@@ -7,7 +7,7 @@ use crate::linalg::size::Size;
 use crate::problem::Norm;
 use crate::problem::evaluator::Point;
 use crate::problem::space::Space;
-use crate::problem::system::System;
+use crate::problem::system::{Form, FormOf, System};
 use crate::scalar::watch::{Classes, Source, Switches};
 use crate::scalar::{Lanes, Real};
 
@@ -77,8 +77,8 @@ impl<R: Real, P: System<Real = R>> Search<'_, '_, '_, R, P> {
         }
     }
 
-    /// Sets a column of `defects` to the model's at a share of the path.
-    fn defect(&mut self, share: R, defects: &mut [[R; 2]], column: usize) {
+    /// Sets a column of `defects` to the model's at a share of the path, with the slope at another.
+    fn defect(&mut self, [share, sloped]: [R; 2], defects: &mut [[R; 2]], column: usize) {
         let time = self.time_at(share);
         let Scene { problem, path, .. } = &mut self.scene;
         let [state, slope, defect] = &mut *self.values;
@@ -87,7 +87,7 @@ impl<R: Real, P: System<Real = R>> Search<'_, '_, '_, R, P> {
         let mut slope = size.temporary(slope, R::ZERO);
         let mut defect = size.temporary(defect, R::ZERO);
         for i in 0..size.len() {
-            (state[i], slope[i]) = (path.value(share, i), path.slope(share, i));
+            (state[i], slope[i]) = (path.value(share, i), path.slope(sloped, i));
         }
         problem.model.defect(
             &mut problem.space,
@@ -113,7 +113,7 @@ impl<R: Real, P: System<Real = R>> Search<'_, '_, '_, R, P> {
     /// Whether the model at a share of the step is not what the step took it for.
     fn is_missed(&mut self, share: R, classes: Classes, [raw, errors]: Defects<R>) -> bool {
         let spent = self.scene.problem.space.stats.evaluations;
-        self.defect(share, raw, 0);
+        self.defect([share; 2], raw, 0);
         let overflows = raw.iter().any(|row| row[0].abs() > R::MAX.sqrt());
         errors.copy_from_slice(raw);
         let (mut error, rate) = self.error(errors);
@@ -149,7 +149,9 @@ impl<R: Real, P: System<Real = R>> Search<'_, '_, '_, R, P> {
     fn change_across(&mut self, [low, high]: [R; 2], factor: R, change: &mut [[R; 2]]) -> [R; 2] {
         let reach = (high - low) * (factor - R::ONE) * R::HALF;
         let wider = [(low - reach).max(R::ZERO), (high + reach).min(R::ONE)];
-        (0..2).for_each(|side| self.defect(wider[side], change, side));
+        // A path that matches the model at both ends would hide the change in its own slope.
+        let sloped = if FormOf::<R, P::Shape>::IS_IMPLICIT { wider } else { [wider[0]; 2] };
+        (0..2).for_each(|side| self.defect([wider[side], sloped[side]], change, side));
         change.iter_mut().for_each(|row| row[0] = row[1] - row[0]);
         wider
     }

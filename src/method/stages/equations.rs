@@ -15,12 +15,15 @@ use crate::iteration::matrix::{Class, Matrix};
 use crate::iteration::{Goal, StepEquations};
 use crate::linalg::size::Size;
 use crate::method::stepper::Interval;
-use crate::problem::Problem;
 use crate::problem::evaluator::Point;
 use crate::problem::system::{Form, FormKind, Sealed, Shape, System};
+use crate::problem::{Norm, Problem};
 use crate::scalar::rough::Log;
 use crate::scalar::{Lanes, Real};
 use crate::tableau::StageKind;
+
+/// The share of its `atol` below which a component is too likely to be round-off to iterate for.
+const SMALLEST_FOLLOWED: f32 = 1e-9;
 
 pub struct StageEquations<'a, R, P, K, F, L, const W: usize>
 where
@@ -451,6 +454,26 @@ where
     fn confirm(&mut self, stalled: bool) -> bool {
         self.made.confirmed = self.made.confirmed || self.is_borne_out(self.made.size, stalled);
         self.made.confirmed
+    }
+
+    #[cfg_attr(not(debug_assertions), inline(always))]
+    fn relative_change(&self, least: R, roundings: f32) -> R {
+        let (last, space, mut most) = (self.range().end - 1, &self.problem.space, R::ZERO);
+        let Stages { increments, correction, .. } = &*self.stages;
+        let noise = match roundings > 0.0 {
+            true => Norm::Max.of(self.start.len(), |i| self.start[i]) * R::from_f32(roundings),
+            false => R::ZERO,
+        };
+        let followed = space.differential_rows().filter(|_| space.tolerance.highest_index == 1);
+        for i in 0..followed.unwrap_or(0) {
+            let floor = space.tolerance.atol[i] * R::from_f32(SMALLEST_FOLLOWED);
+            let size = self.start[i].abs() + increments[i][last].abs() + floor;
+            if correction[i][last].abs() > (size * least).larger(noise * R::EPSILON) {
+                core::hint::cold_path();
+                most = most.larger(correction[i][last].abs() / size);
+            }
+        }
+        most
     }
 
     fn doubt(&mut self) -> R {
