@@ -31,6 +31,9 @@ pub const ROUNDINGS: f32 = 16.0;
 /// with a mediocre matrix. The upper lifts a correction out of round-off, and keeps a tiny one
 /// where the model is linear.
 const MULTIPLES: [f32; 2] = [4.0, 1024.0];
+/// The longest shift of a variable of higher index, by the share of its size. Its tolerance grows
+/// without bound as the step shrinks, and the model is not linear so far.
+const LINEAR: f32 = 1e-2;
 
 /// Runs any iteration, a user's too, and holds its result to the rule.
 ///
@@ -222,6 +225,10 @@ impl<R: Real, F> Claim<R, F> {
         let len = space.block_len();
         for i in 0..len {
             let Component { at, correction, tolerance } = (self.component)(space, i);
+            let tolerance = match space.tolerance.index(i) {
+                0 | 1 => tolerance,
+                _ => tolerance.min((at[0].abs() + space.tolerance.small(i)) * R::from_f32(LINEAR)),
+            };
             let tolerance = tolerance + at[0].abs() * R::EPSILON * R::from_f32(64.0);
             let change = shift.of(i, correction[0], tolerance);
             state[i] = at[0] + change;

@@ -375,7 +375,11 @@ where
 {
     #[cfg_attr(not(debug_assertions), inline(always))]
     fn goal(&self) -> Goal<R> {
-        self.goal.after(self.stages.trouble)
+        // At a higher index iterations fail on smooth models too, when the step is short.
+        match self.problem.space.tolerance.highest_index {
+            1 => self.goal.after(self.stages.trouble),
+            _ => self.goal,
+        }
     }
 
     #[cfg_attr(not(debug_assertions), inline(always))]
