@@ -63,6 +63,10 @@ pub trait Real: Scalar<Self> + Default + Display + LowerExp {
     /// The number that finds switches.
     #[doc(hidden)]
     type Enclosure: Scalar<Self> + super::watch::EnclosureParts<Self>;
+    /// The number that tells whether there are any.
+    #[doc(hidden)]
+    #[cfg(not(feature = "std"))]
+    type Screen: Scalar<Self> + super::watch::ScreenParts<Self>;
 
     /// The nearest number to `value`.
     fn from_f64(value: f64) -> Self;
@@ -118,6 +122,8 @@ macro_rules! common_real_items {
         type Jet<T: Scalar<Self>, const P: usize> = super::Jet<T, P>;
         type Tracer = super::tracer::Tracer<Self>;
         type Enclosure = super::watch::Enclosure<Self>;
+        #[cfg(not(feature = "std"))]
+        type Screen = super::watch::Screen<Self>;
 
         #[inline]
         fn is_finite(self) -> bool {
@@ -210,6 +216,8 @@ macro_rules! build_on_real {
         super::hasty::scalar_hasty!($R);
         super::tracer::scalar_tracer!($R);
         super::watch::scalar_enclosure!($R);
+        #[cfg(not(feature = "std"))]
+        super::watch::screen::scalar_screen!($R);
     };
 }
 

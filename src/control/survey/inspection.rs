@@ -35,7 +35,8 @@ where
         };
         let mut obstacle = None;
         // A fixed count of corrections in fixed steps is the user's own statement of the work.
-        if survey.is_of_use(purpose) && !(fixed && self.iteration.options().count.is_some()) {
+        if survey.is_of_use(purpose) && !(fixed && self.iteration.options().count.is_some())
+&& survey.screen(problem, (interval.first, start)) {
             let scene = Scene { problem, matrix: stepper.matrix(), interval, path };
             obstacle = survey.switches(scene, purpose);
         }

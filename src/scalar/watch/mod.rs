@@ -7,10 +7,14 @@
 
 mod enclosure;
 pub(super) mod functions;
+#[cfg(not(feature = "std"))]
+pub(super) mod screen;
 mod span;
 mod switches;
 
 pub use enclosure::{Enclosure, EnclosureParts};
 pub(super) use functions::scalar_enclosure;
+#[cfg(not(feature = "std"))]
+pub use screen::{Screen, ScreenParts};
 pub use span::{SHARES, Span};
 pub use switches::{Classes, Source, Switches, Tally, listening};
