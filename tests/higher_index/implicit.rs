@@ -105,7 +105,8 @@ fn a_turning_null_space_needs_newton_and_may_be_beyond_it() {
         solver.advance_to(5.0).map(|_| distance(solver.state(), &model.solution(5.0)))
     };
     assert!(run(Turning(1.0)).unwrap() < 1e-5);
-    assert!(matches!(run(Turning(-0.6)).unwrap_err().cause(), Cause::StepTooSmall(_)));
+    let error = run(Turning(-0.6)).unwrap_err();
+    assert!(matches!(error.cause(), Cause::StepTooSmall(_)), "{error}");
 }
 
 #[test]
