@@ -23,6 +23,8 @@ use crate::scalar::{Lanes, Real};
 const END_GAIN: f32 = 4.0;
 /// The share of a variable's round-off that is still allowed for after one more attempt.
 const NOISE_MEMORY: f32 = 0.5;
+/// Two probes miss the peak of a stiff component's error, by up to about this factor.
+const PROBE_GAIN: f32 = 3.0;
 
 impl<R: Real, D: Shape<R>, K: Matrix, F: Decoupled<R, D, W>, const W: usize> Stages<R, D, K, F, W> {
     /// The error of the latest attempt, in units of the tolerance.
@@ -48,11 +50,8 @@ impl<R: Real, D: Shape<R>, K: Matrix, F: Decoupled<R, D, W>, const W: usize> Sta
                     }
                     error
                 } else {
-                    let of_dae = !D::Form::IS_ODE && problem.space.tolerance.highest_index == 1;
-                    let inside = match of_dae {
-                        true => self.dense_error::<L, P>(problem, step, DENSE_PROBES, norm)?,
-                        false => R::ZERO,
-                    };
+                    let inside = self.dense_error::<L, P>(problem, step, DENSE_PROBES, norm)?
+                        * R::from_f32(PROBE_GAIN);
                     let (rows, factor) = self.weighted::<L>(h);
                     let difference =
                         |i| factor * dot(&self.formula.error_weights, &rows[i], 0..L::STAGES);
@@ -82,7 +81,7 @@ impl<R: Real, D: Shape<R>, K: Matrix, F: Decoupled<R, D, W>, const W: usize> Sta
     }
 
     /// The error of the dense output, from its defect at two shares of the step. Embedded weights
-    /// do not see how far an algebraic variable strays inside it.
+    /// do not see how far a stiff or algebraic variable strays inside it.
     fn dense_error<L: Plan, P: System<Real = R, Shape = D>>(
         &mut self,
         Problem { model, space, .. }: &mut Problem<P>,
