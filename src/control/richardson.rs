@@ -80,7 +80,7 @@ impl Richardson {
         &self,
         attempts: &mut impl Attempts<R>,
     ) -> Result<(Option<Trial>, Log), Failure> {
-        let Profile { order, dense_order, .. } = attempts.profile();
+        let Profile { order, dense_order, stiff_dense_order, .. } = attempts.profile();
         let whole = attempts.attempt(None, R::ONE)?;
         let half = attempts.attempt(None, R::HALF)?;
         let halves = attempts.attempt(Some(half), R::ONE)?;
@@ -92,7 +92,7 @@ impl Richardson {
         for share in DENSE_PROBES.into_iter().filter(|_| self.compare_dense) {
             let apart = attempts.distance([halves, whole], R::from_f32(share), self.rule.norm);
             // Between the ends the estimate is asymptotic only for short steps, so little is credited.
-            let credit: R = trusted_gain(dense_order, 3);
+            let credit: R = trusted_gain(dense_order, stiff_dense_order.min(3));
             let error = apart / (credit * R::from_f32(DENSE_SLACK));
             accurate &= error <= R::ONE;
             exponent = exponent.min(Rule::exponent(error, dense_order));

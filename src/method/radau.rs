@@ -134,6 +134,7 @@ impl<R: Real, D: Shape<R>, K: Matrix> Stepper<R, D> for RadauStepper<R, D, K> {
         Profile {
             order: self.highest.order - orders_per_stage * lost,
             dense_order: 7 - lost,
+            stiff_dense_order: 7 - lost,
             embedded_order: Some(7 - lost),
             fixed_order: false,
             ..self.highest

@@ -16,6 +16,8 @@ pub struct Profile {
     pub order: u32,
     /// The order q of the dense output, whose local error is O(h^(q+1)).
     pub dense_order: u32,
+    /// The order that the dense output keeps on stiff components. A low stage order reduces it.
+    pub stiff_dense_order: u32,
     /// The order q of the method's own error estimate, O(h^(q+1)), if it has one.
     pub embedded_order: Option<u32>,
     /// Whether a step needs only the state that it starts from, and so may have any size.

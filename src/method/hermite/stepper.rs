@@ -176,6 +176,7 @@ impl<R: Real, D: Shape<R>, K: Matrix, const P: usize> Stepper<R, D> for HermiteS
         Profile {
             order,
             dense_order: order - 1,
+            stiff_dense_order: order - 1,
             embedded_order: Some(order - 2),
             one_step: true,
             fixed_order: true,

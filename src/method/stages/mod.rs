@@ -202,6 +202,7 @@ impl<R: Real, D: Shape<R>, K: Matrix, F: Decoupled<R, D, W>, const W: usize> Sta
         Profile {
             order: order as u32,
             dense_order: facts.dense_order as u32,
+            stiff_dense_order: facts.dense_order.min(facts.stage_order + 1) as u32,
             embedded_order: facts.embedded_order.or(from_defect).map(|q| q.min(order) as u32),
             one_step: true,
             fixed_order: true,
