@@ -87,6 +87,14 @@ pub type LayoutOf<P> = <<P as System>::Shape as Shape<<P as System>::Real>>::Lay
 /// The size of the model's own state, without its sensitivities.
 pub type BlockOf<P> = <LayoutOf<P> as Layout<<P as System>::Real>>::Size;
 
+/// The terms of a split model.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Part {
+    Whole,
+    Stiff,
+    NonStiff,
+}
+
 /// Keeps a public trait from being implemented outside the crate.
 pub trait Sealed {}
 
@@ -127,6 +135,12 @@ pub trait System: Sealed + Sized {
     #[cfg_attr(not(debug_assertions), inline(always))]
     fn hasty_rhs<T: Scalar<Self::Real>>(&self, t: T, x: &[T], dx: &[T], out: &mut [T]) {
         self.rhs(t, x, dx, out);
+    }
+
+    /// Confines `rhs` to a part of a split model. Any other model stays whole, and returns false.
+    #[doc(hidden)]
+    fn select(&mut self, _part: Part) -> bool {
+        false
     }
 
     /// The number of rows with a unit mass, in the semi-explicit form.
