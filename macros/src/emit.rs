@@ -1,25 +1,35 @@
 //! Checked coefficients and their scheme, written out as literals.
 
 use std::fmt::Debug;
-use std::thread;
 
-use collocate_theory::{Coefficients, Extended, Facts, Flaw, MAX_STAGES, Method, Scheme};
-use proc_macro2::{Literal, TokenStream};
+use collocate_theory::{
+    Claims, Coefficients, Extended, Facts, Interpolant, Method, Scheme, Shortfall,
+};
+use proc_macro2::TokenStream;
 use quote::{ToTokens, format_ident, quote};
+
+use crate::capacity::with_capacity;
+use crate::table::Table;
+use crate::value::{Number, bits};
 
 /// `impl Tableau<S> for target`, where `root` is the path of `collocate`.
 pub fn tableau_impl(
     root: &TokenStream,
     target: &TokenStream,
     given: Coefficients,
-    order: usize,
-) -> Result<TokenStream, Flaw> {
-    let stages = given.b.len();
-    let scheme = scheme(root, given, Some(order))?;
+    dense: Option<Interpolant>,
+    claims: Claims,
+) -> Result<TokenStream, Shortfall> {
+    let (stages, order) = (given.b.len(), claims.order);
+    let scheme = scheme(root, given, dense, claims)?;
     let writer = Writer { root, stages };
     let (a, b, c) =
         (writer.matrix(given.a.chunks(stages)), writer.vector(given.b), writer.vector(given.c));
     let embedded = option(given.embedded.map(|weights| writer.vector(weights)));
+    let dense =
+        option(dense.map(|dense| {
+            writer.dense(writer.matrix(dense.terms.chunks(stages)), dense.uncertainty)
+        }));
     let uncertainty = option(given.uncertainty);
     let number = quote!(#root::scalar::Coefficient);
     Ok(quote! {
@@ -31,6 +41,7 @@ pub fn tableau_impl(
             const ORDER: usize = #order;
             const EMBEDDED: ::core::option::Option<[#number; #stages]> = #embedded;
             const UNCERTAINTY: ::core::option::Option<f64> = #uncertainty;
+            const DENSE: ::core::option::Option<#root::tableau::DenseWeights<#stages>> = #dense;
             const SCHEME: ::core::option::Option<&'static #root::tableau::Scheme<#number, #stages>> =
                 ::core::option::Option::Some(&#scheme);
         }
@@ -41,30 +52,27 @@ pub fn tableau_impl(
 pub fn scheme(
     root: &TokenStream,
     given: Coefficients,
-    order: Option<usize>,
-) -> Result<TokenStream, Flaw> {
+    dense: Option<Interpolant>,
+    claims: Claims,
+) -> Result<TokenStream, Shortfall> {
     let writer = Writer { root, stages: given.b.len() };
-    // Macros run unoptimised, where copies of the largest matrices take much time and megabytes of stack.
-    if writer.stages <= 8 {
-        return derive::<8>(given, order).map(|scheme| writer.scheme(&scheme));
-    }
-    let large = || derive::<MAX_STAGES>(given, order);
-    let result = thread::scope(|scope| {
-        match thread::Builder::new().stack_size(64 << 20).spawn_scoped(scope, large) {
-            Ok(worker) => worker.join().unwrap_or_else(|panic| std::panic::resume_unwind(panic)),
-            Err(_) => large(),
-        }
-    });
-    result.map(|scheme| writer.scheme(&scheme))
+    with_capacity!(
+        writer.stages,
+        |N| checked::<N>(given, dense, claims)
+            .and_then(|method| Ok(Box::new(method.scheme_with(dense)?))),
+        |scheme| scheme.map(|scheme| writer.scheme(&scheme))
+    )
 }
 
-fn derive<const N: usize>(
+/// The method, if it has all the orders that are declared.
+pub fn checked<const N: usize>(
     given: Coefficients,
-    order: Option<usize>,
-) -> Result<Box<Scheme<Extended, N>>, Flaw> {
-    let method = Method::<N>::new(given)?;
-    method.check(order)?;
-    method.scheme().map(Box::new)
+    dense: Option<Interpolant>,
+    claims: Claims,
+) -> Result<Method<N>, Shortfall> {
+    let method = Method::new(given)?;
+    method.check_orders(claims)?;
+    method.check_dense(claims, dense, None).map(|()| method)
 }
 
 fn option(value: Option<impl ToTokens>) -> TokenStream {
@@ -110,6 +118,27 @@ impl Writer<'_> {
         quote!(#root::tableau::Scheme { #(#fields)* })
     }
 
+    /// An expression of type `Butcher<S>`, which is constant unless the table has parameters.
+    pub fn butcher(&self, table: &Table) -> TokenStream {
+        let root = self.root;
+        let entries = table.numbers.map(|Number { value, formula }| match formula {
+            Some(formula) => quote!(#root::scalar::Coefficient::from(#formula)),
+            None => self.number(*value),
+        });
+        let vector = |entries: &[TokenStream]| self.array(entries.iter());
+        let matrix = |entries: &[TokenStream]| self.array(entries.chunks(self.stages).map(vector));
+        let (a, b, c) = (matrix(&entries.a), vector(&entries.b), vector(&entries.c));
+        let embedded = option(entries.embedded.as_deref().map(vector));
+        let dense = entries.dense.map(|terms| self.dense(matrix(&terms), table.dense_uncertainty));
+        let (dense, order, uncertainty) = (option(dense), table.claims.order, table.uncertainty);
+        quote!(#root::tableau::Butcher::from_macro(#a, #b, #c, #embedded, #dense, #order, #uncertainty))
+    }
+
+    fn dense(&self, terms: TokenStream, uncertainty: f64) -> TokenStream {
+        let root = self.root;
+        quote!(#root::tableau::DenseWeights { terms: #terms, uncertainty: #uncertainty })
+    }
+
     fn facts(&self, facts: &Facts) -> TokenStream {
         let root = self.root;
         macro_rules! plain {
@@ -119,12 +148,15 @@ impl Writer<'_> {
         }
         let counts = plain!(order, stage_order, dense_order, explicit_stages);
         let kinds = plain!(stiffly_accurate, collocation, first_stage_explicit, nodes_in_step);
-        let blocks = plain!(single_block, singular_block, triangular_coupling);
+        let blocks =
+            plain!(estimate_covers_dense, single_block, singular_block, triangular_coupling);
+        let solution_stage = option(facts.solution_stage);
         let rho = option(facts.rho.map(|rho| rho.clamp(f32::MIN, f32::MAX)));
         let (embedded_order, dae_order) = (option(facts.embedded_order), facts.dae_order);
         quote!(#root::tableau::Facts {
             #(#counts)* #(#kinds)* #(#blocks)*
             embedded_order: #embedded_order,
+            solution_stage: #solution_stage,
             rho: #rho,
             dae_order: [#(#dae_order),*],
         })
@@ -135,9 +167,7 @@ impl Writer<'_> {
         if value.high() == 0.0 {
             return quote!(#root::scalar::Coefficient::ZERO);
         }
-        // As bits, the literals set off no lint about digits or familiar constants in the user's crate.
-        let [high, low] =
-            [value.high(), value.low()].map(|part| Literal::u64_unsuffixed(part.to_bits()));
+        let [high, low] = bits(value);
         quote!(#root::tableau::from_bits(#high, #low))
     }
 
@@ -147,7 +177,12 @@ impl Writer<'_> {
     }
 
     pub fn vector(&self, entries: &[Extended]) -> TokenStream {
-        self.array(entries.iter().map(|&entry| self.number(entry)))
+        // Most rows of a large scheme are zero, and written out they are slow to compile.
+        let (zero, stages) = (self.number(Extended::ZERO), self.stages);
+        match entries.iter().take(stages).all(|entry| entry.high() == 0.0) {
+            true => quote!([#zero; #stages]),
+            false => self.array(entries.iter().map(|&entry| self.number(entry))),
+        }
     }
 
     pub fn matrix<'a>(&self, rows: impl Iterator<Item = &'a [Extended]>) -> TokenStream {

@@ -1,6 +1,6 @@
 //! Tableaux that are computed from their nodes.
 
-use collocate_theory::{Coefficients, EXACT, Extended, Family};
+use collocate_theory::{Claims, Coefficients, EXACT, Extended, Family};
 use proc_macro2::TokenStream;
 use quote::quote;
 use syn::parse::ParseStream;
@@ -23,11 +23,15 @@ pub fn expand_family(input: ParseStream) -> Result<TokenStream> {
         let stages: usize = count.base10_parse()?;
         let target = quote!(#name<#count>);
         let emit = |given: Coefficients| {
-            emit::tableau_impl(&quote!(crate), &target, given, family.order(stages))
+            emit::tableau_impl(&quote!(crate), &target, given, None, claims(family, stages))
         };
         with_member(family, stages, emit).map_err(|flaw| Error::new(count.span(), flaw))
     };
     Punctuated::<LitInt, Token![,]>::parse_terminated(input)?.into_iter().map(member).collect()
+}
+
+pub fn claims(family: Family, stages: usize) -> Claims {
+    Claims { order: family.order(stages), embedded: None, dense: None }
 }
 
 /// Calls `read` with the coefficients of the family's member of that many stages.

@@ -1,10 +1,17 @@
 //! Procedural macros for `collocate`. Use them through that crate.
 
+mod additive;
 mod block;
+mod capacity;
+mod digits;
 mod emit;
 mod entry;
 mod generated;
+mod parametric;
+mod rows;
 mod syntax;
+mod table;
+mod value;
 
 use proc_macro::TokenStream;
 use syn::parse::Parser;

@@ -24,6 +24,8 @@ use crate::scalar::Coefficient;
 #[derive(Clone, Debug)]
 pub struct Analysis<const S: usize = MAX_STAGES> {
     method: Method<S>,
+    /// The order of the dense output, if the tableau brings its own.
+    given_dense_order: Option<usize>,
 }
 
 impl Analysis {
@@ -62,7 +64,7 @@ impl Analysis {
         let (b, rest) = entries[..(stages + 2) * stages].split_at(stages);
         let (c, a) = rest.split_at(stages);
         Method::new(Coefficients { a, b, c, embedded: None, uncertainty: None })
-            .map(|method| Self { method })
+            .map(|method| Self { method, given_dense_order: None })
     }
 }
 
@@ -71,7 +73,11 @@ impl<const S: usize> Analysis<S> {
     ///
     /// It fails if an entry is not finite or a row does not sum to its node.
     pub fn of(tableau: impl Into<Butcher<S>>) -> Result<Self, Flaw> {
-        tableau.into().method().map(|method| Self { method })
+        let tableau = tableau.into();
+        let method = tableau.method()?;
+        let given_dense_order =
+            tableau.with_interpolant(|given| given.map(|_| method.dense_order(given)));
+        Ok(Self { method, given_dense_order })
     }
 
     /// How far a condition whose terms have size 1 may miss and still count as met.
@@ -85,10 +91,10 @@ impl<const S: usize> Analysis<S> {
     /// Judges the conditions with another tolerance, which is kept between 5e-27 and 1e-3.
     #[must_use]
     pub fn with_tolerance(self, tolerance: f64) -> Self {
-        Self { method: self.method.with_tolerance(tolerance) }
+        Self { method: self.method.with_tolerance(tolerance), ..self }
     }
 
-    /// The number of stages.
+    /// The number of stages, those for dense output included.
     pub fn stages(&self) -> usize {
         self.method.stages()
     }
@@ -123,12 +129,12 @@ impl<const S: usize> Analysis<S> {
 
     /// The uniform order q of the solver's dense output, whose local error is O(h^(q+1)).
     pub fn dense_order(&self) -> usize {
-        self.method.dense_order()
+        self.given_dense_order.unwrap_or_else(|| self.method.dense_order(None))
     }
 
     /// The analysis of the embedded formula, if there is one.
     pub fn embedded(&self) -> Option<Self> {
-        self.method.embedded().map(|method| Self { method })
+        self.method.embedded().map(|method| Self { method, given_dense_order: None })
     }
 
     /// Whether the stages can be evaluated in some order without solving anything.

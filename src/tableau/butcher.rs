@@ -1,8 +1,8 @@
 //! Tableaux whose coefficients are known only at run time.
 
-use collocate_theory::{Coefficients, Extended, Flaw, Method, collocate};
+use collocate_theory::{Coefficients, Extended, Flaw, Interpolant, Method, collocate};
 
-use super::{Scheme, Tableau};
+use super::{DenseWeights, Scheme, Tableau};
 use crate::scalar::Coefficient;
 
 /// A tableau of `S` stages as a value, for coefficients that are computed or read at run time.
@@ -22,6 +22,7 @@ pub struct Butcher<const S: usize> {
     b: [Coefficient; S],
     c: [Coefficient; S],
     embedded: Option<[Coefficient; S]>,
+    dense: Option<DenseWeights<S>>,
     declared_order: Option<usize>,
     uncertainty: Option<f64>,
 }
@@ -35,6 +36,7 @@ impl<const S: usize> Butcher<S> {
             b: convert(b),
             c: convert(c),
             embedded: None,
+            dense: None,
             declared_order: None,
             uncertainty: None,
         }
@@ -43,7 +45,28 @@ impl<const S: usize> Butcher<S> {
     /// The coefficients and declared order of a tableau type.
     pub fn of<T: Tableau<S>>(_tableau: T) -> Self {
         let (embedded, declared_order, uncertainty) = (T::EMBEDDED, Some(T::ORDER), T::UNCERTAINTY);
-        Self { a: T::A, b: T::B, c: T::C, embedded, declared_order, uncertainty }
+        Self { a: T::A, b: T::B, c: T::C, embedded, dense: T::DENSE, declared_order, uncertainty }
+    }
+
+    #[doc(hidden)]
+    pub const fn from_macro(
+        a: [[Coefficient; S]; S],
+        b: [Coefficient; S],
+        c: [Coefficient; S],
+        embedded: Option<[Coefficient; S]>,
+        dense: Option<DenseWeights<S>>,
+        order: usize,
+        uncertainty: f64,
+    ) -> Self {
+        Self {
+            a,
+            b,
+            c,
+            embedded,
+            dense,
+            declared_order: Some(order),
+            uncertainty: Some(uncertainty),
+        }
     }
 
     /// The collocation method on `nodes`, which must be distinct.
@@ -91,12 +114,22 @@ impl<const S: usize> Butcher<S> {
         let derive = || {
             let method = self.method()?;
             method.check(self.declared_order)?;
-            method.scheme()
+            self.with_interpolant(|given| method.scheme_with(given))
         };
         derive().map(|scheme| scheme.map(Coefficient::from)).map_err(|flaw| flaw.summary())
     }
 
+    pub(crate) fn with_interpolant<T>(&self, read: impl FnOnce(Option<Interpolant>) -> T) -> T {
+        let Some(DenseWeights { terms, uncertainty }) = &self.dense else { return read(None) };
+        let terms = terms.map(|row| row.map(Extended::from));
+        read(Some(Interpolant { terms: terms.as_flattened(), uncertainty: *uncertainty }))
+    }
+
     pub(super) fn method(&self) -> Result<Method<S>, Flaw> {
+        let mut dense = self.dense.iter().flat_map(|dense| dense.terms.as_flattened());
+        if dense.any(|term| !term.to_f64().is_finite()) {
+            return Err(Flaw::NotFinite);
+        }
         let widen = |entries: [Coefficient; S]| entries.map(Extended::from);
         Method::new(Coefficients {
             a: self.a.map(widen).as_flattened(),

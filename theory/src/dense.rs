@@ -4,10 +4,10 @@
 //! tree t then reads Φ(t)^T e_k = 1/γ(t) for k + 2 <= |t|, and 0 for larger k. The e_k are the
 //! columns of the matrices called `bends` here.
 
-use crate::collocation::continuous_weights;
+use crate::collocation::{centred, continuous_weights};
 use crate::matrix::{Matrix, Vector};
 use crate::polynomial::Polynomial;
-use crate::{Extended, Method, Tree};
+use crate::{Extended, Facts, Interpolant, Method, Tree};
 
 /// Bounds the number of trees to visit.
 const MAX_ORDER: usize = 9;
@@ -15,6 +15,8 @@ const MAX_ORDER: usize = 9;
 const STIFF_WEIGHT: f64 = 0.01;
 /// Keeps small those parameters that hardly change the error.
 const RIDGE: f64 = 1e-9;
+/// Dense output whose error coefficients exceed the estimate's by more than this needs a check of its own.
+const COVERED_RATIO: f64 = 3.0;
 
 /// b_j(θ) = θ Σ_k (2θ - 1)^k weights[k][j].
 pub(crate) struct Extension<const N: usize> {
@@ -65,16 +67,24 @@ impl<const N: usize> Conditions<N> {
 
 impl<const N: usize> Method<N> {
     /// The uniform order q of the dense output, whose local error is O(h^(q+1)).
-    pub fn dense_order(&self) -> usize {
-        self.extension().order
+    pub fn dense_order(&self, given: Option<Interpolant<'_>>) -> usize {
+        self.extension(given, None).order
     }
 
-    pub(crate) fn extension(&self) -> Extension<N> {
+    /// `partner` is the other tableau of an additive pair.
+    pub(crate) fn extension(
+        &self,
+        given: Option<Interpolant<'_>>,
+        partner: Option<&Self>,
+    ) -> Extension<N> {
         let stages = self.stages();
-        if self.is_collocation() {
+        // Nothing given can be better, and the error estimate relies on this polynomial.
+        if self.is_collocation() && partner.is_none() {
             return Extension { order: stages, weights: continuous_weights(&self.c) };
+        } else if let Some(given) = given {
+            return self.given_extension(given, partner);
         }
-        let (order, mut conditions) = self.highest_uniform_order();
+        let (order, mut conditions) = self.highest_uniform_order(partner);
         let zero = Vector::from_fn(stages, |_| Extended::ZERO);
         let stiff = self.stiff_slopes().and_then(|slopes| {
             if slopes.largest() < 1e10 {
@@ -85,7 +95,7 @@ impl<const N: usize> Method<N> {
             None
         });
         let next_order = Tree::with_order(order + 1).map(|tree| {
-            let (row, target) = self.tree_equation(&tree);
+            let (row, target) = (self.stage_weights(&tree, self, 0).0, self.target(&tree));
             let scale = Extended::ONE / tree.symmetry() as f64;
             (row.scaled(scale), target.scaled(scale))
         });
@@ -95,7 +105,50 @@ impl<const N: usize> Method<N> {
         }
     }
 
-    fn highest_uniform_order(&self) -> (usize, Conditions<N>) {
+    /// Whether steps that the embedded weights accept have accurate dense output too, on a problem
+    /// that is not stiff: its order is no lower, and its leading error coefficients not much larger.
+    pub(crate) fn estimate_covers(&self, extension: &Extension<N>, facts: &Facts) -> bool {
+        let (Some(embedded), Some(order)) = (self.embedded, facts.embedded_order) else {
+            return false;
+        };
+        let (order, error) = (order.min(facts.order), self.b.plus(-Extended::ONE, &embedded));
+        // Two formulas with one quadrature rule agree on x' = f(t), however long the step.
+        let mut powers = self.node_powers().take(facts.dense_order + 1);
+        if facts.dense_order < order
+            || powers.all(|power| self.sums_to(&error, &power, Extended::ZERO))
+        {
+            return false;
+        }
+        let inside = [0.1, 0.3, 0.5, 0.7, 0.9].map(|theta| {
+            let theta = Extended::from(theta);
+            let powers = Vector::from_fn(self.stages(), |k| theta * centred(theta).powi(k as i32));
+            (extension.weights.apply_left(&powers), theta.powi(facts.dense_order as i32 + 1))
+        });
+        let [of_estimate] = self.error_coefficients(order + 1, &[(error, Extended::ZERO)]);
+        let of_dense = self.error_coefficients(facts.dense_order + 1, &inside);
+        of_dense.iter().all(|&norm| norm <= COVERED_RATIO * of_estimate)
+    }
+
+    /// For each formula, the norm of its error coefficients of one order. A formula is its weights,
+    /// and the multiple of 1/γ that they should give.
+    fn error_coefficients<const K: usize>(
+        &self,
+        order: usize,
+        formulas: &[(Vector<N>, Extended); K],
+    ) -> [f64; K] {
+        let mut norms = [0.0; K];
+        for tree in Tree::with_order(order) {
+            let values = self.stage_weights(&tree, self, 0).0;
+            let (density, symmetry) = (tree.density() as f64, tree.symmetry() as f64);
+            for (norm, (weights, share)) in norms.iter_mut().zip(formulas) {
+                *norm =
+                    libm::hypot(*norm, (weights.dot(&values) - *share / density).high() / symmetry);
+            }
+        }
+        norms
+    }
+
+    fn highest_uniform_order(&self, partner: Option<&Self>) -> (usize, Conditions<N>) {
         let stages = self.stages();
         let tolerance = (100.0 * self.tolerance).clamp(1e-20, 1e-4);
         let mut met =
@@ -104,8 +157,8 @@ impl<const N: usize> Method<N> {
         for order in 1..=limit {
             let mut tried = met;
             let solvable = Tree::with_order(order).all(|tree| {
-                let (row, target) = self.tree_equation(&tree);
-                tried.require(&row, &target)
+                let target = self.target(&tree);
+                self.mixed_weights(&tree, partner).all(|(_, row, _)| tried.require(&row, &target))
             });
             // Huge weights meet the conditions only on paper: they amplify every other error.
             if !(solvable && tried.bends.norm() < 1e3 * libm::pow(6.0, order as f64)) {
@@ -116,15 +169,11 @@ impl<const N: usize> Method<N> {
         (limit, met)
     }
 
-    fn tree_equation(&self, tree: &Tree) -> (Vector<N>, Vector<N>) {
+    /// What the tree's stage weights must make of the bends.
+    fn target(&self, tree: &Tree) -> Vector<N> {
         let value = Extended::ONE / tree.density() as f64;
         let degree = tree.order().min(self.stages());
-        let target =
-            Vector::from_fn(
-                self.stages(),
-                |k| if k + 2 <= degree { value } else { Extended::ZERO },
-            );
-        (self.stage_weights(tree).0, target)
+        Vector::from_fn(self.stages(), |k| if k + 2 <= degree { value } else { Extended::ZERO })
     }
 
     /// The step times the stage slopes on x' = λx from x = 1, for hλ far to the left.

@@ -4,15 +4,22 @@ use core::ops::Range;
 
 use crate::collocation::centred;
 use crate::complex::Complex;
+use crate::dense::Extension;
 use crate::matrix::{Matrix, Vector};
 use crate::modal::ModalForm;
 use crate::polynomial::Polynomial;
-use crate::{Extended, Facts, Flaw, Method, Mode, Scheme, StageKind};
+use crate::{Extended, Facts, Flaw, Interpolant, Method, Mode, Scheme, StageKind};
 
 impl<const N: usize> Method<N> {
     /// The scheme, in the first [`Self::stages`] rows and columns.
     pub fn scheme(&self) -> Result<Scheme<Extended, N>, Flaw> {
-        let method = self.in_solving_order();
+        self.scheme_with(None)
+    }
+
+    /// The same with the `given` dense output, in place of the best that the stages allow.
+    pub fn scheme_with(&self, given: Option<Interpolant<'_>>) -> Result<Scheme<Extended, N>, Flaw> {
+        let source = self.solving_order();
+        let method = self.permuted(&source);
         let stages = method.stages();
         let mut scheme = method.blank_scheme();
         let mut eigenvalues = [Complex::ZERO; N];
@@ -31,7 +38,11 @@ impl<const N: usize> Method<N> {
         }
         scheme.facts.single_block =
             usize::from(scheme.block_end[0]) == stages && scheme.kind[0] == StageKind::Implicit;
-        method.fill_weights(&mut scheme);
+        let mut extension = self.extension(given, None);
+        extension.weights = Matrix::from_fn(stages, |k, j| extension.weights[k][source[j]]);
+        method.fill_weights(&extension, &mut scheme);
+        scheme.facts.estimate_covers_dense =
+            method.is_explicit() && method.estimate_covers(&extension, &scheme.facts);
         if scheme.facts.single_block && scheme.facts.collocation {
             method.fill_probe(&mut scheme);
         }
@@ -39,14 +50,16 @@ impl<const N: usize> Method<N> {
     }
 
     /// The coefficients and the facts that do not depend on the blocks.
-    fn blank_scheme(&self) -> Scheme<Extended, N> {
+    pub(crate) fn blank_scheme(&self) -> Scheme<Extended, N> {
         let (vector, matrix) = ([Extended::ZERO; N], [[Extended::ZERO; N]; N]);
         let facts = Facts {
             order: self.order(),
             stage_order: self.stage_order(),
             dense_order: 0,
             embedded_order: self.embedded().map(|method| method.order()),
+            estimate_covers_dense: false,
             stiffly_accurate: self.solution_stage() == Some(self.stages() - 1),
+            solution_stage: self.solution_stage().map(|stage| stage as u8),
             collocation: self.is_collocation(),
             single_block: false,
             explicit_stages: 0,
@@ -120,7 +133,7 @@ impl<const N: usize> Method<N> {
         Ok(())
     }
 
-    fn fill_weights(&self, scheme: &mut Scheme<Extended, N>) {
+    pub(crate) fn fill_weights(&self, extension: &Extension<N>, scheme: &mut Scheme<Extended, N>) {
         let (stages, facts, minus) = (self.stages(), scheme.facts, -Extended::ONE);
         let basis = if facts.single_block {
             Matrix { len: stages, rows: scheme.inverse }
@@ -136,13 +149,12 @@ impl<const N: usize> Method<N> {
         if let Some(embedded) = &self.embedded {
             scheme.error_weights = basis.apply_left(&self.b.plus(minus, embedded)).entries;
         }
-        let extension = self.extension();
         let mut dense = extension.weights.product(&basis);
         // Rounded coefficients would leave a jump at the end of the step.
         let jump = weights.plus(minus, &dense.apply_left(&Vector::ones(stages)));
         dense.add_outer(&Vector::unit(stages, 0), &jump);
         scheme.dense = dense.rows;
-        scheme.facts.dense_order = extension.order;
+        scheme.facts.dense_order = extension.order.min(facts.order);
     }
 
     fn fill_probe(&self, scheme: &mut Scheme<Extended, N>) {

@@ -3,14 +3,17 @@
 #![no_std]
 #![forbid(unsafe_code)]
 
+mod additive;
 mod algebraic;
 mod block;
+mod claims;
 mod collocation;
 mod complex;
 mod dense;
 mod derive;
 mod extended;
 mod flaw;
+mod interpolant;
 mod matrix;
 mod method;
 mod modal;
@@ -22,14 +25,17 @@ mod stability;
 mod structure;
 mod trees;
 
+pub use additive::{AdditivePair, Coupling, Half};
 pub use algebraic::AlgebraicOrder;
 pub use block::BlockScheme;
+pub use claims::{Claims, Shortfall};
 pub use collocation::{Family, collocate};
 pub use extended::Extended;
 pub use flaw::Flaw;
+pub use interpolant::Interpolant;
 pub use method::{Coefficients, Method};
 pub use order::Condition;
-pub use precision::{EXACT, decimal_uncertainty};
+pub use precision::{COMPUTED, EXACT, decimal_uncertainty};
 pub use scheme::{Facts, Mode, Scheme, StageKind};
 pub use stability::StabilityFunction;
 pub use trees::Tree;

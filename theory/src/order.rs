@@ -116,21 +116,29 @@ impl<const N: usize> Method<N> {
     }
 
     /// The vector Φ whose product with b is the tree's elementary weight, and the sizes of its terms.
-    pub(crate) fn stage_weights(&self, tree: &Tree) -> (Vector<N>, Vector<N>) {
+    ///
+    /// The vertices that are marked in `others` take their coefficients from `partner`.
+    pub(crate) fn stage_weights(
+        &self,
+        tree: &Tree,
+        partner: &Self,
+        others: u32,
+    ) -> (Vector<N>, Vector<N>) {
         let ones = Vector::ones(self.stages());
-        tree.children().fold((ones, ones), |(product, sizes), child| {
+        tree.marked_children(others).fold((ones, ones), |(product, sizes), (child, others)| {
+            let Self { a, c, .. } = if others & 1 == 1 { partner } else { self };
             if child.order() == 1 {
-                return (product.times(&self.c), sizes.times(&self.c));
+                return (product.times(c), sizes.times(c));
             }
-            let (inner, inner_sizes) = self.stage_weights(&child);
+            let (inner, inner_sizes) = self.stage_weights(&child, partner, others);
             let grown =
-                Vector::from_fn(self.stages(), |i| sizes[i] * self.a.row(i).dot_size(&inner_sizes));
-            (product.times(&self.a.apply(&inner)), grown)
+                Vector::from_fn(self.stages(), |i| sizes[i] * a.row(i).dot_size(&inner_sizes));
+            (product.times(&a.apply(&inner)), grown)
         })
     }
 
     fn tree_residual(&self, tree: &Tree) -> (Extended, f64) {
-        let (weights, sizes) = self.stage_weights(tree);
+        let (weights, sizes) = self.stage_weights(tree, self, 0);
         (self.b.dot(&weights) - Extended::ONE / tree.density() as f64, self.b.dot_size(&sizes))
     }
 }

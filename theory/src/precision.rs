@@ -6,7 +6,7 @@ use crate::Extended;
 pub const EXACT: f64 = 1e-28;
 
 /// The uncertainty of coefficients that were computed in `f64`.
-const COMPUTED: f64 = 2e-15;
+pub const COMPUTED: f64 = 2e-15;
 
 /// Published coefficients miss their conditions by up to some tens of units in the last place.
 pub(crate) const SLACK: f64 = 50.0;

@@ -33,8 +33,12 @@ pub struct Facts {
     pub dense_order: usize,
     /// The order of the embedded formula.
     pub embedded_order: Option<usize>,
+    /// The tableau is explicit, and its dense output errs no more than a few times its embedded formula.
+    pub estimate_covers_dense: bool,
     /// The last stage is the result of the step. That stage may be explicit.
     pub stiffly_accurate: bool,
+    /// The stage that is the result of the step, if any is.
+    pub solution_stage: Option<u8>,
     /// The stages are the values of a collocation polynomial.
     pub collocation: bool,
     /// One nonsingular block holds all stages.

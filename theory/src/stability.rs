@@ -102,11 +102,20 @@ impl<const N: usize> Method<N> {
         let mut series = Polynomial::from_fn(stages, |_| Extended::ONE);
         let mut series_sizes = series;
         let (mut power, mut sizes) = (Vector::ones(stages), Vector::<N>::ones(stages));
+        let grown = |v: &Vector<N>| Vector::from_fn(stages, |i| self.a.row(i).dot_size(v).into());
+        // Row m holds |A| |A^m 1|.
+        let mut touched = Matrix::<N>::zero(stages);
         for k in 1..=stages {
-            (series.terms[k], series_sizes.terms[k]) =
-                (self.b.dot(&power), self.b.dot_size(&sizes).into());
-            power = self.a.apply(&power);
-            sizes = Vector::from_fn(stages, |i| self.a.row(i).dot_size(&sizes).into());
+            // Where large entries cancel, an error in one factor does far less than the sizes suggest.
+            let (mut left, mut felt) = (self.b, self.b.dot_size(&power));
+            for m in (0..k - 1).rev() {
+                felt += left.dot_size(&touched.row(m));
+                left = self.a.apply_left(&left);
+            }
+            series.terms[k] = self.b.dot(&power);
+            series_sizes.terms[k] = self.b.dot_size(&sizes).min(felt).into();
+            touched[k - 1] = grown(&power).entries;
+            (power, sizes) = (self.a.apply(&power), grown(&sizes));
         }
         let absolute = Polynomial::from_fn(denominator.degree, |k| denominator.terms[k].abs());
         let (product, mut terms) =

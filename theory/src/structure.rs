@@ -57,14 +57,19 @@ impl<const N: usize> Method<N> {
         Matrix::from_fn(stages.count_ones() as usize, |i, j| self.a[members[i]][members[j]])
     }
 
-    /// The same method with A block lower triangular.
-    pub(crate) fn in_solving_order(&self) -> Self {
+    /// The stages in an order that makes A block lower triangular.
+    pub(crate) fn solving_order(&self) -> [usize; N] {
         let (stages, solution) = (self.stages(), self.solution_stage());
         let mut sequence = self.blocks().flat_map(|block| {
             let others = (0..stages).filter(move |&i| Some(i) != solution);
             others.chain(solution).filter(move |i| block >> i & 1 == 1)
         });
-        let source: [usize; N] = core::array::from_fn(|_| sequence.next().unwrap_or(0));
+        core::array::from_fn(|_| sequence.next().unwrap_or(0))
+    }
+
+    /// The same method with its stages in the order `source`.
+    pub(crate) fn permuted(&self, source: &[usize; N]) -> Self {
+        let stages = self.stages();
         let permuted = |vector: Vector<N>| Vector::from_fn(stages, |i| vector[source[i]]);
         Self {
             a: Matrix::from_fn(stages, |i, j| self.a[source[i]][source[j]]),

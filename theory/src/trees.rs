@@ -50,6 +50,14 @@ impl Tree {
         })
     }
 
+    /// The subtrees, each with its share of `marks`: a bit for each vertex, in depth-first order.
+    pub(crate) fn marked_children(&self, marks: u32) -> impl Iterator<Item = (Self, u32)> {
+        self.children().scan(1, move |first, child| {
+            *first += child.order;
+            Some((child, marks >> (*first - child.order)))
+        })
+    }
+
     /// The rule of Beyer and Hedetniemi: lift the last vertex that can be lifted, then repeat.
     fn successor(&self) -> Option<Self> {
         let last = self.levels.iter().rposition(|&level| level > 1)?;
