@@ -1,6 +1,9 @@
 //! The methods: each states its step equations and its dense output.
 
+mod additive;
 mod block;
+mod by_structure;
+mod explicit;
 mod hermite;
 pub(crate) mod paired;
 pub(crate) mod polynomial;
@@ -9,6 +12,7 @@ pub(crate) mod runge_kutta;
 pub(crate) mod stages;
 pub(crate) mod stepper;
 
+pub use additive::Additive;
 pub use block::{Block, StableBlock};
 pub use hermite::Hermite;
 pub use radau::Radau;
@@ -84,6 +88,7 @@ pub trait IntoMethod<Kind> {
 pub(crate) mod kind {
     pub enum Itself {}
     pub enum ConstTableau<const S: usize> {}
+    pub enum AdditivePair<const S: usize> {}
     pub enum RunTimeTableau {}
 }
 

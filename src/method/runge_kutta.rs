@@ -2,6 +2,7 @@
 
 use core::marker::PhantomData;
 
+use super::by_structure::RungeKuttaStepper;
 use super::polynomial::Polynomial;
 use super::stages::formula::estimates_by_defect;
 use super::stages::serial::Serial;
@@ -82,7 +83,7 @@ impl<T: Source<S>, const S: usize> Plan for RungeKutta<T, S> {
 impl<T: Source<S>, const S: usize> Method for RungeKutta<T, S> {
     type Iteration = ModifiedNewton;
     type Estimate = estimate::Perhaps;
-    type Stepper<R: Real, D: Shape<R>, K: Matrix> = TableauStepper<R, D, K, Self, S>;
+    type Stepper<R: Real, D: Shape<R>, K: Matrix> = RungeKuttaStepper<R, D, K, T, S>;
 
     #[cfg_attr(not(debug_assertions), inline(always))]
     fn stepper<R: Real, D: Shape<R>, K: Matrix>(
@@ -100,9 +101,9 @@ impl<T: Source<S>, const S: usize> Method for RungeKutta<T, S> {
             T::SCHEME.ok_or(Cause::Unsuitable("the tableau was not analysed"))?
         };
         check_suitable::<R, D, K>(&scheme.facts, space, options)?;
-        let mut stepper = TableauStepper::blank(&scheme.facts, space, options, heap);
+        let mut stepper = RungeKuttaStepper::blank(&scheme.facts, space, options, heap);
         if const { T::SCHEME.is_none() } {
-            stepper.stages.load(scheme, space, heap);
+            stepper.load(scheme, space, heap);
         }
         Ok(stepper)
     }
@@ -114,9 +115,23 @@ impl<T: Source<S>, const S: usize> Method for RungeKutta<T, S> {
         heap: &mut Heap,
     ) {
         if let Some(scheme) = T::SCHEME {
-            stepper.stages.load(scheme, space, heap);
+            stepper.load(scheme, space, heap);
         }
     }
+}
+
+/// Refuses a tableau that would step across a break point.
+pub(super) fn check_nodes<R: Real, D: Shape<R>>(
+    facts: &Facts,
+    space: &Space<R, D>,
+) -> Result<(), Cause> {
+    if space.break_points && !facts.nodes_in_step {
+        return Err(Cause::Unsuitable(
+            "a node of this tableau lies outside the step, and would see the model from the wrong \
+             side of a break point; use one with nodes in [0, 1], such as `Esdirk43`",
+        ));
+    }
+    Ok(())
 }
 
 /// Refuses a tableau that cannot solve this problem, or not with this iteration.
@@ -125,12 +140,8 @@ pub(super) fn check_suitable<R: Real, D: Shape<R>, K: Matrix>(
     space: &Space<R, D>,
     options: Options,
 ) -> Result<(), Cause> {
-    if space.break_points && !facts.nodes_in_step {
-        return Err(Cause::Unsuitable(
-            "a node of this tableau lies outside the step, and would see the model from the wrong \
-             side of a break point; use one with nodes in [0, 1], such as `Esdirk43`",
-        ));
-    } else if const { D::Form::IS_ODE } {
+    check_nodes(facts, space)?;
+    if const { D::Form::IS_ODE } {
         return Ok(());
     }
     let sweeps = options.count.filter(|_| space.swept).unwrap_or(1);
@@ -171,6 +182,21 @@ fn converges(facts: &Facts, index: u32) -> bool {
         Some(&order) => order > 0,
         // No algebraic order is below the stage order.
         None => facts.stage_order + 2 > index as usize,
+    }
+}
+
+impl Profile {
+    /// That of a tableau on an ODE, whose estimate is that of its embedded weights.
+    pub(super) fn of_tableau(facts: &Facts, iterations_needed: Option<u32>) -> Self {
+        Self {
+            order: facts.order as u32,
+            dense_order: facts.dense_order as u32,
+            stiff_dense_order: facts.dense_order as u32,
+            embedded_order: facts.embedded_order.map(|order| order.min(facts.order) as u32),
+            one_step: true,
+            fixed_order: true,
+            iterations_needed,
+        }
     }
 }
 

@@ -1,0 +1,179 @@
+//! The equation of one stage, X = known + hγ f(t, X) for the stiff part f, and its matrix.
+
+use crate::error::Failure;
+use crate::iteration::matrix::Matrix;
+use crate::iteration::{Goal, StepEquations};
+use crate::linalg::layout::Layout;
+use crate::linalg::presence::Maybe;
+use crate::linalg::size::Heap;
+use crate::method::stages::iteration_share;
+use crate::problem::evaluator::Point;
+use crate::problem::space::{Linearisation, Space};
+use crate::problem::system::{Factors, Sealed, Shape, System};
+use crate::problem::{Norm, Problem};
+use crate::scalar::{Lanes, Real};
+
+/// Factors serve any hγ within this share of their own, which hardly slows the iteration.
+const SAME_SHIFT: f32 = 1e-3;
+/// A Jacobian is renewed once a stage takes more corrections than this.
+const MOST_CORRECTIONS: u32 = 3;
+/// It is also renewed after this many attempts, since the error estimate relies on it too.
+const OLDEST_JACOBIAN: u32 = 30;
+
+#[derive(Clone)]
+struct Storage<R: Real, D: Shape<R>> {
+    point: Linearisation<R, D>,
+    factors: Factors<R, D, R>,
+}
+
+/// I - hγ J, or just I for simple iteration.
+#[derive(Clone)]
+pub struct StageMatrix<R: Real, D: Shape<R>, K: Matrix> {
+    /// With one stage at a time, the kinds of Newton iteration need the same room. At most one of
+    /// these two exists.
+    shared: Maybe<K::Shared, Storage<R, D>>,
+    per_stage: Maybe<K::PerStage, Storage<R, D>>,
+    /// The hγ of the factors; zero if there are none.
+    shift: R,
+    /// The attempts begun since the Jacobian was taken.
+    age: u32,
+    keep_jacobian: bool,
+}
+
+impl<R: Real, D: Shape<R>, K: Matrix> StageMatrix<R, D, K> {
+    pub fn new(layout: &D::Layout, heap: &mut Heap) -> Self {
+        let mut storage =
+            || Storage { point: Linearisation::new(layout, heap), factors: layout.factors(heap) };
+        let (shared, per_stage) = (Maybe::new(&mut storage), Maybe::new(&mut storage));
+        Self { shared, per_stage, shift: R::ZERO, age: 0, keep_jacobian: false }
+    }
+
+    fn storage(&mut self) -> Option<&mut Storage<R, D>> {
+        self.shared.get_mut().or(self.per_stage.get_mut())
+    }
+
+    pub fn forget(&mut self) {
+        (self.shift, self.keep_jacobian) = (R::ZERO, false);
+    }
+
+    pub fn begin_attempt(&mut self) {
+        self.age = self.age.saturating_add(1);
+    }
+
+    /// `corrections` is the most that a stage took, or `None` if one failed.
+    pub fn end_attempt(&mut self, corrections: Option<u32>) {
+        let quick = corrections.is_some_and(|count| count <= MOST_CORRECTIONS);
+        self.keep_jacobian = quick && self.age < OLDEST_JACOBIAN;
+    }
+
+    /// Whether the next attempt can use these factors, if its step has the same size.
+    pub fn is_reusable(&self) -> bool {
+        self.keep_jacobian && self.shared.get().is_some()
+    }
+
+    fn factor(&mut self, space: &mut Space<R, D>, shift: R) -> Result<(), Failure> {
+        self.shift = R::ZERO;
+        if let Some(Storage { point, factors }) = self.storage() {
+            space.stats.factorisations += 1;
+            space.layout.factor(factors, |at| {
+                let identity = if at.row == at.column { R::ONE } else { R::ZERO };
+                identity - shift * point.jacobian[at.slot]
+            })?;
+        }
+        self.shift = shift;
+        Ok(())
+    }
+
+    /// Overwrites `values` with the inverse times them, and returns whether there was one.
+    pub fn solve(&mut self, space: &Space<R, D>, values: &mut [R]) -> bool {
+        let ready = self.shift != R::ZERO;
+        match self.storage() {
+            Some(storage) if ready => space.solve(&mut storage.factors, values),
+            Some(_) => return false,
+            None => {}
+        }
+        true
+    }
+}
+
+/// The model must have its stiff part selected.
+pub struct StageEquation<'a, R: Real, P: System<Real = R>, K: Matrix> {
+    pub problem: &'a mut Problem<P>,
+    pub matrix: &'a mut StageMatrix<R, P::Shape, K>,
+    pub time: R,
+    /// hγ.
+    pub shift: R,
+    /// The start of the step.
+    pub start: &'a [R],
+    /// What the earlier stages add to the start.
+    pub known: &'a [R],
+    /// X less the start, which keeps the digits of a short step.
+    pub increment: &'a mut [R],
+    pub state: &'a mut [R],
+    pub correction: &'a mut [R],
+    /// The weighted size of round-off.
+    pub round_off: R,
+    pub corrections: u32,
+}
+
+impl<R: Real, P: System<Real = R>, K: Matrix> Sealed for StageEquation<'_, R, P, K> {}
+
+impl<R: Real, P: System<Real = R>, K: Matrix> StepEquations<R> for StageEquation<'_, R, P, K> {
+    fn goal(&self) -> Goal<R> {
+        Goal::new(&self.problem.space, iteration_share(self.round_off), self.round_off)
+    }
+
+    fn residual(&mut self) {
+        let Problem { model, space, .. } = &mut *self.problem;
+        for (i, value) in self.state.iter_mut().enumerate() {
+            *value = self.start[i] + self.increment[i];
+        }
+        model.rhs(space, Point { time: self.time, state: self.state, slope: &[] }, self.correction);
+        for (i, value) in self.correction.iter_mut().enumerate() {
+            *value = self.shift.fast_mul_add(*value, self.known[i] - self.increment[i]);
+        }
+    }
+
+    fn linearise(&mut self) -> Result<(), Failure> {
+        let Problem { model, space, .. } = &mut *self.problem;
+        if let Some(storage) = self.matrix.storage() {
+            let at = Point { time: self.time, state: self.state, slope: &[] };
+            model.differentiate(space, at, &mut storage.point);
+        }
+        (self.matrix.age, self.matrix.keep_jacobian) = (0, true);
+        self.matrix.factor(space, self.shift)
+    }
+
+    fn linearise_lazily(&mut self) -> Result<bool, Failure> {
+        let change = (self.shift - self.matrix.shift).abs();
+        if !self.matrix.is_reusable() {
+            self.linearise()?;
+        } else if change >= self.shift.abs() * R::from_f32(SAME_SHIFT) {
+            self.matrix.factor(&mut self.problem.space, self.shift)?;
+        }
+        Ok(self.matrix.age == 0)
+    }
+
+    fn solve(&mut self) -> Result<R, Failure> {
+        let space = &mut self.problem.space;
+        space.stats.iterations += 1;
+        if !self.matrix.solve(space, self.correction) {
+            return Err(Failure::Singular);
+        }
+        // The weights follow where the stage is heading, since a component may start at zero.
+        if self.corrections == 0 {
+            let reached = |i: usize| self.state[i] + self.correction[i];
+            let magnitude = |i: usize| self.start[i].abs().larger(reached(i).abs());
+            self.round_off = space.tolerance.weigh(self.shift, magnitude);
+        }
+        self.corrections += 1;
+        let size = space.tolerance.measure(Norm::Max, |i| self.correction[i]);
+        if size.is_finite() { Ok(size) } else { Err(Failure::NotFinite) }
+    }
+
+    fn update(&mut self, share: R) {
+        for (value, &change) in self.increment.iter_mut().zip(&*self.correction) {
+            *value += share * change;
+        }
+    }
+}

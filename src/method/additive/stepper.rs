@@ -1,0 +1,244 @@
+//! The step of an additive pair: one stage after another, with a slope from each part of the model.
+
+use core::array;
+
+use super::equations::{StageEquation, StageMatrix};
+use crate::error::Failure;
+use crate::iteration::bounds::{self, Purpose};
+use crate::iteration::matrix::Matrix;
+use crate::iteration::{Iteration, Predictor};
+use crate::linalg::size::{Heap, Size};
+use crate::method::explicit::defect::{jump_probes, scaled_defect};
+use crate::method::explicit::weights::{Weights, combine};
+use crate::method::paired::DENSE_PROBES;
+use crate::method::polynomial::Polynomial;
+use crate::method::stepper::{Interval, Profile, Start, Stepper};
+use crate::problem::evaluator::Point;
+use crate::problem::space::Space;
+use crate::problem::system::{Part, Scratch, Shape, System, Vector};
+use crate::problem::{Norm, Problem};
+use crate::scalar::{Coefficient, Lanes, Real};
+use crate::tableau::Scheme;
+
+/// The error of the dense output is taken to be its filtered defect over this. A stiff component's
+/// is that defect times γ, about a quarter, and the others' less than half of it.
+const DEFECT_PER_ERROR: f32 = 4.0;
+/// Within this range a change of the step size is not worth new factors.
+const KEPT_RATIOS: core::ops::Range<f32> = 0.9..1.25;
+
+/// A tableau, and the slopes of its part of the model.
+#[derive(Clone)]
+struct Half<R: Real, D: Shape<R>, const S: usize> {
+    weights: Weights<R, S>,
+    slopes: [Vector<R, D>; S],
+}
+
+#[derive(Clone)]
+pub struct AdditiveStepper<R: Real, D: Shape<R>, K: Matrix, const S: usize> {
+    /// The explicit one, then the implicit one.
+    halves: [Half<R, D, S>; 2],
+    matrix: StageMatrix<R, D, K>,
+    scratch: [Scratch<R, D>; 4],
+    profile: Profile,
+}
+
+/// Sets `out` to h times the slopes of both halves, weighed by the `row` of each.
+fn weigh<R: Real, D: Shape<R>, const S: usize>(
+    [explicit, implicit]: &[Half<R, D, S>; 2],
+    h: R,
+    row: impl Fn(&Weights<R, S>) -> &[R],
+    out: &mut [R],
+) {
+    combine(out.len(), row(&explicit.weights), &explicit.slopes, |i, sum| out[i] = sum);
+    combine(out.len(), row(&implicit.weights), &implicit.slopes, |i, sum| {
+        out[i] = h * (out[i] + sum)
+    });
+}
+
+impl<R: Real, D: Shape<R>, K: Matrix, const S: usize> AdditiveStepper<R, D, K, S> {
+    pub fn new(
+        schemes: &[Scheme<Coefficient, S>; 2],
+        space: &Space<R, D>,
+        heap: &mut Heap,
+    ) -> Self {
+        let halves = schemes.each_ref().map(|scheme| {
+            let mut weights = Weights::BLANK;
+            weights.load(scheme);
+            Half { weights, slopes: array::from_fn(|_| space.size.vector(R::ZERO, heap)) }
+        });
+        let facts = &schemes[0].facts;
+        let needed =
+            bounds::runge_kutta(K::CLASS, Purpose::OdeEstimateOneSystem, facts.order as u32);
+        Self {
+            halves,
+            matrix: StageMatrix::new(&space.layout, heap),
+            scratch: array::from_fn(|_| space.size.scratch(R::ZERO, heap)),
+            profile: Profile {
+                stiff_dense_order: facts.dense_order.min(facts.stage_order + 1) as u32,
+                ..Profile::of_tableau(facts, needed)
+            },
+        }
+    }
+
+    /// Finds all slopes, and returns the most corrections that a stage took.
+    fn find_slopes<P: System<Real = R, Shape = D>>(
+        &mut self,
+        problem: &mut Problem<P>,
+        iteration: &impl Iteration,
+        start: &[R],
+        interval: &Interval<R>,
+    ) -> Result<u32, Failure> {
+        let (size, h) = (problem.space.size, interval.size);
+        let [mut known, mut increment, mut state, mut correction] =
+            self.scratch.each_mut().map(|scratch| size.temporary(scratch, R::ZERO));
+        let mut most = 0;
+        for j in 0..S {
+            weigh(&self.halves, h, |weights| &weights.a[j][..j], &mut known);
+            let [explicit, implicit] = &mut self.halves;
+            let (time, shift) = (implicit.weights.time(j, interval), h * implicit.weights.a[j][j]);
+            problem.model.system.select(Part::Stiff);
+            if shift == R::ZERO {
+                increment.copy_from_slice(&known);
+            } else {
+                // The stage before is a safer guess than `known`, which holds raw stiff slopes.
+                if j == 0 || iteration.options().predictor == Predictor::Trivial {
+                    increment.fill(R::ZERO);
+                }
+                let mut equation = StageEquation {
+                    round_off: problem.space.tolerance.weigh(h, |i| start[i].abs()),
+                    problem,
+                    matrix: &mut self.matrix,
+                    time,
+                    shift,
+                    start,
+                    known: &known,
+                    increment: &mut increment,
+                    state: &mut state,
+                    correction: &mut correction,
+                    corrections: 0,
+                };
+                iteration.solve(&mut equation)?;
+                most = most.max(equation.corrections);
+            }
+
+            let Problem { model, space, .. } = problem;
+            state.iter_mut().enumerate().for_each(|(i, value)| *value = start[i] + increment[i]);
+            let at = Point { time, state: &state, slope: &[] };
+            if shift == R::ZERO {
+                model.rhs(space, at, &mut implicit.slopes[j]);
+            } else {
+                // Evaluated anew, it would magnify what the iteration has left by the stiffness.
+                for (i, slope) in implicit.slopes[j].iter_mut().enumerate() {
+                    *slope = (increment[i] - known[i]) / shift;
+                }
+            }
+            if model.system.select(Part::NonStiff) {
+                let time = explicit.weights.time(j, interval);
+                model.rhs(space, Point { time, ..at }, &mut explicit.slopes[j]);
+            }
+        }
+        Ok(most)
+    }
+
+    /// The error of the dense output, from its defect at two shares of the step.
+    ///
+    /// Embedded weights do not see how far a stiff component strays between the ends.
+    fn dense_error<P: System<Real = R, Shape = D>>(
+        &mut self,
+        problem: &mut Problem<P>,
+        step: &Polynomial<R, D::Size, S>,
+        shares: [f32; 2],
+        norm: Norm,
+    ) -> Result<R, Failure> {
+        let tolerance = &mut problem.space.tolerance;
+        tolerance.weigh(step.interval.size, |i| step.start[i].abs().larger(step.end[i].abs()));
+        let [state, defect, ..] = &mut self.scratch;
+        let mut defect = problem.space.size.temporary(defect, R::ZERO);
+        shares.into_iter().try_fold(R::ZERO, |most, share| {
+            scaled_defect(problem, step, share, state, &mut defect)?;
+            // Unfiltered, where no stage is implicit, it errs on the safe side.
+            self.matrix.solve(&problem.space, &mut defect);
+            let size = problem.space.tolerance.measure(norm, |i| defect[i]);
+            if size.is_nan() {
+                Err(Failure::NotFinite)
+            } else {
+                Ok(most.max(size / R::from_f32(DEFECT_PER_ERROR)))
+            }
+        })
+    }
+}
+
+impl<R: Real, D: Shape<R>, K: Matrix, const S: usize> Stepper<R, D>
+    for AdditiveStepper<R, D, K, S>
+{
+    type Step = Polynomial<R, D::Size, S>;
+
+    fn profile(&self) -> Profile {
+        self.profile
+    }
+
+    fn blank_step(&self, space: &Space<R, D>, heap: &mut Heap) -> Self::Step {
+        Polynomial::new(space.size, heap)
+    }
+
+    fn restart(&mut self, _: &Space<R, D>, _: &[R]) {
+        self.matrix.forget();
+    }
+
+    fn attempt<P: System<Real = R, Shape = D>>(
+        &mut self,
+        problem: &mut Problem<P>,
+        iteration: &impl Iteration,
+        start: Start<'_, R, Self::Step>,
+        interval: &Interval<R>,
+        step: &mut Self::Step,
+    ) -> Result<(), Failure> {
+        self.matrix.begin_attempt();
+        let corrections = self.find_slopes(problem, iteration, start.state, interval);
+        problem.model.system.select(Part::Whole);
+        self.matrix.end_attempt(corrections.ok());
+        corrections?;
+
+        let mut sum = problem.space.size.temporary(&mut self.scratch[0], R::ZERO);
+        step.interval = *interval;
+        step.start.copy_from_slice(start.state);
+        weigh(&self.halves, interval.size, |weights| &weights.b, &mut sum);
+        step.end.iter_mut().enumerate().for_each(|(i, end)| *end = start.state[i] + sum[i]);
+        // The constant term is implied by the end.
+        step.terms = self.halves[0].weights.terms.max(self.halves[1].weights.terms);
+        for k in 1..step.terms {
+            weigh(&self.halves, interval.size, |weights| &weights.dense[k], &mut sum);
+            step.coefficients.iter_mut().zip(&*sum).for_each(|(row, &term)| row[k] = term);
+        }
+        if step.end.iter().all(|end| end.is_finite()) { Ok(()) } else { Err(Failure::NotFinite) }
+    }
+
+    fn embedded_error<P: System<Real = R, Shape = D>>(
+        &mut self,
+        problem: &mut Problem<P>,
+        step: &Self::Step,
+        norm: Norm,
+    ) -> Result<R, Failure> {
+        let inside = self.dense_error(problem, step, DENSE_PROBES, norm)?;
+        let mut difference = problem.space.size.temporary(&mut self.scratch[0], R::ZERO);
+        weigh(&self.halves, step.interval.size, |weights| &weights.error, &mut difference);
+        let at_end = problem.space.tolerance.measure(norm, |i| difference[i]);
+        if at_end.is_nan() { Err(Failure::NotFinite) } else { Ok(at_end.max(inside)) }
+    }
+
+    fn jump_error<P: System<Real = R, Shape = D>>(
+        &mut self,
+        problem: &mut Problem<P>,
+        step: &Self::Step,
+    ) -> Result<R, Failure> {
+        let [explicit, implicit] =
+            self.halves.each_ref().map(|half| jump_probes(&half.weights.nodes));
+        let shares = if explicit == DENSE_PROBES { implicit } else { explicit };
+        self.dense_error(problem, step, shares, Norm::Max)
+    }
+
+    fn advise(&mut self, outcome: Result<(), Failure>, ratio: f32) -> f32 {
+        let keeps = outcome.is_ok() && self.matrix.is_reusable() && KEPT_RATIOS.contains(&ratio);
+        if keeps { 1.0 } else { ratio }
+    }
+}
