@@ -82,7 +82,7 @@ pub mod prelude {
     pub use crate::problem::{DenseJacobian, LargeOde, LargeSemiExplicit, Sparsity};
     pub use crate::problem::{
         Implicit, Ode, Parametric, ParametricImplicit, ParametricOde, ParametricSemiExplicit,
-        SemiExplicit, Vary,
+        SemiExplicit, SplitOde, Vary,
     };
     pub use crate::scalar::Scalar;
     #[cfg(feature = "alloc")]

@@ -15,6 +15,7 @@ mod large;
 mod model;
 pub(crate) mod sensitivity;
 pub(crate) mod space;
+mod split;
 mod stats;
 pub(crate) mod system;
 pub(crate) mod tolerance;
@@ -30,6 +31,7 @@ pub use model::{Implicit, Ode, SemiExplicit};
 pub use sensitivity::{
     Parametric, ParametricImplicit, ParametricOde, ParametricSemiExplicit, SensitivityProblem, Vary,
 };
+pub use split::{SplitOde, SplitOdeProblem};
 pub use stats::Stats;
 pub use system::System;
 pub use tolerance::Norm;

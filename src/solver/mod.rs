@@ -23,6 +23,7 @@ mod placement;
 mod real_time;
 mod resettle;
 mod sensitivity;
+mod split;
 #[cfg(feature = "alloc")]
 mod trajectory;
 

@@ -117,14 +117,13 @@ where
     /// evaluations, one Jacobian and one factorisation, and above index 1 one evaluation more.
     pub fn tick_cost(&self) -> Result<TickCost, Error> {
         let count = u64::from(self.corrections_per_tick().map_err(|cause| self.error(cause))?);
-        let formula = &self.stepper.stages.formula;
-        let again = evaluates_again::<R, P::Shape>(&formula.facts, self.iteration.options());
+        let again = evaluates_again::<R, P::Shape>(self.stepper.facts(), self.iteration.options());
         // Above index 1, the estimate of round-off may ask how the model changes with time.
         let evaluations = u64::from(self.problem.space.tolerance.highest_index > 1);
         let mut cost = TickCost { evaluations, jacobians: 0, factorisations: 0, iterations: 0 };
         let mut first = 0;
         while first < S {
-            let (kind, end) = (formula.kind[first], usize::from(formula.block_end[first]));
+            let (kind, end) = self.stepper.block(first);
             let width = (end - first) as u64;
             first = end;
             if kind == StageKind::Explicit {
@@ -146,7 +145,7 @@ where
 
     #[inline]
     fn corrections_per_tick(&self) -> Result<u32, Cause> {
-        let facts = &self.stepper.stages.formula.facts;
+        let facts = self.stepper.facts();
         // Only such a step neither reads the old algebraic variables nor has to seek the new ones.
         let lands_on_constraints = facts.stiffly_accurate && facts.explicit_stages == 0;
         if !FormOf::<R, P::Shape>::IS_ODE && (!lands_on_constraints || self.problem.space.swept) {
