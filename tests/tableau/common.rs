@@ -5,8 +5,9 @@ use collocate::tableau;
 use proptest::test_runner::{Config, RngSeed};
 
 /// Stamps out one test per built-in tableau, which calls `$check(tableau, order, stage order, dense order)`.
+/// With `[property_tests]` it stamps out the ready suite.
 macro_rules! for_catalogue {
-    ($check:ident) => {
+    ($check:tt) => {
         for_catalogue! { $check:
             gauss1 Gauss::<1>, 2 1 1;
             gauss2 Gauss::<2>, 4 2 2;
@@ -27,12 +28,18 @@ macro_rules! for_catalogue {
             lobatto_iiic4 LobattoIIIC::<4>, 6 3 4;
             rk4 Rk4, 4 1 3;
             dormand_prince DormandPrince, 5 1 4;
+            tsitouras Tsitouras, 5 1 4;
             esdirk43 Esdirk43, 4 2 4;
             sirk2 Sirk2, 2 2 2;
             dirk5 Dirk5, 4 1 3;
             sirk3 Sirk3, 3 2 3;
             extrap7 Extrap7, 3 1 3;
         }
+    };
+    ([property_tests]: $($name:ident $tableau:expr, $order:literal $stage:literal $dense:literal;)*) => {
+        paste::paste! {$(
+            collocate::property_tests!([<catalogue_ $name>]: tableau $tableau);
+        )*}
     };
     ($check:ident: $($name:ident $tableau:expr, $order:literal $stage:literal $dense:literal;)*) => {
         paste::paste! {$(

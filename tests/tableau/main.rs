@@ -3,12 +3,16 @@
 #[macro_use]
 mod common;
 
-mod convergence;
+mod additive;
+mod explicit;
+mod flawed;
 mod invariants;
 mod order;
 mod precision;
+mod published;
 mod scheme;
 mod stability;
 mod steps;
+mod suite;
 mod syntax;
 mod trees;

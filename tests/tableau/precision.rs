@@ -79,3 +79,18 @@ fn the_tolerance_can_be_chosen() {
     assert_eq!(analysis.order(), 6);
     assert!(analysis.with_tolerance(1e-15).order() < 6);
 }
+
+#[test]
+fn a_short_decimal_among_long_ones_is_exact_unless_it_proves_rounded() {
+    tableau! {
+        struct Mixed: order 2(1) {
+            0.29289322 | 0.29289322;
+            1          | 0.7071067811865475, 0.2928932188134525;
+                       | 0.7071067811865475, 0.2928932188134525;
+                       | 1;
+        }
+    }
+    // Verner's has the entry 0.107925.
+    assert!(Analysis::of(crate::published::Verner65).unwrap().tolerance() < 1e-11);
+    assert!(Analysis::of(Mixed).unwrap().tolerance() > 1e-8);
+}

@@ -65,14 +65,6 @@ fn assert_step_is_r<const S: usize>(tableau: Butcher<S>, re: f64, im: f64) {
     );
 }
 
-fn takes_a_step_of_r<T: Tableau<S>, const S: usize>(tableau: T, _: Orders) {
-    proptest!(cases(16), |(decades in -2.0..3.0_f64, angle in 1.5..4.8_f64)| {
-        let radius = 10_f64.powf(decades);
-        assert_step_is_r(Butcher::of(tableau), radius * angle.cos(), radius * angle.sin());
-    });
-}
-for_catalogue!(takes_a_step_of_r);
-
 /// Solves to t = 2 at two tolerances, checking the error after every step.
 macro_rules! assert_adaptive {
     ($model:expr, $($choice:tt)*) => {
@@ -89,22 +81,23 @@ macro_rules! assert_adaptive {
                 let (end, middle) = (solver.time(), 0.5 * (before + solver.time()));
                 assert!(error(end, solver.state()) < allowed, "at {end}, for {tolerance}");
                 let inside = error(middle, &solver.interpolate(middle).unwrap()[..]);
-                // Embedded weights do not see how far a stiff component strays between the ends.
-                assert!(inside < allowed || matches!($model, Model::Stiff), "at {middle}");
+                assert!(inside < allowed, "at {middle}");
             }
             assert!(steps < 5000.0, "{steps} steps");
         }
     };
 }
 
-fn is_adaptive<T: Tableau<S>, const S: usize>(tableau: T, _: Orders) {
+/// The ready suite tests the tableau's own type, in extended precision.
+fn is_adaptive_as_a_value<T: Tableau<S>, const S: usize>(tableau: T, _: Orders) {
+    let tableau = Butcher::of(tableau);
     assert_adaptive!(Model::Curved, .method(tableau));
-    assert_adaptive!(Model::Curved, .method(Butcher::of(tableau)).control(Richardson::default()));
+    assert_adaptive!(Model::Curved, .method(tableau).control(Richardson::default()));
     if Analysis::of(tableau).unwrap().stability_function().at_infinity().is_some() {
         assert_adaptive!(Model::Stiff, .method(tableau));
     }
 }
-for_catalogue!(is_adaptive);
+for_catalogue!(is_adaptive_as_a_value);
 
 #[test]
 fn embedded_control_needs_an_estimate() {
