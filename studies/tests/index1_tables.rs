@@ -1,8 +1,12 @@
 //! The adaptive runs of Kulikov and Thomsen, against their tables and against an independent
 //! computation with the same controller in 113-bit arithmetic.
 
+use std::ops::RangeInclusive;
+
 use collocate::scalar::Extended;
-use collocate_problems::kulikov_thomsen::{COUNTS, INTERVAL, Outcome, PRINTED, TOLERANCES};
+use collocate_problems::kulikov_thomsen::{
+    COUNTS, Estimate, INTERVAL, Outcome, PRINTED, TOLERANCES,
+};
 
 /// For each of `PRINTED`: a sufficient count, and the independent steps and errors by tolerance.
 const CONVERGED: [(u32, [u64; 5], [f64; 5]); 6] = [
@@ -32,12 +36,19 @@ fn within(factor: f64, value: f64, expected: f64) -> bool {
     (expected / factor..=expected * factor).contains(&value)
 }
 
+/// How our number of steps may compare with the paper's, whose controller is not stated.
+const STEP_RATIOS: RangeInclusive<f64> = 0.65..=1.15;
+
+fn printed_steps(study: usize, row: usize, column: usize) -> f64 {
+    ((INTERVAL[1] - INTERVAL[0]) / PRINTED[study].steps[row][column]).round()
+}
+
 /// Checks the steps against the paper's, and returns the paper's error.
 fn check_printed_steps(run: Outcome, study: usize, count: u32, column: usize) -> f64 {
     let row = COUNTS.iter().position(|&printed| printed == count).unwrap();
-    let steps = ((INTERVAL[1] - INTERVAL[0]) / PRINTED[study].steps[row][column]).round();
+    let steps = printed_steps(study, row, column);
     let ratio = run.steps as f64 / steps;
-    assert!((0.65..=1.15).contains(&ratio), "{study}, N = {count}: {run:?} against {steps} steps");
+    assert!(STEP_RATIOS.contains(&ratio), "{study}, N = {count}: {run:?} against {steps} steps");
     PRINTED[study].errors[row][column]
 }
 
@@ -112,4 +123,73 @@ fn too_few_iterations_cost_accuracy() {
             check_printed_steps(run, study, count, 1);
         }
     }
+}
+
+/// The largest error that the authors' 80-bit arithmetic leaves.
+const AUTHORS_NOISE: f64 = 5e-15;
+
+/// The table, the count, and the columns that differ. All are rows with too few corrections, whose
+/// predictor the paper does not state.
+const DIFFERING: [(u32, u32, &[usize]); 11] = [
+    (1, 2, &[0, 1, 2, 3]),
+    (2, 2, &[4]),
+    (3, 3, &[0, 1, 2, 3, 4]),
+    (4, 5, &[0, 1, 2, 3]),
+    (9, 2, &[0, 1, 2, 3]),
+    (10, 2, &[0, 1, 2, 3, 4]),
+    (10, 3, &[2]),
+    (10, 5, &[1, 2]),
+    (11, 2, &[1, 2, 3]),
+    (12, 2, &[0, 1, 2, 3, 4]),
+    (12, 3, &[1, 3]),
+];
+
+/// Compares all 40 cells of a method's two tables.
+fn check_every_cell(study: usize) {
+    let printed = PRINTED[study];
+    // The order of the method whose result is kept, and the count that its estimate needs.
+    let order = if printed.study.estimate == Estimate::RichardsonOrder4 { 4 } else { 6 };
+    let enough = if printed.study.modified { order + 1 } else { 3 };
+    for (row, count) in COUNTS.into_iter().enumerate() {
+        let mut differing = [vec![], vec![]];
+        for (column, tolerance) in TOLERANCES.into_iter().enumerate() {
+            let run = printed.study.run::<Extended>(count, tolerance).unwrap();
+            let error = printed.errors[row][column];
+            let is_noise = column >= 3 && (run.error..=AUTHORS_NOISE).contains(&error);
+            if !(within(5.0, run.error, error) || is_noise) {
+                differing[0].push(column);
+            }
+            if !STEP_RATIOS.contains(&(run.steps as f64 / printed_steps(study, row, column))) {
+                differing[1].push(column);
+            }
+        }
+        for (table, columns) in printed.numbers.into_iter().zip(differing) {
+            let listed = DIFFERING.iter().find(|listed| (listed.0, listed.1) == (table, count));
+            assert_eq!(
+                columns,
+                listed.map_or(&[][..], |listed| listed.2),
+                "Table {table}, N = {count}"
+            );
+            assert!(columns.is_empty() || count < enough, "Table {table}, N = {count}");
+        }
+    }
+}
+
+macro_rules! every_cell {
+    ($($name:ident: $study:expr,)*) => {$(
+        #[test]
+        #[ignore = "long: CI runs it"]
+        fn $name() {
+            check_every_cell($study);
+        }
+    )*};
+}
+
+every_cell! {
+    every_cell_of_tables_1_and_5: 0,
+    every_cell_of_tables_2_and_6: 1,
+    every_cell_of_tables_3_and_7: 2,
+    every_cell_of_tables_4_and_8: 3,
+    every_cell_of_tables_9_and_11: 4,
+    every_cell_of_tables_10_and_12: 5,
 }
