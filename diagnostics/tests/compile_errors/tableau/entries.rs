@@ -27,7 +27,7 @@ collocate::tableau! {
 }
 
 collocate::tableau! {
-    struct Power: order 1 { 1 | 1^0.5; | 1; }
+    struct Power: order 1 { 1 | (-1)^0.5; | 1; }
 }
 
 collocate::tableau! {
@@ -40,6 +40,14 @@ collocate::tableau! {
 
 collocate::tableau! {
     struct Twice: order 1 { const g = 1; const g = 2; g | g; | 1; }
+}
+
+collocate::tableau! {
+    struct HugePower: order 1 { 1 | 1^1001; | 1; }
+}
+
+collocate::tableau! {
+    struct RightAngle: order 1 { 1 | 1/cos(pi/2); | 1; }
 }
 
 fn main() {}

@@ -14,4 +14,23 @@ collocate::tableau! {
     }
 }
 
+collocate::tableau! {
+    struct SlippedEntry: order 3 {
+        0   | ;
+        1/2 | 1/2;
+        1   | -1;
+            | 1/6, 2/3, 1/6;
+    }
+}
+
+// The short node of another row does not excuse a wrong tenth digit.
+collocate::tableau! {
+    struct AmongLongDecimals: order 1(1) {
+        0.107925           | 0.107925;
+        0.6666666666666667 | 0.3333333334333333, 0.3333333333333333;
+                           | 1/2, 1/2;
+                           | 1;
+    }
+}
+
 fn main() {}

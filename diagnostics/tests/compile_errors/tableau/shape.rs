@@ -1,6 +1,6 @@
 collocate::tableau! {
-    struct Ragged: order 2 {
-        0 | 0,   0;
+    struct LongRow: order 2 {
+        0 | 0, 0, 0;
         1 | 1;
           | 1/2, 1/2;
     }
