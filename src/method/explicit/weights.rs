@@ -6,6 +6,10 @@ use crate::method::stepper::Interval;
 use crate::scalar::{Coefficient, Real};
 use crate::tableau::Scheme;
 
+/// Fewer components are summed one by one. In one register they would all wait for the slowest,
+/// which costs Arenstorf's orbit a third more time.
+const FEWEST_IN_GROUPS: usize = 8;
+
 /// The part of a [`Scheme`] that serves stages taken one after another. Matrices are `[row][column]`.
 #[derive(Clone)]
 pub struct Weights<R, const S: usize> {
@@ -73,5 +77,8 @@ pub fn combine<R: Real>(
             }
         )*};
     }
-    groups_of!(16, 4, 2, 1);
+    if len >= FEWEST_IN_GROUPS {
+        groups_of!(16, 4, 2);
+    }
+    groups_of!(1);
 }
