@@ -11,11 +11,11 @@ use plotters::prelude::*;
 
 collocate::tableau! {
     /// TR-BDF2: a trapezoidal stage, then BDF2. The embedded formula, of order 3, is Hosea and Shampine's.
-    struct TrBdf2: order 2 {
+    struct TrBdf2: order 2(3) {
         const d = 1 - sqrt(2)/2;
         const w = sqrt(2)/4;
-        0   | 0,         0,           0;
-        2*d | d,         d,           0;
+        0   | ;
+        2*d | d,         d;
         1   | w,         w,           d;
             | w,         w,           d;
             | (1 - w)/3, (3*w + 1)/3, d/3;

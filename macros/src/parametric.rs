@@ -15,7 +15,7 @@ use crate::value::Number;
 
 /// Where a family is checked: at values that no formula singles out, and at several, since roots
 /// and powers confine some families to a range.
-const SAMPLES: [f64; 7] = [0.3719, 0.7853, 0.0613, 1.6127, 4.7351, -0.4291, -2.9137];
+const SAMPLES: [f64; 7] = [0.3719, 0.7919, 0.0613, 1.6127, 4.7351, -0.4291, -2.9137];
 /// The ratio of each parameter's sample to that of the one before, which keeps them apart.
 const SPREAD: f64 = 1.2371;
 

@@ -8,6 +8,7 @@ use collocate::prelude::*;
 use collocate::tableau::{AdditiveTableau, Ark436, Butcher, Esdirk43};
 use collocate::testing::observed_order;
 
+use crate::allocations::count_allocations;
 use crate::common::{curved, curved_solution};
 use crate::published::{Ascher, PareschiRusso};
 
@@ -90,6 +91,18 @@ fn other_iterations_and_controls_serve_too() {
     assert_eq!(stats.jacobians, stats.iterations);
     assert_eq!(solve!(1.0, .iteration(Simple::default())).0.factorisations, 0);
     solve!(1e3, .control(LocalGlobal::tolerance(1e-6)));
+}
+
+#[test]
+fn it_goes_backwards_and_stops_at_break_points_without_allocating() {
+    let ((), allocations) = count_allocations(|| {
+        let model = Split::default();
+        let builder = Solver::split_ode(&model, 0.0, [1.0; 2]).rtol(1e-8).break_points([-0.4]);
+        let mut solver = builder.build().unwrap();
+        solver.advance_to(-1.0).unwrap();
+        assert!(error(-1.0, solver.state()) < 1e-7);
+    });
+    assert_eq!(allocations, 0);
 }
 
 struct Decay;

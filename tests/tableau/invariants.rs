@@ -50,6 +50,9 @@ fn index_one_orders_are_the_measured_ones() {
 
 #[test]
 fn nonlinear_index_two_bounds_follow_the_stage_order() {
+    // The predicted columns of Brenan and Petzold's Tables 4.1 to 4.3.
+    assert_eq!(Analysis::of(Sirk2).unwrap().nonlinear_index2_orders(), Some((2, 2)));
+    assert_eq!(Analysis::of(Extrap7).unwrap().nonlinear_index2_orders(), Some((2, 1)));
     assert_eq!(Analysis::of(Dirk5).unwrap().nonlinear_index2_orders(), Some((2, 1)));
     assert_eq!(Analysis::of(Sirk3).unwrap().nonlinear_index2_orders(), Some((3, 2)));
     assert_eq!(Analysis::of(Gauss::<2>).unwrap().nonlinear_index2_orders(), None);

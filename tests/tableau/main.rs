@@ -1,5 +1,7 @@
 //! Tableaux: their theory, the macro, and the steps that they take.
 
+#[path = "../support/allocations.rs"]
+mod allocations;
 #[macro_use]
 mod common;
 

@@ -62,7 +62,7 @@ pub fn combine<R: Real>(
     // A group of components stays in registers while the stages pass by.
     macro_rules! groups_of {
         ($($width:literal),*) => {$(
-            while first + $width <= len {
+            while len - first >= $width {
                 let mut sums = [R::ZERO; $width];
                 for (&weight, slope) in weights.iter().zip(slopes) {
                     let slope = &slope[first..first + $width];
