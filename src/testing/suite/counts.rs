@@ -30,9 +30,13 @@ impl Trial<'_> {
         // An error estimate is valid if the iteration errs less than the step does.
         let power = self.claims.order + 2;
         let what = std::format!("the error that {needed} corrections leave");
-        self.iteration_error(*problem, needed)?.require(&what, power)?;
+        self.iteration_error(*problem, needed, power)?.require(&what)?;
         if self.claims.bound_is_sharp && needed > 1 {
-            let order = self.iteration_error(*problem, needed - 1)?.lower().unwrap_or(0.0);
+            let order = self
+                .iteration_error(*problem, needed - 1, power)?
+                .orders()
+                .reduce(f64::min)
+                .unwrap_or(0.0);
             require(
                 order < power as f64 - MARGIN,
                 format_args!(
@@ -56,13 +60,13 @@ impl Trial<'_> {
     }
 
     /// How far a step with `count` corrections is from one that is solved to round-off.
-    fn iteration_error(&self, problem: Spiral, count: u32) -> Outcome<Observed> {
+    fn iteration_error(&self, problem: Spiral, count: u32, power: usize) -> Outcome<Observed> {
         let setup = Setup::new(problem, None);
         let mut runs = [
             (self.suite.build)(Setup { count: Some(count), ..setup })?,
             self.suite.converged.as_ref().unwrap_or(&self.suite.build)(setup)?,
         ];
-        Observed::measure(0.0, |h| {
+        Observed::measure(power, 0.0, |h| {
             let [counted, solved] = runs.each_mut().map(|run| {
                 run.rewind()?;
                 run.step(h)?;

@@ -5,6 +5,10 @@ use crate::iteration::{Goal, Iteration, Options, Predictor, StepEquations};
 use crate::problem::system::Sealed;
 use crate::scalar::Real;
 
+/// The iteration is asked for no less than this many units of round-off. Corrections stall a few
+/// units above it, and a plain test of convergence should not fail for that.
+const NOISE: f32 = 64.0;
+
 #[derive(Clone)]
 pub struct Limited<I> {
     pub iteration: I,
@@ -15,10 +19,9 @@ impl<I: Iteration> Iteration for Limited<I> {
     type Matrix = I::Matrix;
 
     fn solve<R: Real>(&self, equations: &mut impl StepEquations<R>) -> Result<(), Failure> {
-        let Some(left) = self.count else { return self.iteration.solve(equations) };
-        let mut equations = Countdown { equations, left };
+        let mut equations = Countdown { equations, left: self.count };
         let outcome = self.iteration.solve(&mut equations);
-        if equations.left == 0 { Ok(()) } else { outcome }
+        if equations.left == Some(0) { Ok(()) } else { outcome }
     }
 
     fn options(&self) -> Options {
@@ -36,14 +39,15 @@ impl<I: Iteration> Iteration for Limited<I> {
 /// Equations that look solved once no corrections are left.
 struct Countdown<'a, E> {
     equations: &'a mut E,
-    left: u32,
+    left: Option<u32>,
 }
 
 impl<E> Sealed for Countdown<'_, E> {}
 
 impl<R: Real, E: StepEquations<R>> StepEquations<R> for Countdown<'_, E> {
     fn goal(&self) -> Goal<R> {
-        self.equations.goal()
+        let goal = self.equations.goal();
+        Goal { target: goal.target.max(goal.round_off * R::from_f32(NOISE)), ..goal }
     }
 
     fn residual(&mut self) {
@@ -54,13 +58,20 @@ impl<R: Real, E: StepEquations<R>> StepEquations<R> for Countdown<'_, E> {
         self.equations.linearise()
     }
 
+    fn linearise_lazily(&mut self) -> Result<bool, Failure> {
+        match self.left {
+            Some(_) => self.linearise().map(|()| true),
+            None => self.equations.linearise_lazily(),
+        }
+    }
+
     fn solve(&mut self) -> Result<R, Failure> {
-        if self.left == 0 { Ok(R::ZERO) } else { self.equations.solve() }
+        if self.left == Some(0) { Ok(R::ZERO) } else { self.equations.solve() }
     }
 
     fn update(&mut self, share: R) {
-        if let Some(left) = self.left.checked_sub(1) {
-            self.left = left;
+        if self.left != Some(0) {
+            self.left = self.left.map(|left| left - 1);
             self.equations.update(share);
         }
     }

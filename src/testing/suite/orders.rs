@@ -9,50 +9,70 @@ use crate::error::Cause;
 use crate::scalar::Extended;
 
 /// Errors below this are round-off in extended precision.
-pub const ROUND_OFF: f64 = 1e-27;
-/// Steps are halved this often, unless the error reaches round-off first.
-const HALVINGS: i32 = 10;
-/// A longer step may fail, as its iteration need not converge.
-const SAFE_STEP: f64 = 0.05;
+const ROUND_OFF: f64 = 1e-27;
+/// How often steps are halved, unless the error reaches round-off first. The halving goes on while the
+/// order is in doubt, as it is for a while after two terms of the error have cancelled.
+const HALVINGS: core::ops::Range<i32> = 10..24;
+/// The share of the order, per unit of h, that the next term of the error may hide.
+const NEXT_TERM: f64 = 8.0;
+/// A longer step may fail, as its iteration need not gain thirty digits in the corrections that it allows.
+const SAFE_STEP: f64 = 2e-4;
 /// How far an observed order may fall short at very short steps. A lost order falls short by 1.
 pub const MARGIN: f64 = 0.3;
 /// The |hλ| at which simple iteration still converges quickly.
 const MILD: f64 = 0.5;
 
-/// The orders that the last two halvings of the step have shown.
+/// How an error falls as the step is halved.
 pub struct Observed {
-    orders: Vec<f64>,
+    /// The power of h that it should fall like.
+    power: usize,
+    errors: Vec<f64>,
     shortest: f64,
 }
 
 impl Observed {
     /// Halves h while `error` is above round-off and above `rounding` times h.
-    pub fn measure(rounding: f64, mut error: impl FnMut(f64) -> Outcome<f64>) -> Outcome<Self> {
-        let (mut errors, mut shortest) = (Vec::new(), 1.0);
-        for h in (1..=HALVINGS).map(|k| libm::scalbn(1.0, -k)) {
+    pub fn measure(
+        power: usize,
+        rounding: f64,
+        mut error: impl FnMut(f64) -> Outcome<f64>,
+    ) -> Outcome<Self> {
+        let mut observed = Self { power, errors: Vec::new(), shortest: 1.0 };
+        for k in 1..=HALVINGS.end {
+            let h = libm::scalbn(1.0, -k);
             match error(h) {
                 Ok(error) if error < ROUND_OFF + rounding * h => break,
-                Ok(error) => errors.push(error),
-                Err(_) if h > SAFE_STEP => errors.clear(),
+                Ok(error) => observed.errors.push(error),
+                Err(_) if h > SAFE_STEP => observed.errors.clear(),
                 Err(broken) => return Err(broken),
             }
-            shortest = h;
+            observed.shortest = h;
+            if k >= HALVINGS.start
+                && observed.orders().filter(|&order| order >= observed.least()).count() == 3
+            {
+                break;
+            }
         }
-        let orders = errors.windows(2).rev().take(2).map(|pair| libm::log2(pair[0] / pair[1]));
-        Ok(Self { orders: orders.collect(), shortest })
+        Ok(observed)
     }
 
-    /// The lower of the two, if the error was large enough to measure.
-    pub fn lower(&self) -> Option<f64> {
-        self.orders.iter().copied().reduce(f64::min)
+    /// The orders that the last three halvings show, the latest first.
+    pub fn orders(&self) -> impl Iterator<Item = f64> {
+        self.errors.windows(2).rev().take(3).map(|pair| libm::log2(pair[0] / pair[1]))
     }
 
-    /// Requires that `what` falls like h^`power`. Where round-off stops the halving early, the next
-    /// term of the error still shows, and is allowed for.
-    pub fn require(&self, what: &str, power: usize) -> Outcome {
-        let least = power as f64 * (1.0 - 2.0 * self.shortest) - MARGIN;
-        let Some(best) = self.orders.iter().copied().reduce(f64::max) else { return Ok(()) };
-        require(best >= least, format_args!("{what} falls like h^{best:.1}, not h^{power}"))
+    /// Where round-off stops the halving early, the next term of the error still shows.
+    fn least(&self) -> f64 {
+        self.power as f64 * (1.0 - NEXT_TERM * self.shortest) - MARGIN
+    }
+
+    /// Requires that `what` falls as fast as it should, or is too small to measure.
+    pub fn require(&self, what: &str) -> Outcome {
+        let Some(best) = self.orders().reduce(f64::max) else { return Ok(()) };
+        require(
+            best >= self.least(),
+            format_args!("{what} falls like h^{best:.1}, not h^{}", self.power),
+        )
     }
 }
 
@@ -76,7 +96,8 @@ impl Trial<'_> {
         let (claims, reach) = (self.claims, self.stable_reach(problem.stiffness));
         let mut run = (self.suite.build)(Setup::new(*problem, None))?;
         let noise = (claims.rounding + ROUND_OFF) * reach.max(1.0);
-        let observed = Observed::measure(noise, |h| {
+        let order = if problem.kind == Kind::Stiff { claims.stage_order } else { claims.order };
+        let observed = Observed::measure(order + 1, noise, |h| {
             problem.stiffness = reach / h;
             run.set_problem(*problem);
             run.rewind()?;
@@ -84,8 +105,7 @@ impl Trial<'_> {
             run.step(2.0 * h)?;
             Ok(run.error_at(run.now())?)
         })?;
-        let order = if problem.kind == Kind::Stiff { claims.stage_order } else { claims.order };
-        observed.require("the error of two steps", order + 1)
+        observed.require("the error of two steps")
     }
 
     pub(super) fn shows_its_dense_order(&self, problem: &mut Spiral) -> Outcome {
@@ -93,13 +113,15 @@ impl Trial<'_> {
             return Ok(());
         }
         let mut run = (self.suite.build)(Setup::new(*problem, None))?;
-        let observed = Observed::measure(self.claims.dense_rounding, |h| {
-            run.rewind()?;
-            run.step(h)?;
-            let errors = [0.1, 0.3, 0.55, 0.8].map(|share| run.error_at(Extended::from(share * h)));
-            errors.into_iter().try_fold(0.0, |sum, error| Ok(sum + error?))
-        })?;
-        observed.require("the error within a step", self.claims.dense_order + 1)
+        let observed =
+            Observed::measure(self.claims.dense_order + 1, self.claims.dense_rounding, |h| {
+                run.rewind()?;
+                run.step(h)?;
+                let errors =
+                    [0.1, 0.3, 0.55, 0.8].map(|share| run.error_at(Extended::from(share * h)));
+                errors.into_iter().try_fold(0.0, |sum, error| Ok(sum + error?))
+            })?;
+        observed.require("the error within a step")
     }
 
     pub(super) fn multiplies_by_r(&self, problem: &mut Spiral) -> Outcome {
