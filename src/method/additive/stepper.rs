@@ -8,7 +8,7 @@ use crate::iteration::bounds::{self, Purpose};
 use crate::iteration::matrix::Matrix;
 use crate::iteration::{Iteration, Predictor};
 use crate::linalg::size::{Heap, Size};
-use crate::method::explicit::defect::{jump_probes, scaled_defect};
+use crate::method::explicit::defect::{jump_probes, largest_defect};
 use crate::method::explicit::weights::{Weights, combine};
 use crate::method::paired::DENSE_PROBES;
 use crate::method::polynomial::Polynomial;
@@ -17,7 +17,7 @@ use crate::problem::evaluator::Point;
 use crate::problem::space::Space;
 use crate::problem::system::{Part, Scratch, Shape, System, Vector};
 use crate::problem::{Norm, Problem};
-use crate::scalar::{Coefficient, Lanes, Real};
+use crate::scalar::{Coefficient, Real};
 use crate::tableau::Scheme;
 
 /// The error of the dense output is taken to be its filtered defect over this. A stiff component's
@@ -150,21 +150,11 @@ impl<R: Real, D: Shape<R>, K: Matrix, const S: usize> AdditiveStepper<R, D, K, S
         shares: [f32; 2],
         norm: Norm,
     ) -> Result<R, Failure> {
-        let tolerance = &mut problem.space.tolerance;
-        tolerance.weigh(step.interval.size, |i| step.start[i].abs().larger(step.end[i].abs()));
         let [state, defect, ..] = &mut self.scratch;
-        let mut defect = problem.space.size.temporary(defect, R::ZERO);
-        shares.into_iter().try_fold(R::ZERO, |most, share| {
-            scaled_defect(problem, step, share, state, &mut defect)?;
-            // Unfiltered, where no stage is implicit, it errs on the safe side.
-            self.matrix.solve(&problem.space, &mut defect);
-            let size = problem.space.tolerance.measure(norm, |i| defect[i]);
-            if size.is_nan() {
-                Err(Failure::NotFinite)
-            } else {
-                Ok(most.max(size / R::from_f32(DEFECT_PER_ERROR)))
-            }
-        })
+        // Unfiltered, where no stage is implicit, it errs on the safe side.
+        let filter = |space: &_, defect: &mut _| _ = self.matrix.solve(space, defect);
+        let defect = largest_defect(problem, step, (shares, norm), [state, defect], filter)?;
+        Ok(defect / R::from_f32(DEFECT_PER_ERROR))
     }
 }
 

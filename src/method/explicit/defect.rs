@@ -5,26 +5,34 @@ use crate::linalg::size::Size;
 use crate::method::paired::DENSE_PROBES;
 use crate::method::polynomial::Polynomial;
 use crate::method::stepper::Step;
-use crate::problem::Problem;
 use crate::problem::evaluator::Point;
+use crate::problem::space::Space;
 use crate::problem::system::{Scratch, Shape, System};
-use crate::scalar::Real;
+use crate::problem::{Norm, Problem};
+use crate::scalar::{Lanes, Real};
 
-/// Writes h (f(t, u) - u') at a share of the step: the rate at which the error of u grows with θ.
-pub fn scaled_defect<R: Real, D: Shape<R>, P: System<Real = R, Shape = D>, const S: usize>(
+/// The larger of h (f(t, u) - u') at two shares of the step, after `filter` and in units of the
+/// tolerance. That is the rate at which the error of u grows with θ.
+pub fn largest_defect<R: Real, D: Shape<R>, P: System<Real = R, Shape = D>, const S: usize>(
     Problem { model, space, .. }: &mut Problem<P>,
     step: &Polynomial<R, D::Size, S>,
-    share: f32,
-    scratch: &mut Scratch<R, D>,
-    out: &mut [R],
-) -> Result<(), Failure> {
-    let (share, mut state) = (R::from_f32(share), space.size.temporary(scratch, R::ZERO));
-    state.iter_mut().enumerate().for_each(|(i, value)| *value = step.value(share, i));
-    model.rhs(space, Point { time: step.interval.time_at(share), state: &state, slope: &[] }, out);
-    for (i, rate) in out.iter_mut().enumerate() {
-        *rate = (*rate - step.slope(share, i)) * step.interval.size;
-    }
-    if out.iter().all(|value| value.is_finite()) { Ok(()) } else { Err(Failure::NotFinite) }
+    (shares, norm): ([f32; 2], Norm),
+    scratch: [&mut Scratch<R, D>; 2],
+    mut filter: impl FnMut(&Space<R, D>, &mut [R]),
+) -> Result<R, Failure> {
+    let [mut state, mut defect] = scratch.map(|scratch| space.size.temporary(scratch, R::ZERO));
+    space.tolerance.weigh(step.interval.size, |i| step.start[i].abs().larger(step.end[i].abs()));
+    shares.map(R::from_f32).into_iter().try_fold(R::ZERO, |most, share| {
+        state.iter_mut().enumerate().for_each(|(i, value)| *value = step.value(share, i));
+        let at = Point { time: step.interval.time_at(share), state: &state, slope: &[] };
+        model.rhs(space, at, &mut defect);
+        for (i, rate) in defect.iter_mut().enumerate() {
+            *rate = (*rate - step.slope(share, i)) * step.interval.size;
+        }
+        filter(space, &mut defect);
+        let size = space.tolerance.measure(norm, |i| defect[i]);
+        if size.is_nan() { Err(Failure::NotFinite) } else { Ok(most.max(size)) }
+    })
 }
 
 /// Where the defect shows a jump of the model. No stage feels one before the first or after the last.

@@ -17,7 +17,7 @@ use crate::problem::{Norm, Problem};
 use crate::scalar::dispatch::widest;
 use crate::scalar::{Coefficient, Lanes, Real};
 use crate::tableau::{Facts, Scheme};
-use defect::{jump_probes, scaled_defect};
+use defect::{jump_probes, largest_defect};
 use weights::{Weights, combine};
 
 /// The error of the dense output is taken to be its scaled defect over this. It rises and falls
@@ -150,7 +150,7 @@ impl<R: Real, D: Shape<R>, const S: usize> Explicit<R, D, S> {
             return Ok(at_end);
         }
         let mut inside =
-            self.largest_defect(problem, step, DENSE_PROBES, norm)? / R::from_f32(DEFECT_PER_ERROR);
+            self.probe(problem, step, DENSE_PROBES, norm)? / R::from_f32(DEFECT_PER_ERROR);
         if self.facts.estimate_covers_dense {
             inside /= R::from_f32(COVERED_SLACK);
             self.unprobed = if inside <= R::from_f32(HARMLESS_ERROR) { reach } else { R::ZERO };
@@ -164,24 +164,17 @@ impl<R: Real, D: Shape<R>, const S: usize> Explicit<R, D, S> {
         problem: &mut Problem<P>,
         step: &Polynomial<R, D::Size, S>,
     ) -> Result<R, Failure> {
-        let tolerance = &mut problem.space.tolerance;
-        tolerance.weigh(step.interval.size, |i| step.start[i].abs().larger(step.end[i].abs()));
         let probes = jump_probes(&self.weights.nodes);
-        Ok(self.largest_defect(problem, step, probes, Norm::Max)? / R::from_f32(DENSE_SLACK))
+        Ok(self.probe(problem, step, probes, Norm::Max)? / R::from_f32(DENSE_SLACK))
     }
 
-    fn largest_defect<P: System<Real = R, Shape = D>>(
+    fn probe<P: System<Real = R, Shape = D>>(
         &mut self,
         problem: &mut Problem<P>,
         step: &Polynomial<R, D::Size, S>,
         shares: [f32; 2],
         norm: Norm,
     ) -> Result<R, Failure> {
-        let [state, defect] = &mut self.scratch;
-        let mut defect = problem.space.size.temporary(defect, R::ZERO);
-        shares.into_iter().try_fold(R::ZERO, |most, share| {
-            scaled_defect(problem, step, share, state, &mut defect)?;
-            Ok(most.max(problem.space.tolerance.measure(norm, |i| defect[i])))
-        })
+        largest_defect(problem, step, (shares, norm), self.scratch.each_mut(), |_, _| ())
     }
 }
