@@ -3,7 +3,7 @@
 use super::explicit::Explicit;
 use super::polynomial::Polynomial;
 use super::runge_kutta::{RungeKutta, Source, TableauStepper};
-use super::stepper::{Interval, Profile, Start, Stepper};
+use super::stepper::{Interval, Profile, Start, StepMatrix, Stepper};
 use crate::error::Failure;
 use crate::iteration::matrix::Matrix;
 use crate::iteration::{Iteration, Options};
@@ -153,6 +153,10 @@ impl<R: Real, D: Shape<R>, K: Matrix, T: Source<S>, const S: usize> Stepper<R, D
         step: &Self::Step,
     ) -> Result<R, Failure> {
         by_structure!(self, it => it.jump_error(problem, step), it => it.jump_error(problem, step))
+    }
+
+    fn matrix(&mut self) -> Option<&mut dyn StepMatrix<R, D>> {
+        by_structure!(self, _ => None, it => it.matrix())
     }
 
     #[inline]

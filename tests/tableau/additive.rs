@@ -74,9 +74,12 @@ macro_rules! solve {
 #[test]
 fn only_the_stiff_part_is_solved_for() {
     for rate in [1.0, 1e4, 1e9] {
-        let (stats, derivatives) = solve!(rate);
+        let (stats, _) = solve!(rate);
         assert!(stats.steps < 1000 && stats.jacobians > 0, "{stats:?}");
-        assert_eq!(derivatives, 0);
+        // With a fixed count and fixed steps, nothing but a Jacobian differentiates the model.
+        let (stats, derivatives) =
+            solve!(rate, .iteration(ModifiedNewton::exactly(3)).control(Fixed::step(0.005)));
+        assert!(stats.jacobians > 0 && derivatives == 0, "{stats:?}");
     }
 }
 

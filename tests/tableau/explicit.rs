@@ -104,8 +104,11 @@ fn it_does_so_on_stiff_problems_too() {
     }
 }
 
+/// With a fixed count and fixed steps, the solver spends nothing on checks.
 fn evaluations_per_step<Kind>(method: impl IntoMethod<Kind>) -> u64 {
-    let builder = Solver::ode(Model::Curved, 0.0, [1.0; 2]).method(method);
+    let builder = Solver::ode(Model::Curved, 0.0, [1.0; 2])
+        .method(method)
+        .iteration(ModifiedNewton::exactly(1));
     let mut solver = builder.control(Fixed::step(0.125)).build().unwrap();
     solver.advance_to(0.125).unwrap();
     let before = solver.stats().evaluations;

@@ -1,7 +1,8 @@
 //! The equation of one stage, X = known + hγ f(t, X) for the stiff part f, and its matrix.
 
 use crate::error::Failure;
-use crate::iteration::matrix::Matrix;
+use crate::iteration::evidence::{Claim, Component, Corrections, ROUNDINGS, is_stuck};
+use crate::iteration::matrix::{Class, Matrix};
 use crate::iteration::{Goal, StepEquations};
 use crate::linalg::layout::Layout;
 use crate::linalg::presence::Maybe;
@@ -9,7 +10,7 @@ use crate::linalg::size::Heap;
 use crate::method::stages::iteration_share;
 use crate::problem::evaluator::Point;
 use crate::problem::space::{Linearisation, Space};
-use crate::problem::system::{Factors, Sealed, Shape, System};
+use crate::problem::system::{Factors, Scratch, Sealed, Shape, System};
 use crate::problem::{Norm, Problem};
 use crate::scalar::{Lanes, Real};
 
@@ -50,6 +51,15 @@ impl<R: Real, D: Shape<R>, K: Matrix> StageMatrix<R, D, K> {
 
     fn storage(&mut self) -> Option<&mut Storage<R, D>> {
         self.shared.get_mut().or(self.per_stage.get_mut())
+    }
+
+    pub fn point(&self) -> Option<&Linearisation<R, D>> {
+        self.shared.get().or(self.per_stage.get()).map(|storage| &storage.point)
+    }
+
+    /// The hγ of the factors, if there are any.
+    pub fn factored_shift(&self) -> Option<R> {
+        self.point().map(|_| self.shift).filter(|&shift| shift != R::ZERO)
     }
 
     pub fn forget(&mut self) {
@@ -111,6 +121,12 @@ pub struct StageEquation<'a, R: Real, P: System<Real = R>, K: Matrix> {
     pub increment: &'a mut [R],
     pub state: &'a mut [R],
     pub correction: &'a mut [R],
+    /// f - X' at the last two iterates, the latest first.
+    pub defects: &'a mut [[R; 2]],
+    /// Room to try the model around the iterate.
+    pub probe: &'a mut [Scratch<R, P::Shape>; 3],
+    /// The corrections made with the present matrix.
+    pub made: Corrections<R>,
     /// The weighted size of round-off.
     pub round_off: R,
     pub corrections: u32,
@@ -131,6 +147,7 @@ impl<R: Real, P: System<Real = R>, K: Matrix> StepEquations<R> for StageEquation
         model.rhs(space, Point { time: self.time, state: self.state, slope: &[] }, self.correction);
         for (i, value) in self.correction.iter_mut().enumerate() {
             *value = self.shift.fast_mul_add(*value, self.known[i] - self.increment[i]);
+            self.defects[i] = [*value / self.shift, self.defects[i][0]];
         }
     }
 
@@ -141,6 +158,9 @@ impl<R: Real, P: System<Real = R>, K: Matrix> StepEquations<R> for StageEquation
             model.differentiate(space, at, &mut storage.point);
         }
         (self.matrix.age, self.matrix.keep_jacobian) = (0, true);
+        if K::CLASS != Class::Newton {
+            self.made = Corrections::NONE;
+        }
         self.matrix.factor(space, self.shift)
     }
 
@@ -168,6 +188,7 @@ impl<R: Real, P: System<Real = R>, K: Matrix> StepEquations<R> for StageEquation
         }
         self.corrections += 1;
         let size = space.tolerance.measure(Norm::Max, |i| self.correction[i]);
+        self.made.add(size);
         if size.is_finite() { Ok(size) } else { Err(Failure::NotFinite) }
     }
 
@@ -175,5 +196,42 @@ impl<R: Real, P: System<Real = R>, K: Matrix> StepEquations<R> for StageEquation
         for (value, &change) in self.increment.iter_mut().zip(&*self.correction) {
             *value += share * change;
         }
+    }
+
+    fn confirm(&mut self, _: bool) -> bool {
+        if self.made.confirmed || K::CLASS == Class::Simple {
+            return true;
+        }
+        for [defect, before] in self.defects.iter_mut() {
+            if self.made.lowered(*defect, *before) {
+                *defect = R::ZERO;
+            }
+        }
+        let rate = self.shift.recip();
+        let component = |space: &Space<R, P::Shape>, i: usize| Component {
+            at: [self.start[i] + self.increment[i], (self.increment[i] - self.known[i]) * rate],
+            correction: [self.correction[i], self.correction[i] * rate],
+            // The iterate has no say in the tolerance by which it is believed.
+            tolerance: space.tolerance.allowed(i, self.start[i].abs()),
+        };
+        let claim = Claim { time: self.time, size: self.made.size, rate, component };
+        self.made.confirmed = claim.holds(self.problem, self.probe, self.defects);
+        self.made.confirmed
+    }
+
+    fn doubt(&mut self) -> R {
+        let Some(point) = self.matrix.point().filter(|_| self.made.count > 1) else {
+            return R::ZERO;
+        };
+        for [defect, before] in self.defects.iter_mut() {
+            *defect = if is_stuck(*defect, *before) { defect.abs() } else { R::ZERO };
+        }
+        // What the rounding of the terms explains is no cause for doubt.
+        let space = &self.problem.space;
+        space.layout.for_each_position(|at| {
+            let term = (point.jacobian[at.slot] * self.state[at.column]).abs();
+            self.defects[at.row][0] -= term * R::EPSILON * R::from_f32(ROUNDINGS);
+        });
+        space.tolerance.measure(Norm::Max, |i| self.defects[i][0].max(R::ZERO) * self.shift)
     }
 }

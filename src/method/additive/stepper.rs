@@ -5,6 +5,7 @@ use core::array;
 use super::equations::{StageEquation, StageMatrix};
 use crate::error::Failure;
 use crate::iteration::bounds::{self, Purpose};
+use crate::iteration::evidence::{Corrections, solve_on_evidence};
 use crate::iteration::matrix::Matrix;
 use crate::iteration::{Iteration, Predictor};
 use crate::linalg::size::{Heap, Size};
@@ -12,9 +13,9 @@ use crate::method::explicit::defect::{jump_probes, largest_defect};
 use crate::method::explicit::weights::{Weights, combine};
 use crate::method::paired::DENSE_PROBES;
 use crate::method::polynomial::Polynomial;
-use crate::method::stepper::{Interval, Profile, Start, Stepper};
+use crate::method::stepper::{Interval, Profile, Start, StepMatrix, Stepper};
 use crate::problem::evaluator::Point;
-use crate::problem::space::Space;
+use crate::problem::space::{Linearisation, Space};
 use crate::problem::system::{Part, Scratch, Shape, System, Vector};
 use crate::problem::{Norm, Problem};
 use crate::scalar::{Coefficient, Real};
@@ -38,7 +39,11 @@ pub struct AdditiveStepper<R: Real, D: Shape<R>, K: Matrix, const S: usize> {
     /// The explicit one, then the implicit one.
     halves: [Half<R, D, S>; 2],
     matrix: StageMatrix<R, D, K>,
-    scratch: [Scratch<R, D>; 4],
+    scratch: [Scratch<R, D>; 3],
+    /// What the stage equation keeps: see its fields of these names.
+    correction: Vector<R, D>,
+    defects: Vector<R, D, [R; 2]>,
+    probe: [Scratch<R, D>; 3],
     profile: Profile,
 }
 
@@ -73,6 +78,9 @@ impl<R: Real, D: Shape<R>, K: Matrix, const S: usize> AdditiveStepper<R, D, K, S
             halves,
             matrix: StageMatrix::new(&space.layout, heap),
             scratch: array::from_fn(|_| space.size.scratch(R::ZERO, heap)),
+            correction: space.size.vector(R::ZERO, heap),
+            defects: space.size.vector([R::ZERO; 2], heap),
+            probe: array::from_fn(|_| space.size.scratch(R::ZERO, heap)),
             profile: Profile {
                 stiff_dense_order: facts.dense_order.min(facts.stage_order + 1) as u32,
                 ..Profile::of_tableau(facts, needed)
@@ -89,7 +97,7 @@ impl<R: Real, D: Shape<R>, K: Matrix, const S: usize> AdditiveStepper<R, D, K, S
         interval: &Interval<R>,
     ) -> Result<u32, Failure> {
         let (size, h) = (problem.space.size, interval.size);
-        let [mut known, mut increment, mut state, mut correction] =
+        let [mut known, mut increment, mut state] =
             self.scratch.each_mut().map(|scratch| size.temporary(scratch, R::ZERO));
         let mut most = 0;
         for j in 0..S {
@@ -114,10 +122,13 @@ impl<R: Real, D: Shape<R>, K: Matrix, const S: usize> AdditiveStepper<R, D, K, S
                     known: &known,
                     increment: &mut increment,
                     state: &mut state,
-                    correction: &mut correction,
+                    correction: &mut self.correction,
+                    defects: &mut self.defects,
+                    probe: &mut self.probe,
+                    made: Corrections::NONE,
                     corrections: 0,
                 };
-                iteration.solve(&mut equation)?;
+                solve_on_evidence(iteration, &mut equation)?;
                 most = most.max(equation.corrections);
             }
 
@@ -194,9 +205,8 @@ impl<R: Real, D: Shape<R>, K: Matrix, const S: usize> Stepper<R, D>
         step.start.copy_from_slice(start.state);
         weigh(&self.halves, interval.size, |weights| &weights.b, &mut sum);
         step.end.iter_mut().enumerate().for_each(|(i, end)| *end = start.state[i] + sum[i]);
-        // The constant term is implied by the end.
         step.terms = self.halves[0].weights.terms.max(self.halves[1].weights.terms);
-        for k in 1..step.terms {
+        for k in 0..step.terms {
             weigh(&self.halves, interval.size, |weights| &weights.dense[k], &mut sum);
             step.coefficients.iter_mut().zip(&*sum).for_each(|(row, &term)| row[k] = term);
         }
@@ -227,8 +237,39 @@ impl<R: Real, D: Shape<R>, K: Matrix, const S: usize> Stepper<R, D>
         self.dense_error(problem, step, shares, Norm::Max)
     }
 
+    fn matrix(&mut self) -> Option<&mut dyn StepMatrix<R, D>> {
+        Some(self)
+    }
+
     fn advise(&mut self, outcome: Result<(), Failure>, ratio: f32) -> f32 {
         let keeps = outcome.is_ok() && self.matrix.is_reusable() && KEPT_RATIOS.contains(&ratio);
         if keeps { 1.0 } else { ratio }
+    }
+}
+
+/// That of the stiff part alone.
+impl<R: Real, D: Shape<R>, K: Matrix, const S: usize> StepMatrix<R, D>
+    for AdditiveStepper<R, D, K, S>
+{
+    fn filter(&mut self, space: &Space<R, D>, probes: &mut [[R; 2]]) -> Option<R> {
+        let shift = self.matrix.factored_shift()?;
+        let mut values = space.size.temporary(&mut self.scratch[0], R::ZERO);
+        for which in 0..2 {
+            values
+                .iter_mut()
+                .zip(&*probes)
+                .for_each(|(value, probe)| *value = shift * probe[which]);
+            self.matrix.solve(space, &mut values);
+            probes.iter_mut().zip(&*values).for_each(|(probe, &value)| probe[which] = value);
+        }
+        Some(shift.recip())
+    }
+
+    fn linearisation(&self) -> Option<&Linearisation<R, D>> {
+        self.matrix.point()
+    }
+
+    fn correction(&self, i: usize) -> R {
+        self.correction[i].abs()
     }
 }

@@ -109,14 +109,13 @@ impl<R: Real, D: Shape<R>, const S: usize> Explicit<R, D, S> {
                     });
                 }
 
-                // The constant term is implied by the end.
-                step.terms = weights.terms.max(2).min(S);
-                for k in 1..step.terms {
+                step.terms = weights.terms;
+                for k in 0..step.terms {
                     combine(len, &weights.dense[k], slopes, |i, sum| {
                         step.coefficients[i][k] = h * sum
                     });
                 }
-                let check = Norm::Max.of(len, |i| step.end[i] + step.coefficients[i][1.min(S - 1)]);
+                let check = Norm::Max.of(len, |i| step.end[i] + step.coefficients[i][0]);
                 if check.is_finite() { Ok(()) } else { Err(Failure::NotFinite) }
             },
         )

@@ -75,4 +75,16 @@ impl<R: Real, E: StepEquations<R>> StepEquations<R> for Countdown<'_, E> {
             self.equations.update(share);
         }
     }
+
+    fn confirm(&mut self, stalled: bool) -> bool {
+        self.left.is_some() || self.equations.confirm(stalled)
+    }
+
+    fn relative_change(&self, least: R, roundings: f32) -> R {
+        if self.left.is_some() { R::ZERO } else { self.equations.relative_change(least, roundings) }
+    }
+
+    fn doubt(&mut self) -> R {
+        self.equations.doubt()
+    }
 }
