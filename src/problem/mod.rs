@@ -13,6 +13,7 @@ mod initial;
 #[cfg(feature = "alloc")]
 mod large;
 mod model;
+mod screening;
 pub(crate) mod sensitivity;
 pub(crate) mod space;
 mod split;

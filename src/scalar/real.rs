@@ -65,7 +65,7 @@ pub trait Real: Scalar<Self> + Default + Display + LowerExp {
     type Enclosure: Scalar<Self> + super::watch::EnclosureParts<Self>;
     /// The number that tells whether there are any.
     #[doc(hidden)]
-    #[cfg(not(feature = "std"))]
+    #[cfg(target_os = "none")]
     type Screen: Scalar<Self> + super::watch::ScreenParts<Self>;
 
     /// The nearest number to `value`.
@@ -122,7 +122,7 @@ macro_rules! common_real_items {
         type Jet<T: Scalar<Self>, const P: usize> = super::Jet<T, P>;
         type Tracer = super::tracer::Tracer<Self>;
         type Enclosure = super::watch::Enclosure<Self>;
-        #[cfg(not(feature = "std"))]
+        #[cfg(target_os = "none")]
         type Screen = super::watch::Screen<Self>;
 
         #[inline]
@@ -216,7 +216,7 @@ macro_rules! build_on_real {
         super::hasty::scalar_hasty!($R);
         super::tracer::scalar_tracer!($R);
         super::watch::scalar_enclosure!($R);
-        #[cfg(not(feature = "std"))]
+        #[cfg(target_os = "none")]
         super::watch::screen::scalar_screen!($R);
     };
 }

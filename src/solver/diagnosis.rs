@@ -30,6 +30,7 @@ where
 
     /// The error for a step of the signed `size` that cannot be taken.
     #[cold]
+    #[cfg_attr(target_os = "none", inline(always))]
     pub(super) fn failure(
         &mut self,
         cause: Cause,
@@ -37,7 +38,7 @@ where
         rejection: Option<&Rejection<R>>,
     ) -> Error {
         let component = match rejection.map(|rejection| (rejection.failure, rejection.obstacle)) {
-            _ if matches!(cause, Cause::OutsidePattern { .. }) => None,
+            _ if matches!(cause, Cause::OutsidePattern { .. }) || !self.is_guarded() => None,
             Some((Failure::OutOfSlots | Failure::OutOfFill | Failure::Singular, _)) => None,
             Some((_, Some(Obstacle::Pole(_, i) | Obstacle::Growth(i)))) => Some(i),
             Some((_, Some(Obstacle::StateJump(_, jump)))) => Some(jump.equation),

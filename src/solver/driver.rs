@@ -180,7 +180,7 @@ where
     }
 
     /// Chooses the next attempt after a rejection, unless there is no use in one.
-    #[inline(never)]
+    #[cfg_attr(not(target_os = "none"), inline(never))]
     fn reconsider(
         &mut self,
         planned: &Planned<R>,

@@ -168,7 +168,7 @@ where
     pub(super) fn cross_jumps(&mut self, target: R, retry: &mut Retry<R>) -> Result<R, Error> {
         match self.jumps.ahead[0].is_nan() && self.jumps.hop != Hop::Made {
             true => Ok(target),
-            false if self.may_switch() => self.cross_known_jumps(target, retry),
+            false if self.is_guarded() => self.cross_known_jumps(target, retry),
             false => {
                 (self.jumps.ahead, self.jumps.hop) = (Jumps::NONE.ahead, Hop::None);
                 Ok(target)
@@ -176,14 +176,12 @@ where
         }
     }
 
-    /// Whether the model may have switches here. Where the compiler can tell that it has none, it
-    /// drops the code that this guards.
+    /// See [`Problem::is_guarded`](crate::problem::Problem::is_guarded).
     #[inline]
-    fn may_switch(&mut self) -> bool {
+    pub(super) fn is_guarded(&mut self) -> bool {
         let time = self.model_time();
         let last = self.steps.last().filter(|_| self.footing == Footing::Stepping);
-        let at = (time, last.map_or(&*self.origin[0], Step::end));
-        self.survey.screen(&mut self.problem, at)
+        self.problem.is_guarded(time, last.map_or(&*self.origin[0], Step::end))
     }
 
     #[cold]
@@ -237,8 +235,8 @@ where
         let length = interval.size.abs();
         let (mut route, mut obstacle) =
             (rejection.trial.map_or(Route::Onward, Route::Trial), rejection.obstacle);
-        let switches = self.may_switch();
-        if obstacle.is_none() && switches && self.survey.is_of_use(Purpose::Branches) {
+        let guarded = self.is_guarded();
+        if obstacle.is_none() && guarded && self.survey.is_of_use(Purpose::Branches) {
             // A trial that crosses a jump is bent by it, but only it shows one right at a start.
             if retry.rejections % 3 != 2 {
                 route = Route::Onward;
@@ -247,9 +245,9 @@ where
         }
         (retry.rejections, retry.longest) =
             (retry.rejections.wrapping_add(1), retry.longest.max(length));
-        let Some(obstacle) = obstacle else { return Ok(Some(shorter)) };
+        let Some(obstacle) = obstacle.filter(|_| guarded) else { return Ok(Some(shorter)) };
         let short_of = |share: R| length * share * R::from_f32(1.0 - GAP);
-        let may_cross = switches && retry.crossings < MOST_CROSSINGS;
+        let may_cross = retry.crossings < MOST_CROSSINGS;
         let aim = match obstacle {
             Obstacle::TimeJump(times) if may_cross && times != self.jumps.ahead => {
                 (self.jumps.ahead, self.clock.size) = (times, Some(length));
@@ -263,12 +261,12 @@ where
                 self.jumps.hop = Hop::Due;
                 short_of(if before > R::ZERO { before } else { beyond })
             }
-            Obstacle::Pole(share, _) if switches => length * share.max(R::from_f32(GAP)) * R::from_f32(0.9),
-            Obstacle::Pulse([from, to]) if switches && from > to * R::from_f32(GAP) * R::TWO => {
+            Obstacle::Pole(share, _) => length * share.max(R::from_f32(GAP)) * R::from_f32(0.9),
+            Obstacle::Pulse([from, to]) if from > to * R::from_f32(GAP) * R::TWO => {
                 retry.pulse = length * (to - from);
                 short_of(from)
             }
-            Obstacle::Pulse([_, to]) if switches => length * to * R::HALF,
+            Obstacle::Pulse([_, to]) => length * to * R::HALF,
             Obstacle::Growth(_) => self
                 .longest_for_growth()
                 .map_or(shorter, |most| most.max(length * R::from_f32(GAP)).min(shorter)),
@@ -293,12 +291,12 @@ where
     pub(super) fn allow_for_obstacles(&mut self, stop: R, length: R, retry: &Retry<R>) {
         let Jumps { hop, reversals, .. } = self.jumps;
         let growth = self.longest_for_growth();
-        if retry.obstacles > 0 || growth.is_some() || hop == Hop::Due || reversals > 0 {
+        if (retry.obstacles > 0 || growth.is_some() || hop == Hop::Due || reversals > 0)
+            && self.is_guarded()
+        {
             let most = growth.unwrap_or(R::INFINITY).min(retry.pulse * R::HALF);
             self.clock.size = self.clock.size.map(|size| size.min(most));
-            if (hop != Hop::None || reversals > 0) && self.may_switch() {
-                self.hop_if_due(stop, length);
-            }
+            self.hop_if_due(stop, length);
         }
     }
 

@@ -23,6 +23,9 @@ where
         }
         let Self { problem, stepper, steps, interval, survey, restart, .. } = self;
         let start = restart.map(|[state, _]| state).or(steps.last().map(Step::end))?;
+        if !problem.is_guarded(interval.first, start) {
+            return None;
+        }
         let end = steps.slots()[usize::from(last)].step.end();
         let along = Along { steps, last, from: R::ZERO, scale: R::ONE };
         // The dense output of a long fixed step may swing over a pole that its stages keep clear of.
@@ -35,8 +38,7 @@ where
         };
         let mut obstacle = None;
         // A fixed count of corrections in fixed steps is the user's own statement of the work.
-        if survey.is_of_use(purpose) && !(fixed && self.iteration.options().count.is_some())
-&& survey.screen(problem, (interval.first, start)) {
+        if survey.is_of_use(purpose) && !(fixed && self.iteration.options().count.is_some()) {
             let scene = Scene { problem, matrix: stepper.matrix(), interval, path };
             obstacle = survey.switches(scene, purpose);
         }

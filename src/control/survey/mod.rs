@@ -7,7 +7,6 @@ mod budget;
 mod growth;
 mod inspection;
 mod path;
-mod screen;
 mod search;
 mod verdict;
 
@@ -90,8 +89,6 @@ pub struct Survey<R: Real, D: Shape<R>> {
     /// At a higher index, such a rate that has been seen only once.
     suspected_rate: R,
     enclosures: [Scratch<R, D, R::Enclosure>; 3],
-    #[cfg(not(feature = "std"))]
-    screens: [Scratch<R, D, R::Screen>; 3],
     values: [Scratch<R, D>; 3],
     defects: [Scratch<R, D, [R; 2]>; 2],
     moments: Scratch<R, D, growth::Moments<R>>,
@@ -116,8 +113,6 @@ impl<R: Real, D: Shape<R>> Survey<R, D> {
             growth_rate: R::ZERO,
             suspected_rate: R::ZERO,
             enclosures: core::array::from_fn(|_| size.scratch(R::ZERO.into(), heap)),
-            #[cfg(not(feature = "std"))]
-            screens: core::array::from_fn(|_| size.scratch(R::ZERO.into(), heap)),
             values: core::array::from_fn(|_| size.scratch(R::ZERO, heap)),
             defects: core::array::from_fn(|_| size.scratch([R::ZERO; 2], heap)),
             moments: size.scratch([[R::ZERO; 2]; _], heap),

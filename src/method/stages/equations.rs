@@ -39,6 +39,8 @@ where
     first: usize,
     pub inverse_h: R,
     guess: Guess,
+    /// See [`Problem::is_guarded`].
+    pub guarded: bool,
     goal: Goal<R>,
     corrections: u32,
     /// The sizes of the first correction and of the latest.
@@ -88,6 +90,7 @@ where
         let round_off = problem.space.tolerance.weigh(interval.size, |i| start[i].abs());
         let goal = stage_goal(&problem.space, interval.size, round_off);
         Self {
+            guarded: problem.is_guarded(interval.first, start),
             stages,
             problem,
             interval,
@@ -289,7 +292,8 @@ where
         let mut slope = size.temporary(slope, R::ZERO);
         for i in 0..size.len() {
             let atol = self.problem.space.tolerance.atol[i];
-            state[i] = trouble.jacobian_point(self.start[i] + increments[i][j], atol);
+            let value = self.start[i] + increments[i][j];
+            state[i] = if self.guarded { trouble.jacobian_point(value, atol) } else { value };
             if D::Form::IS_IMPLICIT {
                 slope[i] = probes[i][1];
             }
@@ -377,7 +381,7 @@ where
     fn goal(&self) -> Goal<R> {
         // At a higher index iterations fail on smooth models too, when the step is short.
         match self.problem.space.tolerance.highest_index {
-            1 => self.goal.after(self.stages.trouble),
+            1 if self.guarded => self.goal.after(self.stages.trouble),
             _ => self.goal,
         }
     }
@@ -468,7 +472,9 @@ where
             true => Norm::Max.of(self.start.len(), |i| self.start[i]) * R::from_f32(roundings),
             false => R::ZERO,
         };
-        let followed = space.differential_rows().filter(|_| space.tolerance.highest_index == 1);
+        let followed = space
+            .differential_rows()
+            .filter(|_| space.tolerance.highest_index == 1 && self.guarded);
         for i in 0..followed.unwrap_or(0) {
             let floor = space.tolerance.atol[i] * R::from_f32(SMALLEST_FOLLOWED);
             let size = self.start[i].abs() + increments[i][last].abs() + floor;

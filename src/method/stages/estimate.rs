@@ -175,6 +175,9 @@ impl<R: Real, D: Shape<R>, K: Matrix, F: Decoupled<R, D, W>, const W: usize> Sta
     ) -> bool {
         // Any other matrix is none, or was taken at each of the final stages.
         let Some(shared) = self.solver.shared.get() else { return true };
+        if !problem.is_guarded(step.interval.first, &step.start) {
+            return true;
+        }
         let Self { formula, increments, correction, probes, scratch, .. } = self;
         let inverse_h = R::ONE / step.interval.size;
         let rate = shared.systems.pole() * inverse_h;

@@ -42,6 +42,9 @@ where
         if K::CLASS == Class::Simple || self.block().singular {
             return true;
         }
+        if !self.guarded {
+            return !every_stage && is_negligible(self.unresolved_residual());
+        }
         let (space, mut clear, widened) = (&self.problem.space, true, self.weighs_by_iterate());
         let differential = space.differential_rows().unwrap_or(0);
         for (i, [residual, before]) in
@@ -91,7 +94,7 @@ where
 
     /// How many tolerances the iterate may be off, by the residuals that the last two corrections
     /// left where they were. It takes no evaluation.
-    #[inline(never)]
+    #[inline]
     pub(super) fn unresolved_residual(&mut self) -> R {
         let (last, space) = (self.range().end - 1, &self.problem.space);
         let Stages { probes, increments, solver, .. } = &mut *self.stages;

@@ -7,14 +7,14 @@
 
 mod enclosure;
 pub(super) mod functions;
-#[cfg(not(feature = "std"))]
+#[cfg(target_os = "none")]
 pub(super) mod screen;
 mod span;
 mod switches;
 
 pub use enclosure::{Enclosure, EnclosureParts};
 pub(super) use functions::scalar_enclosure;
-#[cfg(not(feature = "std"))]
+#[cfg(target_os = "none")]
 pub use screen::{Screen, ScreenParts};
 pub use span::{SHARES, Span};
 pub use switches::{Classes, Source, Switches, Tally, listening};
