@@ -99,6 +99,11 @@ impl<R: Real, Z: Size> Layout<R> for Dense<Z> {
         }
     }
 
+    fn positions_in(&self, column: usize) -> impl Iterator<Item = Position> {
+        let n = self.0.len();
+        (0..n).map(move |row| Position { slot: column * n + row, row, column })
+    }
+
     #[cfg_attr(not(debug_assertions), inline(always))]
     fn colours(&self) -> usize {
         self.0.len()

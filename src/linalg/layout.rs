@@ -34,6 +34,7 @@ pub trait Layout<R: Real>: Clone {
     /// A zero matrix.
     fn values(&self, heap: &mut Heap) -> Self::Values;
     fn for_each_position(&self, visit: impl FnMut(Position));
+    fn positions_in(&self, column: usize) -> impl Iterator<Item = Position>;
     fn contains(&self, _row: usize, _column: usize) -> bool {
         true
     }
@@ -45,6 +46,15 @@ pub trait Layout<R: Real>: Clone {
 
     /// Roughly how many solves one Jacobian and one factorisation cost.
     fn setup_cost(&self) -> usize;
+
+    /// The row and the column of a pivot, in an order that keeps the factors sparse.
+    fn planned_pivot(&self, step: usize) -> (usize, usize) {
+        (step, step)
+    }
+    /// The entries of the factors with those pivots.
+    fn planned_entries(&self) -> usize {
+        self.size().len().saturating_mul(self.size().len())
+    }
 
     fn factors<E: Entry<R>>(&self, heap: &mut Heap) -> Self::Factors<E>;
     /// Factorises the matrix of the given entries. Never allocates.

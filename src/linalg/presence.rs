@@ -2,6 +2,7 @@
 
 /// Whether a part exists.
 pub trait Presence: Clone + 'static {
+    const PRESENT: bool;
     type Of<T: Clone>: Clone;
 
     fn make<T: Clone>(make: impl FnOnce() -> T) -> Self::Of<T>;
@@ -15,6 +16,7 @@ pub enum Present {}
 pub enum Absent {}
 
 impl Presence for Present {
+    const PRESENT: bool = true;
     type Of<T: Clone> = T;
 
     #[cfg_attr(not(debug_assertions), inline(always))]
@@ -32,6 +34,7 @@ impl Presence for Present {
 }
 
 impl Presence for Absent {
+    const PRESENT: bool = false;
     type Of<T: Clone> = ();
 
     #[cfg_attr(not(debug_assertions), inline(always))]

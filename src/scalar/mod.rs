@@ -56,6 +56,5 @@ pub use jet::Jet;
 pub use real::Real;
 pub use traits::Scalar;
 
-#[cfg(feature = "alloc")]
 pub(crate) use tracer::{InputSet, TracerParts};
 pub(crate) use {dual::DualParts, jet::JetParts, lanes::Lanes};

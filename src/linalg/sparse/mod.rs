@@ -3,14 +3,13 @@
 mod elimination;
 pub mod extent;
 pub mod lu;
+pub mod matching;
 mod updates;
 
 #[cfg(feature = "alloc")]
 pub mod colouring;
 #[cfg(feature = "alloc")]
 mod layout;
-#[cfg(feature = "alloc")]
-mod matching;
 #[cfg(feature = "alloc")]
 pub mod memory;
 #[cfg(feature = "alloc")]
