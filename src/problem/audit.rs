@@ -63,18 +63,24 @@ impl<R: Real, D: Shape<R>, P: System<Real = R, Shape = D>> Evaluator<P> {
     }
 
     #[cfg_attr(not(debug_assertions), inline(always))]
-    fn set_verdict(&mut self, verdict: Result<(), Cause>) {
+    pub(super) fn set_verdict(&mut self, verdict: Result<(), Cause>) {
         if let Some(audit) = self.audit.get_mut() {
             audit.verdict = verdict;
         }
     }
 
-    /// Does nothing for a dense layout.
+    /// Checks the matrix `seeds.0 ∂f/∂x + seeds.1 ∂f/∂x'`. Does nothing for a dense layout.
     #[cfg_attr(not(debug_assertions), inline(always))]
-    pub(super) fn audit(&mut self, space: &Space<R, D>, at: Point<'_, R>, jacobian: &[R]) {
+    pub(super) fn audit(
+        &mut self,
+        space: &Space<R, D>,
+        at: Point<'_, R>,
+        seeds: (R, R),
+        jacobian: &[R],
+    ) {
         if self.audit.get().is_some() {
-            for row in self.suspects(space, at, jacobian).into_iter().flatten() {
-                if let Some(column) = self.missing_column(space, at, row) {
+            for row in self.suspects(space, at, seeds, jacobian).into_iter().flatten() {
+                if let Some(column) = self.missing_column(space, at, seeds, row) {
                     return self.set_verdict(Err(Cause::OutsidePattern { row, column }));
                 }
             }
@@ -86,10 +92,12 @@ impl<R: Real, D: Shape<R>, P: System<Real = R, Shape = D>> Evaluator<P> {
         &mut self,
         space: &Space<R, D>,
         at: Point<'_, R>,
+        seeds: (R, R),
         jacobian: &[R],
     ) -> [Option<usize>; MOST_SUSPECTS] {
         let (size, round) = (space.block_len(), space.stats.jacobians);
-        let direction = |i| (if i < size { scramble(i, round) } else { R::ZERO }, R::ZERO);
+        let weight = |i| if i < size { scramble(i, round) } else { R::ZERO };
+        let direction = |i| (seeds.0 * weight(i), seeds.1 * weight(i));
         // Lent out, so that the model can be evaluated meanwhile.
         let lent = self.audit.get_mut().and_then(|audit| audit.sums.take());
         let Some(mut sums) = lent else { return [None; MOST_SUSPECTS] };
@@ -97,7 +105,7 @@ impl<R: Real, D: Shape<R>, P: System<Real = R, Shape = D>> Evaluator<P> {
             sums.iter_mut().zip(rates).for_each(|(sum, &rate)| *sum = [derivative(rate), R::ZERO]);
         });
         space.layout.for_each_position(|to| {
-            let ([sum, terms], term) = (sums[to.row], jacobian[to.slot] * direction(to.column).0);
+            let ([sum, terms], term) = (sums[to.row], jacobian[to.slot] * weight(to.column));
             sums[to.row] = [sum - term, terms + term.abs()];
         });
         let noise = R::EPSILON.powf(R::from_f32(0.7));
@@ -118,11 +126,13 @@ impl<R: Real, D: Shape<R>, P: System<Real = R, Shape = D>> Evaluator<P> {
         &mut self,
         space: &Space<R, D>,
         at: Point<'_, R>,
+        seeds: (R, R),
         row: usize,
     ) -> Option<usize> {
         let mut depends_on = |columns: Range<usize>| {
             let outside = |i| columns.contains(&i) && !space.layout.contains(row, i);
-            let direction = |i| (if outside(i) { scramble(i, 0) } else { R::ZERO }, R::ZERO);
+            let weight = |i| if outside(i) { scramble(i, 0) } else { R::ZERO };
+            let direction = |i| (seeds.0 * weight(i), seeds.1 * weight(i));
             let mut depends = false;
             self.along(space, at, R::ZERO, direction, |rates| {
                 depends = derivative::<R>(rates[row]).abs() > R::ZERO;

@@ -2,9 +2,8 @@
 
 use super::audit::Audit;
 use super::constraints::Constraints;
-use super::high_index::Variables;
-use super::initial::LineSearch;
 use super::space::{Linearisation, Space};
+use super::start::Starter;
 use super::system::{Form, FormOf, LayoutOf, Scratch, Shape, System};
 use crate::linalg::layout::Layout;
 use crate::linalg::presence::Maybe;
@@ -17,8 +16,7 @@ pub struct Problem<P: System> {
     pub model: Evaluator<P>,
     pub space: Space<P::Real, P::Shape>,
     pub constraints: IfDae<P, Constraints<P::Real, P::Shape>>,
-    pub(super) line_search: IfDae<P, LineSearch<P::Real, P::Shape>>,
-    pub(super) variables: IfDae<P, Variables<P::Real, P::Shape>>,
+    pub(super) starter: IfDae<P, Starter<P::Real, P::Shape>>,
 }
 
 type IfDae<P, T> =
@@ -30,16 +28,9 @@ impl<P: System> Problem<P> {
         let zero = tangent(P::Real::ZERO, P::Real::ZERO);
         let duals = core::array::from_fn(|_| space.size.scratch(zero, heap));
         let constraints = Maybe::new(|| Constraints::new(&space, heap));
-        let line_search = Maybe::new(|| LineSearch::new(space.size, heap));
-        let variables = Maybe::new(|| Variables::new(space.size, heap));
+        let starter = Maybe::new(|| Starter::new(&space, heap));
         let audit = Maybe::new(|| Audit::new(&space, heap));
-        Self {
-            model: Evaluator { system, duals, audit },
-            space,
-            constraints,
-            line_search,
-            variables,
-        }
+        Self { model: Evaluator { system, duals, audit }, space, constraints, starter }
     }
 }
 
@@ -101,10 +92,11 @@ impl<R: Real, D: Shape<R>, P: System<Real = R, Shape = D>> Evaluator<P> {
             self.sweep_colours(space, at, (R::ONE, R::ZERO), &mut out.jacobian);
         }
         drop_non_finite(&mut out.jacobian);
-        self.audit(space, at, &out.jacobian);
+        self.audit(space, at, (R::ONE, R::ZERO), &out.jacobian);
         if let Some(mass) = out.mass.get_mut() {
             self.sweep_colours(space, at, (R::ZERO, -R::ONE), mass);
             drop_non_finite(mass);
+            self.audit(space, at, (R::ZERO, -R::ONE), mass);
         }
     }
 
