@@ -40,6 +40,9 @@ pub trait Method: Sealed + Clone {
     /// How many spacings of a fixed grid one step covers.
     #[doc(hidden)]
     const GRID_POINTS: usize = 1;
+    /// The index up to which a stepper can go on, whatever index it was made for.
+    #[doc(hidden)]
+    const ADAPTS_TO_INDEX: u8 = 1;
 
     /// The method's working state, or the reason why it cannot solve this problem this way.
     #[doc(hidden)]

@@ -40,6 +40,7 @@ impl Method for Radau {
     type Iteration = ModifiedNewton;
     type Estimate = estimate::Always;
     type Stepper<R: Real, D: Shape<R>, K: Matrix> = RadauStepper<R, D, K>;
+    const ADAPTS_TO_INDEX: u8 = 3;
 
     #[cfg_attr(not(debug_assertions), inline(always))]
     fn stepper<R: Real, D: Shape<R>, K: Matrix>(

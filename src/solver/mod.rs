@@ -24,6 +24,7 @@ mod real_time;
 mod resettle;
 mod sensitivity;
 mod split;
+mod start;
 #[cfg(feature = "alloc")]
 mod trajectory;
 
@@ -314,6 +315,7 @@ where
 
     fn error(&self, cause: Cause) -> Error {
         error_at(self.time(), R::ZERO, self.in_terms_of_state(cause))
+            .naming(self.problem.culprits())
     }
 
     /// Copies the end of the accepted step to `origin`, since the next step will not continue it.

@@ -34,8 +34,16 @@ impl<R: Real, P: System<Real = R>, M, I, C, X> Builder<P, M, I, C, X> {
         SensitivityProblem<P, K, R>: System<Real = R>,
     {
         let Self { setup, method, iteration, control, extras } = self;
-        let Setup { system, time, origin: [x0, dx0], tolerance: given, limits, mut heap, fault } =
-            setup;
+        let Setup {
+            system,
+            time,
+            origin: [x0, dx0],
+            tolerance: given,
+            limits,
+            mut heap,
+            fault,
+            starts,
+        } = setup;
         let system = SensitivityProblem::new(system, varied);
         let size = system.size();
         let mut origin = [size.vector(R::ZERO, &mut heap), size.vector(R::ZERO, &mut heap)];
@@ -46,7 +54,7 @@ impl<R: Real, P: System<Real = R>, M, I, C, X> Builder<P, M, I, C, X> {
         tolerance.rtol[..x0.len()].copy_from_slice(&given.rtol);
         tolerance.atol[..x0.len()].copy_from_slice(&given.atol);
         tolerance.highest_index = given.highest_index;
-        let setup = Setup { system, time, origin, tolerance, limits, heap, fault };
+        let setup = Setup { system, time, origin, tolerance, limits, heap, fault, starts };
         Builder { setup, method, iteration, control, extras }
     }
 }
