@@ -143,6 +143,14 @@ impl<R: Real, D: Shape<R>> Tolerance<R, D> {
         self.algebraic.get().map_or(1, |algebraic| algebraic.index[i])
     }
 
+    /// Replaces the index of every component.
+    pub fn set_indices(&mut self, index: impl Fn(usize) -> u8) {
+        if let Some(algebraic) = self.algebraic.get_mut() {
+            algebraic.index.iter_mut().enumerate().for_each(|(i, place)| *place = index(i));
+            self.highest_index = algebraic.index.iter().copied().fold(1, u8::max);
+        }
+    }
+
     /// Sets the inverse of the problem's own unit of time.
     pub fn set_pace(&mut self, pace: R) {
         if let Some(algebraic) = self.algebraic.get_mut() {
@@ -166,8 +174,29 @@ impl<R: Real, D: Shape<R>> Tolerance<R, D> {
         self.atol[i] / self.rtol[i].max(R::EPSILON.sqrt() * R::from_f32(1e-2))
     }
 
+    /// A magnitude in the units of component `i` that is never zero: its own at `value`, or the one
+    /// that `atol` implies. With `rtol` near zero that says little, so it is a million `atol` at most.
+    pub fn scale(&self, i: usize, value: R) -> R {
+        value.abs() + self.atol[i] / self.rtol[i].max(R::from_f32(1e-6)) + R::MIN_POSITIVE
+    }
+
+    /// The unit in which component `i` can be compared with others: its `atol`, if it has one.
+    pub fn unit(&self, i: usize, value: R) -> R {
+        if self.atol[i] > R::ZERO { self.atol[i] } else { self.allowed(i, value.abs()) }
+    }
+
+    /// The largest of `x`, each in its [`unit`](Self::unit).
+    pub fn largest_in_units(&self, x: &[R]) -> R {
+        (0..x.len()).fold(R::ZERO, |largest, i| largest.max(x[i].abs() / self.unit(i, x[i])))
+    }
+
     /// The tightest tolerance of any component, were it as large as the largest of `x`.
     pub fn relative_accuracy(&self, x: &[R]) -> R {
+        if const { !D::Form::IS_ODE } && x.iter().any(|&value| value != R::ZERO) {
+            // The variables of a DAE are of many kinds, such as charges beside voltages.
+            let rtol = self.rtol[..x.len()].iter().fold(R::ONE, |least, &rtol| least.min(rtol));
+            return (rtol + self.largest_in_units(x).recip()).min(R::ONE);
+        }
         let largest = Norm::Max.of(x.len(), |i| x[i]);
         let scale = if largest > R::ZERO { largest } else { R::ONE };
         (0..x.len()).fold(R::ONE, |least, i| least.min(self.allowed(i, scale) / scale))

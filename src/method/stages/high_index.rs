@@ -134,12 +134,13 @@ impl<R: Real, D: Shape<R>, K: Matrix, F: Decoupled<R, D, W>, const W: usize> Sta
         step: &mut Polynomial<R, D::Size, W>,
     ) -> bool {
         let (h, mut held) = (step.interval.size, false);
-        let harmful = Norm::Max.of(step.end.len(), |i| start.state[i]) * R::EPSILON.sqrt().sqrt();
+        let harmful = space.tolerance.largest_in_units(start.state) * R::EPSILON.sqrt().sqrt();
         for (i, &value) in start.state.iter().enumerate() {
             let (change, noise) = ((step.end[i] - value).abs(), space.tolerance.noise(i, h));
             // Holding loses the true change, which would add up over many steps, but not in one.
             let alone = start.previous.is_none() && noise > space.tolerance.allowed(i, value.abs());
-            if (noise > harmful && change <= space.tolerance.noise_band(i, h))
+            if (noise > harmful * space.tolerance.unit(i, value)
+                && change <= space.tolerance.noise_band(i, h))
                 || (alone && change <= noise * R::TWO)
             {
                 held = true;

@@ -75,8 +75,9 @@ impl<R: Real> Pace<R> {
         for (i, value) in start.iter().enumerate() {
             let [moved, size] = &mut by_index[usize::from(tolerance.index(i).min(3)) - 1];
             let change = moves(i) - tolerance.noise_band(i, h);
-            *moved = moved.larger(change);
-            *size = size.larger(value.abs() + moves(i) + tolerance.small(i));
+            let weight = tolerance.unit(i, *value).recip();
+            *moved = moved.larger(change * weight);
+            *size = size.larger((value.abs() + moves(i) + tolerance.small(i)) * weight);
         }
         // Before the first step, values of index 3 are guesses, if there are any others.
         let guesses = !self.under_way && by_index[0][1] > R::MIN_POSITIVE;
