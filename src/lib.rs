@@ -23,6 +23,7 @@
 //! |---|---|
 //! | Write a model | [`Ode`], [`SemiExplicit`], [`Implicit`] and [`Scalar`] |
 //! | Set it up and run it | [`Solver`] and [`Builder`] |
+//! | Start a DAE of any index, or at rest | [`Builder::detect_index`] and [`Builder::build_steady`] |
 //! | Choose how it is solved | [`method`], [`iteration`] and [`control`] |
 //! | Bound the error of the answer | [`LocalGlobal`] |
 //! | Stop or jump on a condition | [`Events`] |
@@ -79,7 +80,7 @@ pub mod prelude {
     pub use crate::iteration::{Iteration, ModifiedNewton, Newton, Simple, SimplifiedNewton};
     pub use crate::method::{Block, Hermite, Radau};
     #[cfg(feature = "alloc")]
-    pub use crate::problem::{DenseJacobian, LargeOde, LargeSemiExplicit, Sparsity};
+    pub use crate::problem::{DenseJacobian, LargeImplicit, LargeOde, LargeSemiExplicit, Sparsity};
     pub use crate::problem::{
         Implicit, Ode, Parametric, ParametricImplicit, ParametricOde, ParametricSemiExplicit,
         SemiExplicit, SplitOde, Vary,

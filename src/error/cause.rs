@@ -42,7 +42,8 @@ pub enum Cause {
     },
     /// No values of the algebraic variables were found that satisfy the constraints.
     Inconsistent,
-    /// The constraints do not determine the algebraic variables.
+    /// The constraints do not determine the algebraic variables, and no index was declared.
+    /// [`Error::variables`](crate::Error::variables) tells which.
     NotIndexOne,
     /// An event keeps recurring with no resolvable motion in between, as when a ball comes to rest.
     Chatter {
@@ -88,6 +89,12 @@ pub enum Cause {
     /// The model jumps at a surface in the state, and drives the solution back to it from both
     /// sides, as dry friction does at rest.
     Sliding,
+    /// The equations of a DAE do not determine its variables, however often they are differentiated.
+    /// [`Error::equations`](crate::Error::equations) and
+    /// [`Error::variables`](crate::Error::variables) tell which are at fault.
+    SingularModel,
+    /// No steady state was found.
+    NoSteadyState,
 }
 
 impl fmt::Display for Cause {
@@ -141,7 +148,8 @@ impl fmt::Display for Cause {
             ),
             Self::NotIndexOne => f.write_str(
                 "the constraints do not determine the algebraic variables here, so the problem \
-                 is not of index 1; give a better guess, or declare each variable's `index`",
+                 is not of index 1; call `detect_index`, declare each variable's `index`, or give a \
+                 better guess",
             ),
             Self::Chatter { event } => write!(
                 f,
@@ -161,12 +169,22 @@ impl fmt::Display for Cause {
             Self::OffConstraints { component } => write!(
                 f,
                 "the initial values are inconsistent: component {component} is off the constraints \
-                 or their derivatives; at index 2 or more only algebraic variables may be guesses"
+                 or their derivatives; at index 2 or more only algebraic variables may be guesses, \
+                 unless you call `project_onto_constraints`"
             ),
             Self::IndexTooLow { shown } => write!(
                 f,
-                "the problem has index {shown} here, which is more than declared; correct `index`, \
-                 or give a better guess of the algebraic variables"
+                "the problem has index {shown} here, which is more than the solver was built for; \
+                 correct `index`, call `detect_index`, or give a better guess of the algebraic \
+                 variables"
+            ),
+            Self::SingularModel => f.write_str(
+                "the model is singular here, whatever its index; remove redundant equations, and \
+                 give every variable an equation that determines it",
+            ),
+            Self::NoSteadyState => f.write_str(
+                "no steady state was found; check that the model has one with its inputs held as \
+                 at the start, or give a better guess",
             ),
             Self::OutsideStep => f.write_str(
                 "the time asked for is outside the last step; step past it with `step_toward`, \

@@ -1,10 +1,12 @@
 //! The one error type: where the solve stopped, why, and what to try.
 
 mod cause;
+mod culprits;
 mod failure;
 mod setting;
 
 pub use cause::Cause;
+pub(crate) use culprits::Culprits;
 pub use failure::Failure;
 pub use setting::Setting;
 
@@ -31,15 +33,45 @@ use core::fmt;
 pub struct Error {
     time: Number,
     step: Number,
-    cause: Cause,
+    report: Report,
     component: Option<u32>,
     /// Whether an undeclared index may be to blame.
     of_dae: bool,
 }
 
+/// A cause, or one that names culprits.
+#[derive(Clone, Copy, PartialEq)]
+#[cfg_attr(feature = "defmt", derive(defmt::Format))]
+enum Report {
+    Plain(Cause),
+    NotIndexOne(Culprits),
+    IndexTooLow(u8, Culprits),
+    SingularModel(Culprits),
+}
+
 impl Error {
     pub(crate) fn new(time: Number, step: Number, cause: Cause) -> Self {
-        Self { time, step, cause, component: None, of_dae: false }
+        Self { time, step, report: Report::Plain(cause), component: None, of_dae: false }
+    }
+
+    /// Adds the culprits, if the cause is one that has any.
+    pub(crate) fn naming(self, culprits: Option<Culprits>) -> Self {
+        let report = match (self.cause(), culprits) {
+            (Cause::NotIndexOne, Some(culprits)) => Report::NotIndexOne(culprits),
+            (Cause::IndexTooLow { shown }, Some(culprits)) => Report::IndexTooLow(shown, culprits),
+            (Cause::SingularModel, Some(culprits)) => Report::SingularModel(culprits),
+            _ => return self,
+        };
+        Self { report, ..self }
+    }
+
+    fn culprits(&self) -> Culprits {
+        match self.report {
+            Report::Plain(_) => Culprits::default(),
+            Report::NotIndexOne(culprits)
+            | Report::IndexTooLow(_, culprits)
+            | Report::SingularModel(culprits) => culprits,
+        }
     }
 
     /// Names the component that held the steps of an ODE or a DAE back.
@@ -59,7 +91,43 @@ impl Error {
 
     /// Why the solver stopped.
     pub fn cause(&self) -> Cause {
-        self.cause
+        match self.report {
+            Report::Plain(cause) => cause,
+            Report::NotIndexOne(_) => Cause::NotIndexOne,
+            Report::IndexTooLow(shown, _) => Cause::IndexTooLow { shown },
+            Report::SingularModel(_) => Cause::SingularModel,
+        }
+    }
+
+    /// The positions in the state of the variables whose index is higher than declared, or that a
+    /// singular model does not determine. Of many, only the first few are kept.
+    ///
+    /// ```
+    /// use collocate::prelude::*;
+    ///
+    /// /// Both constraints are on `a`, and none on `b`.
+    /// struct Slip;
+    ///
+    /// impl SemiExplicit<1, 2> for Slip {
+    ///     fn rhs<T: Scalar>(&self, _t: T, &[x]: &[T; 1], _: &[T; 2]) -> [T; 1] {
+    ///         [-x]
+    ///     }
+    ///     fn constraint<T: Scalar>(&self, t: T, _: &[T; 1], &[a, _b]: &[T; 2]) -> [T; 2] {
+    ///         [a - t, a - 1.0]
+    ///     }
+    /// }
+    ///
+    /// let error = Solver::semi_explicit(Slip, 0.0, [1.0], [0.0; 2]).build().unwrap_err();
+    /// assert!(error.variables().eq([2]) && error.equations().eq([1, 2]));
+    /// ```
+    pub fn variables(&self) -> impl Iterator<Item = usize> + use<> {
+        self.culprits().variables()
+    }
+
+    /// The positions of the equations of a singular model that are redundant or in conflict. Of
+    /// many, only the first few are kept. See [`Error::variables`] for an example.
+    pub fn equations(&self) -> impl Iterator<Item = usize> + use<> {
+        self.culprits().equations()
     }
 
     /// The position in the state of the component that held the steps back, if they failed or ran
@@ -73,12 +141,14 @@ impl Error {
         if let Some(component) = self.component {
             write!(f, "component {component} held the steps back: ")?;
         }
-        write!(f, "{}", self.cause)?;
-        match self.cause {
+        let culprits = self.culprits();
+        let cause = if culprits.is_singular() { Cause::SingularModel } else { self.cause() };
+        write!(f, "{culprits}{cause}")?;
+        match cause {
             Cause::StepTooSmall(Failure::Inaccurate | Failure::Diverged | Failure::Singular)
                 if self.of_dae =>
             {
-                f.write_str("; a DAE of higher index needs its `index`")
+                f.write_str("; a DAE of higher index needs its `index`, or `detect_index`")
             }
             _ => Ok(()),
         }
@@ -129,7 +199,7 @@ impl fmt::Debug for Error {
         f.debug_struct("Error")
             .field("time", &self.time)
             .field("step", &self.step)
-            .field("cause", &self.cause)
+            .field("cause", &self.cause())
             .field("message", &fmt::from_fn(|f| self.explain(f)))
             .finish()
     }

@@ -68,7 +68,7 @@ impl Setting {
             Self::MaxSteps => "`max_steps` must be at least 1",
             Self::Index => {
                 "`index` must give 1, 2 or 3 for every component (more only with fixed steps), \
-                 and 1 for an ODE"
+                 and 1 for an ODE; so must `detect_index` find"
             }
             Self::Time => "a time, and its distance from the current time, must be finite",
             Self::State => "the state must have one finite value for every component",

@@ -79,6 +79,30 @@ impl<R: Real, D: Shape<R>> Constraints<R, D> {
         self.nullity.unwrap_or(0)
     }
 
+    /// Visits row, column and value of each nonzero of Q.
+    pub fn for_each_null_entry(&self, space: &Space<R, D>, mut visit: impl FnMut(usize, usize, R)) {
+        space.layout.for_each_position(|at| {
+            if self.projector[at.slot] != R::ZERO {
+                visit(at.row, at.column, self.projector[at.slot]);
+            }
+        });
+    }
+
+    /// Sets `change` to the sum of the magnitudes of each equation's linearised terms, given x and
+    /// x' by component.
+    pub fn sum_terms(&mut self, space: &Space<R, D>, values: impl Fn(usize) -> [R; 2]) {
+        let Self { point, change: terms, .. } = self;
+        terms.fill(R::ZERO);
+        for first in space.blocks() {
+            space.layout.for_each_position(|at| {
+                let mass = space.mass_entry(point, at).unwrap_or(R::ZERO);
+                let [state, slope] = values(first + at.column);
+                terms[first + at.row] +=
+                    (mass * slope).abs() + (point.jacobian[at.slot] * state).abs();
+            });
+        }
+    }
+
     /// Turns the defect into Newton's changes of x and x'.
     pub fn solve(&mut self, space: &Space<R, D>) {
         space.solve(&mut self.factors, &mut self.defect);

@@ -3,7 +3,7 @@
 //! Its corrections cannot tell: repelled from this root, they may converge well to another.
 
 use super::evaluator::{Point, Problem, derivative};
-use super::initial::offset;
+use super::structure::irregular;
 use super::system::{Shape, System};
 use super::tolerance::Norm;
 use crate::scalar::Real;
@@ -19,7 +19,7 @@ impl<R: Real, D: Shape<R>, P: System<Real = R, Shape = D>> Problem<P> {
         let (change, rates) = (&mut constraints.change, &mut constraints.defect);
         for (i, change) in change.iter_mut().enumerate() {
             let unit = space.tolerance.allowed(i, state[i].abs());
-            *change = if space.is_algebraic(i) { offset(i, R::ZERO) * unit } else { R::ZERO };
+            *change = if space.is_algebraic(i) { irregular::<R>(i) * unit } else { R::ZERO };
         }
         for _ in 0..MOST_POWERS {
             space.stats.evaluations += 1;

@@ -8,15 +8,15 @@ mod contraction;
 pub(crate) mod derivatives;
 pub(crate) mod evaluator;
 mod forms;
-mod high_index;
-mod initial;
 #[cfg(feature = "alloc")]
 mod large;
 mod model;
 pub(crate) mod sensitivity;
 pub(crate) mod space;
 mod split;
+pub(crate) mod start;
 mod stats;
+mod structure;
 pub(crate) mod system;
 pub(crate) mod tolerance;
 
@@ -24,8 +24,8 @@ pub use derivatives::time_derivatives;
 pub use forms::{ImplicitProblem, MassMatrixProblem, OdeProblem, SemiExplicitProblem};
 #[cfg(feature = "alloc")]
 pub use large::{
-    DenseJacobian, JacobianStorage, LargeMassMatrixProblem, LargeOde, LargeOdeProblem,
-    LargeSemiExplicit, LargeSemiExplicitProblem, Sparsity,
+    DenseJacobian, JacobianStorage, LargeImplicit, LargeImplicitProblem, LargeMassMatrixProblem,
+    LargeOde, LargeOdeProblem, LargeSemiExplicit, LargeSemiExplicitProblem, Sparsity,
 };
 pub use model::{Implicit, Ode, SemiExplicit};
 pub use sensitivity::{

@@ -1,4 +1,4 @@
-//! A number that records which inputs it depends on, for finding sparsity patterns.
+//! A number that records which inputs it depends on, and on which side of its poles it lies.
 
 use super::Real;
 use super::carrier::{Carrier, own_operators};
@@ -25,6 +25,11 @@ impl InputSet {
         Self(core::array::from_fn(|word| self.0[word] | other.0[word]))
     }
 
+    #[inline]
+    pub fn contains(self, input: usize) -> bool {
+        self.union(Self::single(input)) == self
+    }
+
     /// The members, in rising order.
     pub fn iter(self) -> impl Iterator<Item = usize> {
         self.0.into_iter().enumerate().flat_map(|(word, mut bits)| {
@@ -45,22 +50,45 @@ impl InputSet {
 pub struct Tracer<R> {
     value: R,
     inputs: InputSet,
+    /// Hashes of the signs of its own factors, and of those of every divisor that went into it.
+    signs: u16,
+    poles: u16,
+    /// Whether its product with a constant zero has no inputs after all.
+    drops_zero_terms: bool,
+}
+
+/// Hashes two hashes, of which 0 stands for no negative sign.
+#[inline]
+fn joined(first: u16, second: u16) -> u16 {
+    first.wrapping_mul(5).wrapping_add(second)
 }
 
 /// Builds and takes apart a tracer whose type generic code does not know.
 pub trait TracerParts<R> {
     fn from_parts(value: R, inputs: InputSet) -> Self;
     fn into_parts(self) -> (R, InputSet);
+    /// The same number, for finding what this model reads, and not one with other constants.
+    fn dropping_zero_terms(self) -> Self;
+    /// A number that changes when a divisor that went into this one passes through zero.
+    fn sides_of_poles(self) -> u32;
 }
 
-impl<R> TracerParts<R> for Tracer<R> {
+impl<R: Real> TracerParts<R> for Tracer<R> {
     #[inline]
     fn from_parts(value: R, inputs: InputSet) -> Self {
-        Self { value, inputs }
+        Self { value, inputs, signs: u16::from(value < R::ZERO), poles: 0, drops_zero_terms: false }
     }
     #[inline]
     fn into_parts(self) -> (R, InputSet) {
         (self.value, self.inputs)
+    }
+    #[inline]
+    fn dropping_zero_terms(self) -> Self {
+        Self { drops_zero_terms: true, ..self }
+    }
+    #[inline]
+    fn sides_of_poles(self) -> u32 {
+        self.poles.into()
     }
 }
 
@@ -68,9 +96,36 @@ impl<R: Real> Tracer<R> {
     /// `value`, as a function of `self` and `others`.
     #[inline]
     pub(super) fn derive<const N: usize>(self, value: R, others: [Self; N]) -> Self {
-        Self {
-            value,
-            inputs: others.iter().fold(self.inputs, |set, other| set.union(other.inputs)),
+        let own = Self { value, signs: u16::from(value < R::ZERO), ..self };
+        others.iter().fold(own, |result, other| Self {
+            inputs: result.inputs.union(other.inputs),
+            poles: joined(result.poles, other.poles),
+            drops_zero_terms: result.drops_zero_terms | other.drops_zero_terms,
+            ..result
+        })
+    }
+
+    /// The same number, known to have a pole where `divisor` is zero.
+    #[inline]
+    fn divided_by(self, divisor: Self) -> Self {
+        Self { poles: joined(self.poles, divisor.signs), ..self }
+    }
+
+    /// The same number, known to be `base` to a power that is `negative` or not.
+    #[inline]
+    pub(super) fn power_of(self, base: Self, negative: bool) -> Self {
+        let power = Self { signs: base.signs, ..self };
+        if negative { power.divided_by(base) } else { power }
+    }
+
+    /// The same number, known to be the function of this `name` of `argument` and `others`.
+    #[inline]
+    pub(super) fn function_of(self, name: &str, argument: Self, others: &[Self]) -> Self {
+        match name {
+            "recip" => self.power_of(argument, true),
+            "powf" => self.power_of(argument, others.iter().any(|power| power.value < R::ZERO)),
+            "tan" => self.divided_by(Self::from_real(argument.value.cos())),
+            _ => self,
         }
     }
 }
@@ -110,7 +165,7 @@ impl<R: Real> Carrier for Tracer<R> {
 
     #[inline]
     fn from_real(value: R) -> Self {
-        Self { value, inputs: InputSet::EMPTY }
+        Self::from_parts(value, InputSet::EMPTY)
     }
     #[inline]
     fn to_real(self) -> R {
@@ -118,7 +173,7 @@ impl<R: Real> Carrier for Tracer<R> {
     }
     #[inline]
     fn negated(self) -> Self {
-        self.derive(-self.value, [])
+        Self { value: -self.value, ..self }
     }
     #[inline]
     fn plus(self, other: Self) -> Self {
@@ -126,11 +181,16 @@ impl<R: Real> Carrier for Tracer<R> {
     }
     #[inline]
     fn times(self, other: Self) -> Self {
-        self.derive(self.value * other.value, [other])
+        let product = self.derive(self.value * other.value, [other]);
+        let vanishes =
+            product.drops_zero_terms && (self.parts_are_zero() || other.parts_are_zero());
+        let inputs = if vanishes { InputSet::EMPTY } else { product.inputs };
+        Self { inputs, signs: joined(self.signs, other.signs), ..product }
     }
     #[inline]
     fn over(self, other: Self) -> Self {
-        self.derive(self.value / other.value, [other])
+        Self { signs: self.signs, ..self.derive(self.value / other.value, [other]) }
+            .divided_by(other)
     }
     #[inline]
     fn plus_real(self, term: R) -> Self {
@@ -138,11 +198,13 @@ impl<R: Real> Carrier for Tracer<R> {
     }
     #[inline]
     fn times_real(self, factor: R) -> Self {
-        self.derive(self.value * factor, [])
+        let vanishes = self.drops_zero_terms && factor == R::ZERO;
+        let inputs = if vanishes { InputSet::EMPTY } else { self.inputs };
+        Self { value: self.value * factor, inputs, ..self }
     }
     #[inline]
     fn over_real(self, divisor: R) -> Self {
-        self.derive(self.value / divisor, [])
+        Self { value: self.value / divisor, ..self }
     }
 }
 
@@ -154,6 +216,7 @@ macro_rules! traced_functions {
         fn $name(self $(, $argument: impl Into<Self>)*) -> Self {
             $(let $argument: Self = $argument.into();)*
             self.derive(Scalar::$name(self.value() $(, $argument.value())*), [$($argument),*])
+                .function_of(stringify!($name), self, &[$($argument),*])
         }
     )*};
 }
@@ -172,7 +235,7 @@ macro_rules! scalar_tracer {
             }
             #[inline]
             fn powi(self, exponent: i32) -> Self {
-                self.derive(Scalar::powi(self.value(), exponent), [])
+                self.derive(Scalar::powi(self.value(), exponent), []).power_of(self, exponent < 0)
             }
         }
     };

@@ -9,8 +9,8 @@ use super::clock::{Clock, Limits};
 use super::events::Detect;
 use super::guard::Guard;
 use super::jumps::Jumps;
-use super::sensitivity;
 use super::{Extras, ExtrasFor, Footing, PerComponent, Solver, error_at};
+use super::{sensitivity, start};
 use crate::control::global::{self, Watch};
 use crate::control::steps::Steps;
 use crate::control::survey::Survey;
@@ -23,6 +23,7 @@ use crate::linalg::size::{Heap, Size};
 use crate::method::stepper::Stepper;
 use crate::method::{IntoMethod, Method, Profile, Radau};
 use crate::problem::space::Space;
+use crate::problem::start::StartOptions;
 use crate::problem::system::{BlockOf, Form, FormOf, Vector};
 use crate::problem::tolerance::Tolerance;
 use crate::problem::{Problem, System};
@@ -66,6 +67,7 @@ pub(super) struct Setup<P: System> {
     pub heap: Heap,
     /// The first setting that was found wrong when it was given.
     pub fault: Option<Setting>,
+    pub starts: StartOptions,
 }
 
 impl<R: Real, P: System<Real = R>> Builder<P> {
@@ -78,7 +80,8 @@ impl<R: Real, P: System<Real = R>> Builder<P> {
         copy_front(&mut origin[1], slope);
         let fault = (state[0].len() + state[1].len() != size.len()).then_some(Setting::State);
         let tolerance = Tolerance::new(size, &mut heap);
-        let setup = Setup { system, time, origin, tolerance, limits: Limits::none(), heap, fault };
+        let (limits, starts) = (Limits::none(), StartOptions::default());
+        let setup = Setup { system, time, origin, tolerance, limits, heap, fault, starts };
         Self { setup, method: Radau, iteration: Unset, control: Unset, extras: Extras::NONE }
     }
 }
@@ -111,11 +114,13 @@ impl<R: Real, P: System<Real = R>, M: Method, I, C, X> Builder<P, M, I, C, X> {
     }
 
     /// The index of each variable of a DAE: 1, 2 or 3, or more with fixed steps. By default all are 1.
+    /// One number stands for every variable. [`detect_index`](Self::detect_index) finds them instead.
     ///
     /// In constrained mechanics, positions have index 1, velocities 2 and multipliers 3. The
     /// tolerance of a variable of index k is widened by h^-(k-1), with h in units of the problem's
     /// own time scale. So an index that is declared too high costs accuracy.
     pub fn index(mut self, index: impl PerComponent<u8, BlockOf<P>>) -> Self {
+        self.setup.starts.detects_index = false;
         let tolerance = &mut self.setup.tolerance;
         let valid = match tolerance.algebraic.get_mut() {
             Some(algebraic) => {
@@ -186,14 +191,28 @@ impl<R: Real, P: System<Real = R>, M: Method, I, C, X> Builder<P, M, I, C, X> {
     /// Checks the settings and their combination, and makes the initial values consistent.
     #[inline]
     #[expect(clippy::type_complexity, reason = "the solver's type is the point of the signature")]
-    pub fn build(mut self) -> Result<Solver<P, C::Method, I::Iteration, C::Control, X>, Error>
+    pub fn build(self) -> Result<Solver<P, C::Method, I::Iteration, C::Control, X>, Error>
+    where
+        I: IterationChoice<M>,
+        C: ControlChoice<R, M>,
+        X: ExtrasFor<P>,
+    {
+        self.build_from::<false>()
+    }
+
+    /// Builds from the initial values, or from the `STEADY` state that they lead to.
+    #[inline]
+    #[expect(clippy::type_complexity, reason = "as for `build`")]
+    pub(super) fn build_from<const STEADY: bool>(
+        mut self,
+    ) -> Result<Solver<P, C::Method, I::Iteration, C::Control, X>, Error>
     where
         I: IterationChoice<M>,
         C: ControlChoice<R, M>,
         X: ExtrasFor<P>,
     {
         let (time, mut heap) = (self.setup.time, mem::take(&mut self.setup.heap));
-        let assembled = self.assemble(&mut heap, |solver| solver);
+        let assembled = self.assemble::<STEADY, _>(&mut heap, |solver| solver);
         let mut solver = assembled.map_err(|cause| error_at(time, R::ZERO, cause))?;
         solver.start(&mut heap)?;
         Ok(solver)
@@ -201,7 +220,7 @@ impl<R: Real, P: System<Real = R>, M: Method, I, C, X> Builder<P, M, I, C, X> {
 
     /// Checks the settings, and hands `place` a solver that is yet to be started.
     #[cfg_attr(not(debug_assertions), inline(always))]
-    pub(super) fn assemble<Placed>(
+    pub(super) fn assemble<const STEADY: bool, Placed>(
         self,
         heap: &mut Heap,
         place: impl FnOnce(Solver<P, C::Method, I::Iteration, C::Control, X>) -> Placed,
@@ -212,13 +231,27 @@ impl<R: Real, P: System<Real = R>, M: Method, I, C, X> Builder<P, M, I, C, X> {
         X: ExtrasFor<P>,
     {
         let (method, control) = self.control.resolve(self.method);
-        self.setup.assemble(method, self.iteration.resolve(), control, self.extras, heap, place)
+        self.setup.assemble::<STEADY, _, _, _, _, _>(
+            method,
+            self.iteration.resolve(),
+            control,
+            self.extras,
+            heap,
+            place,
+        )
     }
 }
 
 impl<R: Real, P: System<Real = R>> Setup<P> {
     #[cfg_attr(not(debug_assertions), inline(always))]
-    fn assemble<M: Method, I: Iteration, C: StepControl<R>, X: ExtrasFor<P>, Placed>(
+    fn assemble<
+        const STEADY: bool,
+        M: Method,
+        I: Iteration,
+        C: StepControl<R>,
+        X: ExtrasFor<P>,
+        Placed,
+    >(
         self,
         method: M,
         iteration: I,
@@ -227,7 +260,7 @@ impl<R: Real, P: System<Real = R>> Setup<P> {
         heap: &mut Heap,
         place: impl FnOnce(Solver<P, M, I, C, X>) -> Placed,
     ) -> Result<Placed, Cause> {
-        let Self { system, time, origin, tolerance, limits, fault, .. } = self;
+        let Self { system, time, mut origin, tolerance, limits, fault, mut starts, .. } = self;
         heap.check()?;
         fault.map_or(Ok(()), |setting| Err(Cause::Invalid(setting)))?;
         limits.validate()?;
@@ -242,18 +275,34 @@ impl<R: Real, P: System<Real = R>> Setup<P> {
             return Err(Cause::Invalid(Setting::MassMatrix));
         }
         space.fixed_steps = control.fixed_step().is_some();
+        space.swept = FormOf::<R, P::Shape>::IS_IMPLICIT && I::Matrix::CLASS == Class::Simple;
+
+        // Sensitivities are for index 1 alone, so a start with them has nothing to detect.
+        starts.detects_index &= P::SENSITIVITIES == 0 && !FormOf::<R, P::Shape>::IS_ODE;
+        let mut problem = Problem::new(system, space, heap);
+        heap.check()?;
+        problem.configure_starts(starts, extras.guard().guarded());
+        if const { STEADY } {
+            start::find_steady_state(&mut problem, time, &mut origin, extras.guard())?;
+        }
+        if const { !FormOf::<R, P::Shape>::IS_ODE } && starts.detects_index {
+            let adapts = !C::Slots::ESCORTED && I::Matrix::CLASS != Class::Simple;
+            let most_index = if adapts { M::ADAPTS_TO_INDEX } else { 1 };
+            start::detect_index(&mut problem, time, &mut origin, most_index)?;
+        }
+
+        let space = &mut problem.space;
         if space.tolerance.highest_index > 3 && !space.fixed_steps {
             return Err(Cause::Invalid(Setting::Index));
         }
-        space.swept = FormOf::<R, P::Shape>::IS_IMPLICIT && I::Matrix::CLASS == Class::Simple;
         if P::SENSITIVITIES > 0 {
-            sensitivity::check_suitable(&space, iteration.options(), C::Slots::ESCORTED)?;
+            sensitivity::check_suitable(space, iteration.options(), C::Slots::ESCORTED)?;
         }
-        let stepper = method.stepper(&space, iteration.options(), heap)?;
+        let stepper = method.stepper(space, iteration.options(), heap)?;
         control.check(&stepper.profile())?;
         check_count(iteration.options(), &stepper.profile(), space.fixed_steps)?;
 
-        let steps = Steps::new(|| stepper.blank_step(&space, heap));
+        let steps = Steps::new(|| stepper.blank_step(space, heap));
         if C::Slots::ESCORTED && (X::Events::ON || X::Guard::ON) {
             return Err(Cause::Unsuitable(
                 "the global error cannot be followed across events or the corrections of \
@@ -263,10 +312,9 @@ impl<R: Real, P: System<Real = R>> Setup<P> {
             global::check_index(space.tolerance.highest_index)?;
         }
         let blank = |space: &_, heap: &mut _| stepper.blank_step(space, heap);
-        let watch = Maybe::new(|| Watch::new(&mut space, control.global_demand(), blank, heap));
+        let watch = Maybe::new(|| Watch::new(space, control.global_demand(), blank, heap));
         let scratch = core::array::from_fn(|_| space.size.scratch(R::ZERO, heap));
         let (survey, carry) = (Survey::new(space.size, heap), space.size.vector(R::ZERO, heap));
-        let problem = Problem::new(system, space, heap);
         let (clock, footing) = (Clock::new(time, limits), Footing::Stale);
         Ok(place(Solver {
             problem,

@@ -70,6 +70,13 @@ impl<R: Real, Z> PerComponent<R, Z> for R {
     }
 }
 
+impl<Z> PerComponent<u8, Z> for u8 {
+    fn write(&self, out: &mut [u8]) -> bool {
+        out.fill(*self);
+        true
+    }
+}
+
 impl<T: Copy, Z> PerComponent<T, Z> for &[T] {
     fn write(&self, out: &mut [T]) -> bool {
         out.iter_mut().zip(*self).for_each(|(out, &value)| *out = value);

@@ -1,4 +1,4 @@
-//! The three ways to pose a problem of run-time size.
+//! The four ways to pose a problem of run-time size.
 
 use core::marker::PhantomData;
 
@@ -7,8 +7,8 @@ use crate::error::{Cause, Setting};
 use crate::linalg::sparse::memory::collected;
 use crate::linalg::sparse::pattern::Matrix;
 use crate::problem::{
-    JacobianStorage, LargeMassMatrixProblem, LargeOde, LargeOdeProblem, LargeSemiExplicit,
-    LargeSemiExplicitProblem,
+    JacobianStorage, LargeImplicit, LargeImplicitProblem, LargeMassMatrixProblem, LargeOde,
+    LargeOdeProblem, LargeSemiExplicit, LargeSemiExplicitProblem,
 };
 use crate::scalar::Real;
 
@@ -95,5 +95,28 @@ where
         let system =
             LargeSemiExplicitProblem { model, size, differential, jacobian, real: PhantomData };
         Builder::new(system, t0, [x0, y0], &[])
+    }
+}
+
+impl<Model: LargeImplicit<R>, J: JacobianStorage<R>, R: Real>
+    Solver<LargeImplicitProblem<Model, J, R>>
+{
+    /// Starts 0 = F(t, x, x'), as [`Solver::large_ode`] does. `dx0` and the algebraic part of `x0`
+    /// are guesses, which are made consistent. Needs the feature `alloc`. See [`LargeImplicit`] for
+    /// an example.
+    pub fn large_implicit(
+        model: Model,
+        t0: R,
+        x0: impl AsRef<[R]>,
+        dx0: impl AsRef<[R]>,
+        jacobian: J,
+    ) -> Builder<LargeImplicitProblem<Model, J, R>> {
+        let (x0, dx0) = (x0.as_ref(), dx0.as_ref());
+        let slope_guess = match dx0.len() == x0.len() {
+            true => collected(dx0.iter().copied()),
+            false => Err(Cause::Invalid(Setting::State)),
+        };
+        let system = LargeImplicitProblem { model, size: x0.len(), jacobian, slope_guess };
+        Builder::new(system, t0, [x0, &[]], dx0)
     }
 }

@@ -63,6 +63,6 @@ impl<R: Real, P: System<Real = R>, M: Method, I, C, X> Builder<P, M, I, C, X> {
         C: ControlChoice<R, M>,
         X: ExtrasFor<P>,
     {
-        self.assemble(heap, |solver| place.write(solver))
+        self.assemble::<false, _>(heap, |solver| place.write(solver))
     }
 }

@@ -37,26 +37,37 @@ pub struct Sparse<R> {
     pub(super) ordering: Ordering,
     pub(super) reserve: usize,
     colouring: Colouring,
-    /// M is constant, so Q is found once.
-    projector: Matrix<R>,
+    /// Q is found once if M is constant. Otherwise it spans only the columns of M that are zero.
+    projector: Option<Matrix<R>>,
 }
 
 impl<R: Real> Sparse<R> {
     pub fn new(jacobian: &Pattern, mass: &Matrix<R>, reserve: usize) -> Result<Self, Cause> {
-        let (size, projector) = (jacobian.size(), null_space::projector(mass)?);
-        let stated = Pattern::new(size, jacobian.positions().chain(mass.pattern.positions()))?;
+        Self::with_projector(jacobian, &mass.pattern, Some(null_space::projector(mass)?), reserve)
+    }
+
+    /// The layout for a mass matrix of which only the pattern is known.
+    pub fn varying(jacobian: &Pattern, mass: &Pattern, reserve: usize) -> Result<Self, Cause> {
+        Self::with_projector(jacobian, mass, None, reserve)
+    }
+
+    fn with_projector(
+        jacobian: &Pattern,
+        mass: &Pattern,
+        projector: Option<Matrix<R>>,
+        reserve: usize,
+    ) -> Result<Self, Cause> {
+        let size = jacobian.size();
+        let stated = Pattern::new(size, jacobian.positions().chain(mass.positions()))?;
         let projected = projector
-            .pattern
-            .positions()
+            .iter()
+            .flat_map(|projector| projector.pattern.positions())
             .flat_map(|(k, column)| jacobian.rows(k).chain([k]).map(move |row| (row, column)));
         let diagonal = (0..size).map(|k| (k, k));
         let pattern = Pattern::new(size, stated.positions().chain(projected).chain(diagonal))?;
         Ok(Self {
             hollow: collected((0..size).map(|k| stated.slot(k, k).is_none()))?,
-            ordering: minimum_degree::order(
-                &pattern,
-                &matching::pivot_rows(&mass.pattern, &stated)?,
-            )?,
+            ordering: minimum_degree::order(&pattern, &matching::pivot_rows(mass, &stated)?)?,
             colouring: Colouring::new(&pattern)?,
             pattern,
             reserve,
@@ -139,6 +150,10 @@ impl<R: Real> Layout<R> for Sparse<R> {
         (0..self.pattern.size()).for_each(|column| self.column(column).for_each(&mut visit));
     }
 
+    fn positions_in(&self, column: usize) -> impl Iterator<Item = Position> {
+        self.column(column)
+    }
+
     fn contains(&self, row: usize, column: usize) -> bool {
         self.pattern.slot(row, column).is_some()
     }
@@ -164,6 +179,15 @@ impl<R: Real> Layout<R> for Sparse<R> {
         let Ordering { entries, work, .. } = self.ordering;
         let jacobian = (self.colouring.count as u64).saturating_mul(self.pattern.size() as u64);
         2 + (work.saturating_add(jacobian) / entries.max(1) as u64) as usize
+    }
+
+    fn planned_pivot(&self, step: usize) -> (usize, usize) {
+        let (row, column) = self.ordering.pivots[step];
+        (row as usize, column as usize)
+    }
+
+    fn planned_entries(&self) -> usize {
+        self.capacity()
     }
 
     fn factors<E: Entry<R>>(&self, heap: &mut Heap) -> Self::Factors<E> {
@@ -220,14 +244,25 @@ impl<R: Real> Layout<R> for Sparse<R> {
         factors.solve(rhs);
     }
 
-    /// `matrix` must be the mass matrix that the layout was made for.
+    /// A constant `matrix` must be the one that the layout was made for.
     fn null_projector(&self, matrix: &mut [R], _: &mut [R]) -> usize {
-        self.for_each_position(|at| matrix[at.slot] = self.projector.get(at.row, at.column));
-        (0..self.pattern.size()).filter(|&k| !self.projector.pattern.slots(k).is_empty()).count()
+        let mut nullity = 0;
+        for column in 0..self.pattern.size() {
+            let is_zero = self.column(column).all(|at| matrix[at.slot] == R::ZERO);
+            for at in self.column(column) {
+                let unit = if is_zero && at.row == column { R::ONE } else { R::ZERO };
+                matrix[at.slot] = self.projector.as_ref().map_or(unit, |q| q.get(at.row, column));
+                nullity += usize::from(at.row == column && matrix[at.slot] != R::ZERO);
+            }
+        }
+        nullity
     }
 
     fn projected_entry(&self, left: &[R], _: &[R], at: Position) -> R {
         let term = |(k, weight): (usize, R)| Some(left[self.pattern.slot(at.row, k)?] * weight);
-        self.projector.column(at.column).filter_map(term).sum()
+        match &self.projector {
+            Some(projector) => projector.column(at.column).filter_map(term).sum(),
+            None => left[at.slot],
+        }
     }
 }

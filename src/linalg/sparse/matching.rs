@@ -1,25 +1,25 @@
-//! A row for each column's pivot, so that none is a structural zero.
+//! Matchings of rows to columns, so that no pivot is a structural zero.
 
+#[cfg(feature = "alloc")]
 use alloc::vec::Vec;
 
 use super::lu::NONE;
-use super::memory::filled;
-use super::pattern::Pattern;
-use crate::error::Cause;
+#[cfg(feature = "alloc")]
+use super::{memory::filled, pattern::Pattern};
+use crate::linalg::size::{Heap, Size};
+#[cfg(feature = "alloc")]
+use crate::{error::Cause, linalg::size::Dynamic};
 
 /// The pivot row of each column of `M/h - J`.
 ///
 /// Entries of M are matched first, since they dominate for short steps; then entries of J among the
 /// rows and columns that are left, which completes an index-1 problem; then any entries. Columns
 /// of a structurally singular matrix get the spare rows.
+#[cfg(feature = "alloc")]
 pub fn pivot_rows(mass: &Pattern, all: &Pattern) -> Result<Vec<u32>, Cause> {
-    let size = all.size();
-    let mut matching = Matching {
-        row_of: filled(size, NONE)?,
-        column_of: filled(size, NONE)?,
-        reached_from: filled(size, NONE)?,
-        queue: filled(size + 1, 0)?,
-    };
+    let (size, heap) = (all.size(), &mut Heap::default());
+    let mut matching = Matching::new(Dynamic(size), heap);
+    heap.check()?;
     matching.extend(mass, |_| true);
     let mut has_mass = filled(size, false)?;
     has_mass.iter_mut().zip(&matching.column_of).for_each(|(has, &column)| *has = column != NONE);
@@ -31,15 +31,24 @@ pub fn pivot_rows(mass: &Pattern, all: &Pattern) -> Result<Vec<u32>, Cause> {
     Ok(matching.row_of)
 }
 
-struct Matching {
-    row_of: Vec<u32>,
-    column_of: Vec<u32>,
+pub struct Matching<Z: Size> {
+    /// The partner of each column and of each row, or [`NONE`].
+    pub row_of: Z::Vector<u32>,
+    pub column_of: Z::Vector<u32>,
     /// For each row, the column from which the search came to it.
-    reached_from: Vec<u32>,
-    queue: Vec<u32>,
+    reached_from: Z::Vector<u32>,
+    queue: Z::Vector<u32>,
 }
 
-impl Matching {
+impl<Z: Size> Matching<Z> {
+    pub fn new(size: Z, heap: &mut Heap) -> Self {
+        let [row_of, column_of, reached_from, queue] =
+            core::array::from_fn(|_| size.vector(NONE, heap));
+        Self { row_of, column_of, reached_from, queue }
+    }
+
+    /// As [`Self::complete`] on the `usable` rows of a pattern, with the diagonal first.
+    #[cfg(feature = "alloc")]
     fn extend(&mut self, pattern: &Pattern, usable: impl Fn(usize) -> bool) {
         for k in 0..pattern.size() {
             let free = self.row_of[k] == NONE && self.column_of[k] == NONE;
@@ -47,24 +56,34 @@ impl Matching {
                 (self.row_of[k], self.column_of[k]) = (k as u32, k as u32);
             }
         }
+        self.complete(|column| pattern.rows(column).filter(|&row| usable(row)));
+    }
+
+    /// Matches as many more columns as can be, given the `rows` of each.
+    pub fn complete<I: Iterator<Item = usize>>(&mut self, rows: impl Fn(usize) -> I) {
         self.reached_from.fill(NONE);
-        for column in 0..pattern.size() {
+        for column in 0..self.row_of.len() {
             if self.row_of[column] == NONE {
-                self.augment(pattern, column, &usable);
+                self.augment(column, &rows);
             }
         }
     }
 
+    /// Whether some largest matching leaves this column without a row.
+    pub fn can_be_left_out(&self, column: usize) -> bool {
+        self.reached_from.get(self.row_of[column] as usize).is_none_or(|&from| from != NONE)
+    }
+
     /// Searches breadth first for a free row. A failed search leaves its rows marked, since no
     /// later one can get through them.
-    fn augment(&mut self, pattern: &Pattern, start: usize, usable: impl Fn(usize) -> bool) {
+    fn augment<I: Iterator<Item = usize>>(&mut self, start: usize, rows: impl Fn(usize) -> I) {
         self.queue[0] = start as u32;
         let (mut next, mut len) = (0, 1);
         while next < len {
             let column = self.queue[next];
             next += 1;
-            for row in pattern.rows(column as usize) {
-                if self.reached_from[row] != NONE || !usable(row) {
+            for row in rows(column as usize) {
+                if self.reached_from[row] != NONE {
                     continue;
                 }
                 self.reached_from[row] = column;

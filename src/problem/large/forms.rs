@@ -1,13 +1,16 @@
 //! The problems of run-time size: each adapts a model trait to [`System`].
 
+use alloc::vec::Vec;
 use core::marker::PhantomData;
 
-use super::model::{LargeOde, LargeSemiExplicit};
+use super::model::{LargeImplicit, LargeOde, LargeSemiExplicit};
 use super::sparsity::{JacobianStorage, Sparsity};
 use crate::error::Cause;
 use crate::linalg::size::{Dynamic, Heap};
 use crate::linalg::sparse::pattern::Matrix;
-use crate::problem::system::{MassMatrixForm, OdeForm, Sealed, SemiExplicitForm, ShapeOf, System};
+use crate::problem::system::{
+    ImplicitForm, MassMatrixForm, OdeForm, Sealed, SemiExplicitForm, ShapeOf, System,
+};
 use crate::scalar::{Real, Scalar};
 
 /// x' = g, as [`Solver::large_ode`](crate::Solver::large_ode) poses it. Needs the feature `alloc`.
@@ -40,6 +43,17 @@ pub struct LargeSemiExplicitProblem<Model, J = Sparsity, R = f64> {
     pub(crate) real: PhantomData<R>,
 }
 
+/// 0 = F, as [`Solver::large_implicit`](crate::Solver::large_implicit) poses it. Needs the feature
+/// `alloc`.
+#[derive(Clone, Debug)]
+pub struct LargeImplicitProblem<Model, J = Sparsity, R = f64> {
+    pub(crate) model: Model,
+    pub(crate) size: usize,
+    pub(crate) jacobian: J,
+    pub(crate) slope_guess: Result<Vec<R>, Cause>,
+}
+
+impl<Model, J, R> Sealed for LargeImplicitProblem<Model, J, R> {}
 impl<Model, J, R> Sealed for LargeOdeProblem<Model, J, R> {}
 impl<Model, J, R> Sealed for LargeMassMatrixProblem<Model, J, R> {}
 impl<Model, J, R> Sealed for LargeSemiExplicitProblem<Model, J, R> {}
@@ -132,5 +146,26 @@ where
 
     fn differential_rows(&self) -> usize {
         self.differential
+    }
+}
+
+impl<Model: LargeImplicit<R>, J: JacobianStorage<R>, R: Real> System
+    for LargeImplicitProblem<Model, J, R>
+{
+    large_items!(ImplicitForm);
+
+    fn layout(&self, t: R, x: &[R], _: &mut Heap) -> Result<J::Layout, Cause> {
+        self.slope_guess.as_ref().map_err(|cause| *cause)?;
+        self.jacobian.layout(self, t, x, &Matrix::new(x.len(), core::iter::empty())?)
+    }
+
+    fn rhs<T: Scalar<R>>(&self, t: T, x: &[T], dx: &[T], out: &mut [T]) {
+        let out = zeroed(&mut out[..self.size]);
+        self.model.residual(t, &x[..self.size], &dx[..self.size], out);
+        out.iter_mut().for_each(|value| *value = -*value);
+    }
+
+    fn slope_guess(&self) -> &[R] {
+        self.slope_guess.as_deref().unwrap_or(&[])
     }
 }

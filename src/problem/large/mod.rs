@@ -5,6 +5,8 @@ mod model;
 mod sparsity;
 mod trace;
 
-pub use forms::{LargeMassMatrixProblem, LargeOdeProblem, LargeSemiExplicitProblem};
-pub use model::{LargeOde, LargeSemiExplicit};
+pub use forms::{
+    LargeImplicitProblem, LargeMassMatrixProblem, LargeOdeProblem, LargeSemiExplicitProblem,
+};
+pub use model::{LargeImplicit, LargeOde, LargeSemiExplicit};
 pub use sparsity::{DenseJacobian, JacobianStorage, Sparsity};

@@ -68,3 +68,38 @@ pub trait LargeSemiExplicit<R = f64> {
     /// Writes c(t, x, y) to `out`, which has the length of `y` and arrives filled with zeros.
     fn constraint<T: Scalar<R>>(&self, t: T, x: &[T], y: &[T], out: &mut [T]);
 }
+
+/// A fully implicit equation 0 = F(t, x, x'), whose size is that of the initial values. Needs the
+/// feature `alloc`.
+///
+/// ```
+/// use collocate::prelude::*;
+///
+/// /// A chain of tanks, each draining into the next, in the logarithms of their levels.
+/// struct Cascade;
+///
+/// impl LargeImplicit for Cascade {
+///     fn residual<T: Scalar>(&self, _t: T, x: &[T], dx: &[T], out: &mut [T]) {
+///         for i in 0..x.len() {
+///             out[i] += x[i].exp() * (dx[i] + 1.0);
+///             if i > 0 {
+///                 out[i] -= x[i - 1].exp();
+///             }
+///         }
+///     }
+/// }
+///
+/// let zeros = vec![0.0; 100];
+/// let mut solver = Solver::large_implicit(Cascade, 0.0, &zeros, &zeros, Sparsity::traced()).build()?;
+/// solver.advance_to(1.0)?;
+/// assert!((solver.state()[1] - (2.0_f64.ln() - 1.0)).abs() < 1e-6);
+/// # Ok::<(), collocate::Error>(())
+/// ```
+#[diagnostic::on_unimplemented(
+    message = "`{Self}` is not an implicit model of run-time size in numbers of type `{R}`",
+    note = "implement `LargeImplicit` for it; a model with `Implicit<N>` starts with `Solver::implicit`"
+)]
+pub trait LargeImplicit<R = f64> {
+    /// Writes F(t, x, x') to `out`, which arrives filled with zeros, so terms can be added up in it.
+    fn residual<T: Scalar<R>>(&self, t: T, x: &[T], dx: &[T], out: &mut [T]);
+}

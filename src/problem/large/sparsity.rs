@@ -2,7 +2,7 @@
 
 use alloc::vec::Vec;
 
-use super::trace::trace;
+use super::trace::{Argument, trace};
 use crate::error::{Cause, Setting};
 use crate::linalg::dense::Dense;
 use crate::linalg::layout::Layout;
@@ -56,8 +56,9 @@ impl<R: Real> JacobianStorage<R> for DenseJacobian {
 
 /// The positions at which the Jacobian can be nonzero. Needs the feature `alloc`.
 ///
-/// A position `(row, column)` says that equation `row` depends on variable `column`, both counted
-/// as in the state. The columns are coloured, so that a Jacobian costs one evaluation per colour.
+/// A position `(row, column)` says that equation `row` depends on variable `column`, or in an
+/// implicit model on its slope, both counted as in the state.
+/// The columns are coloured, so that a Jacobian costs one evaluation per colour.
 ///
 /// Every Jacobian is checked against the pattern. If the model takes a branch that reads a variable
 /// outside it, the solver stops with [`Cause::OutsidePattern`], which names the position.
@@ -150,12 +151,23 @@ impl<R: Real> JacobianStorage<R> for Sparsity<R> {
         if !valid {
             return Err(Cause::Invalid(Setting::Sparsity));
         }
-        let mut traced = Vec::new();
+        let (mut traced, mut slopes) = (Vec::new(), Vec::new());
+        let implicit = !system.slope_guess().is_empty();
         let others = self.points.iter().map(|(t, state)| (*t, &state[..]));
         for (t, state) in others.chain(self.trace_start.then_some((t, x))) {
-            trace(system, t, state, &mut traced)?;
+            trace(system, (t, state), Argument::State, &mut traced)?;
+        }
+        // Even for a declared pattern, since the entries of the mass matrix make the best pivots.
+        let others = self.points.iter().map(|(t, state)| (*t, &state[..]));
+        for point in others.chain([(t, x)]).filter(|_| implicit) {
+            trace(system, point, Argument::Slope, &mut slopes)?;
         }
         let pattern = Pattern::new(size, traced.into_iter().chain(self.positions.iter().copied()))?;
-        Sparse::new(&pattern, mass, self.reserve)
+        match implicit {
+            true => {
+                Sparse::varying(&pattern, &Pattern::new(size, slopes.into_iter())?, self.reserve)
+            }
+            false => Sparse::new(&pattern, mass, self.reserve),
+        }
     }
 }

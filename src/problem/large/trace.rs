@@ -4,7 +4,7 @@ use alloc::vec::Vec;
 
 use crate::error::Cause;
 use crate::linalg::sparse::colouring::Colouring;
-use crate::linalg::sparse::memory::{extend, filled};
+use crate::linalg::sparse::memory::{collected, extend, filled};
 use crate::linalg::sparse::pattern::Pattern;
 use crate::problem::system::System;
 use crate::scalar::{InputSet, Real, TracerParts};
@@ -12,21 +12,29 @@ use crate::scalar::{InputSet, Real, TracerParts};
 /// A tracer tells this many inputs apart.
 const GROUP: usize = InputSet::CAPACITY;
 
+/// The argument of the model that is traced.
+#[derive(Clone, Copy, PartialEq)]
+pub enum Argument {
+    State,
+    Slope,
+}
+
 /// Appends the `(row, column)` of every dependence at the point.
 ///
 /// A first pass finds which groups of variables reach each equation. Groups that share no equation
 /// are then resolved together, so a band or a grid takes a few evaluations however large it is.
 pub fn trace<R: Real>(
     system: &impl System<Real = R>,
-    t: R,
-    x: &[R],
+    (t, x): (R, &[R]),
+    argument: Argument,
     positions: &mut Vec<(usize, usize)>,
 ) -> Result<(), Cause> {
     let mut model = Traced {
         system,
         t,
-        x,
-        state: filled(x.len(), t.into())?,
+        argument,
+        state: collected(x.iter().map(|&value| value.into()))?,
+        slope: collected(system.slope_guess().iter().map(|&value| value.into()))?,
         rates: filled(x.len(), t.into())?,
     };
     let mut coarse = Vec::new();
@@ -55,19 +63,22 @@ pub fn trace<R: Real>(
 struct Traced<'a, R: Real, P> {
     system: &'a P,
     t: R,
-    x: &'a [R],
+    argument: Argument,
     state: Vec<R::Tracer>,
+    slope: Vec<R::Tracer>,
     rates: Vec<R::Tracer>,
 }
 
 impl<R: Real, P: System<Real = R>> Traced<'_, R, P> {
     /// Evaluates the model with each variable standing for the given input, if that is in range.
     fn evaluate(&mut self, input_of: impl Fn(usize) -> Option<usize>) {
-        for (i, variable) in self.state.iter_mut().enumerate() {
+        let traced =
+            if self.argument == Argument::State { &mut self.state } else { &mut self.slope };
+        for (i, variable) in traced.iter_mut().enumerate() {
             let inputs = input_of(i).map_or(InputSet::EMPTY, InputSet::single);
-            *variable = TracerParts::from_parts(self.x[i], inputs);
+            *variable = TracerParts::from_parts(variable.into_parts().0, inputs);
         }
-        self.system.rhs(self.t.into(), &self.state, &[], &mut self.rates);
+        self.system.rhs(self.t.into(), &self.state, &self.slope, &mut self.rates);
     }
 
     fn inputs_of(&self, row: usize) -> impl Iterator<Item = usize> {

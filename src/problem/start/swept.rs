@@ -1,9 +1,10 @@
 //! The start of x + ξ(x', t) = 0, checked without a Jacobian.
 
-use super::leeway;
+use super::leeway::leeway;
+use super::newton::Search;
 use crate::error::Cause;
 use crate::problem::constraints::Constraints;
-use crate::problem::evaluator::{Point, Problem, derivative};
+use crate::problem::evaluator::{Point, derivative};
 use crate::problem::system::{Shape, System};
 use crate::scalar::Real;
 
@@ -12,22 +13,14 @@ const NOT_OF_THE_FORM: Cause = Cause::Unsuitable(
      otherwise use a Newton iteration",
 );
 
-impl<R: Real, D: Shape<R>, P: System<Real = R, Shape = D>> Problem<P> {
+impl<R: Real, D: Shape<R>, P: System<Real = R, Shape = D>> Search<'_, R, D, P> {
     /// Checks the form of the equations, and the values of the last two groups. The others hang on
     /// second derivatives.
-    pub(super) fn check_swept(
-        &mut self,
-        time: R,
-        state: &[R],
-        slope: &mut [R],
-    ) -> Result<(), Cause> {
-        let Self { model, space, constraints, variables, .. } = self;
-        let (Some(Constraints { defect, change: trial, .. }), Some(variables)) =
-            (constraints.get_mut(), variables.get_mut())
-        else {
-            return Ok(());
-        };
-        let variables = &mut *variables.0;
+    pub fn check_swept(&mut self) -> Result<(), Cause> {
+        let Self { model, space, constraints, line, .. } = self;
+        let Constraints { defect, change: trial, .. } = &mut **constraints;
+        let (time, state, slope) = (self.time, &*self.state, &mut *self.slope);
+        let variables = &mut *line.components;
         let irregular = |i: usize| R::from_usize(2 + i).sqrt();
         let mut has_form = true;
         let at = Point { time, state, slope };
@@ -43,12 +36,12 @@ impl<R: Real, D: Shape<R>, P: System<Real = R, Shape = D>> Problem<P> {
         );
         has_form.then_some(()).ok_or(NOT_OF_THE_FORM)?;
 
-        variables.iter_mut().for_each(|variable| variable.index = 0);
+        variables.iter_mut().for_each(|variable| variable.marked = false);
         for index in 1..=2 {
             // An equation belongs to the next group if the slopes still unknown do not affect it.
             for (which, side) in [R::ONE, -R::TWO].into_iter().enumerate() {
                 for (i, trial) in trial.iter_mut().enumerate() {
-                    *trial = if variables[i].index == 0 { side * irregular(i) } else { slope[i] };
+                    *trial = if variables[i].marked { slope[i] } else { side * irregular(i) };
                 }
                 model.rhs(space, Point { time, state, slope: trial }, defect);
                 variables.iter_mut().zip(&**defect).for_each(|(x, &d)| x.change[which] = d);
@@ -61,11 +54,11 @@ impl<R: Real, D: Shape<R>, P: System<Real = R, Shape = D>> Problem<P> {
             );
             let leeway = leeway(space, state);
             for (component, variable) in variables.iter_mut().enumerate() {
-                if variable.index == 0 && variable.change[0] == variable.change[1] {
+                if !variable.marked && variable.change[0] == variable.change[1] {
                     if variable.change[0].abs() > leeway(component) {
                         return Err(Cause::OffConstraints { component });
                     }
-                    variable.index = index;
+                    variable.marked = true;
                     if index == 1 && trial[component].is_finite() {
                         slope[component] = trial[component];
                     }

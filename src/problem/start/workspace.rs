@@ -1,0 +1,101 @@
+//! The memory that only a start above index 1 needs.
+
+use super::newton::Search;
+use crate::error::Cause;
+use crate::linalg::size::{Heap, Size};
+use crate::problem::space::Space;
+use crate::problem::structure::Reduction;
+use crate::problem::system::{Scratch, Shape, System, Vector};
+use crate::scalar::Real;
+
+/// The derivatives that a jet carries: enough for a variable of index 4.
+pub const JET_ORDER: usize = 3;
+
+pub type Jet<R> = <R as Real>::Jet<R, JET_ORDER>;
+
+#[derive(Clone)]
+pub struct Workspace<R: Real, D: Shape<R>> {
+    pub reduction: Reduction<R, D>,
+    /// Each variable's value and derivatives.
+    pub derivatives: Vector<R, D, [R; JET_ORDER + 2]>,
+    pub indices: Vector<R, D, u8>,
+    /// The state, the slope and the equations as jets.
+    pub jets: [Scratch<R, D, Jet<R>>; 3],
+}
+
+impl<R: Real, D: Shape<R>> Workspace<R, D> {
+    #[inline]
+    fn new(space: &Space<R, D>, heap: &mut Heap) -> Self {
+        Self {
+            reduction: Reduction::new(space, heap),
+            derivatives: space.size.vector([R::ZERO; JET_ORDER + 2], heap),
+            indices: space.size.vector(1, heap),
+            jets: core::array::from_fn(|_| space.size.scratch(R::ZERO.into(), heap)),
+        }
+    }
+}
+
+/// A const size has its workspace on the stack while it starts. A run-time size takes one from the
+/// allocator if its first start needs it, and none after that.
+#[derive(Clone)]
+pub struct Store<R: Real, D: Shape<R>> {
+    #[cfg(feature = "alloc")]
+    kept: Option<alloc::boxed::Box<Workspace<R, D>>>,
+    #[cfg(feature = "alloc")]
+    frozen: bool,
+    shape: core::marker::PhantomData<fn() -> (R, D)>,
+}
+
+impl<R: Real, D: Shape<R>> Default for Store<R, D> {
+    fn default() -> Self {
+        Self {
+            #[cfg(feature = "alloc")]
+            kept: None,
+            #[cfg(feature = "alloc")]
+            frozen: false,
+            shape: core::marker::PhantomData,
+        }
+    }
+}
+
+impl<R: Real, D: Shape<R>> Store<R, D> {
+    /// Out of line, so that a start at index 1 does without the stack.
+    #[inline(never)]
+    pub fn lend<'a, P: System<Real = R, Shape = D>, T>(
+        &mut self,
+        search: &mut Search<'a, R, D, P>,
+        user: impl FnOnce(&mut Search<'a, R, D, P>, &mut Workspace<R, D>) -> Result<T, Cause>,
+    ) -> Result<T, Cause> {
+        #[cfg(feature = "alloc")]
+        if const { D::Size::FIXED.is_none() } {
+            self.allocate(search.space)?;
+            return user(search, self.kept.as_mut().ok_or(Cause::NotIndexOne)?);
+        }
+        user(search, &mut Workspace::new(search.space, &mut Heap::default()))
+    }
+
+    /// Ends the taking of memory, after taking what is `needed_later`.
+    #[cfg_attr(not(feature = "alloc"), expect(unused_variables, reason = "nothing is taken"))]
+    pub fn freeze(&mut self, space: &Space<R, D>, needed_later: bool) -> Result<(), Cause> {
+        #[cfg(feature = "alloc")]
+        if const { D::Size::FIXED.is_none() } && !self.frozen {
+            if needed_later {
+                self.allocate(space)?;
+            }
+            self.kept.iter_mut().for_each(|kept| kept.reduction.freeze(space));
+            self.frozen = true;
+        }
+        Ok(())
+    }
+
+    #[cfg(feature = "alloc")]
+    fn allocate(&mut self, space: &Space<R, D>) -> Result<(), Cause> {
+        if self.kept.is_none() && !self.frozen {
+            let heap = &mut Heap::default();
+            let workspace = Workspace::new(space, heap);
+            heap.check()?;
+            self.kept = Some(workspace.into());
+        }
+        Ok(())
+    }
+}
