@@ -53,6 +53,11 @@ impl<R: Real, D: Shape<R>> Constraints<R, D> {
         at: Point<'_, R>,
     ) -> Result<(), Failure> {
         model.differentiate(space, at, &mut self.point);
+        self.factor(space)
+    }
+
+    /// Factorises the matrix of the last point.
+    pub fn factor(&mut self, space: &mut Space<R, D>) -> Result<(), Failure> {
         self.find_projector(space);
         space.stats.factorisations += 1;
         let (point, layout) = (&self.point, &space.layout);

@@ -5,11 +5,14 @@ mod acceptance;
 mod allocations;
 mod block;
 mod bulatov;
+mod detection;
 #[path = "../support/distance.rs"]
 mod distance;
 mod implicit;
 mod nilpotent;
 mod robustness;
+#[path = "../support/same_run.rs"]
+mod same_run;
 mod tables;
 mod zoo;
 

@@ -82,4 +82,17 @@ proptest! {
             prop_assert_eq!(cause, Some(Cause::NotIndexOne));
         }
     }
+
+    #[test]
+    fn the_hidden_index_is_detected(models in [problems(false), problems(true)]) {
+        let decayed = (-2_f64).exp();
+        let [one, two] = models.map(|model| (model, model.start([1.0, 1.0, 0.0]).detect_index()));
+        for ((model, start), index, end) in [(one, 1, [1.0 / 3.0, decayed, 1.0 / 9.0]), (two, 2, [decayed; 3])] {
+            let mut solver = start.build().unwrap();
+            prop_assert_eq!(solver.indices(), [index; 3]);
+            model.check("start", solver.state(), [1.0; 3], 1e-10);
+            solver.advance_to(2.0 * model.unit).unwrap();
+            model.check("end", solver.state(), end, 1e-6);
+        }
+    }
 }

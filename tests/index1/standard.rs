@@ -24,7 +24,7 @@ fn check<P: Problem<N>, S: System<Real = f64>, const N: usize>(pose: impl Fn() -
     }
 }
 
-fn with_mass<P: Problem<N>, const N: usize>() -> Builder<impl System<Real = f64>> {
+pub fn with_mass<P: Problem<N>, const N: usize>() -> Builder<impl System<Real = f64>> {
     Solver::mass_matrix(P::default(), P::MASS.unwrap(), 0.0, P::START)
 }
 

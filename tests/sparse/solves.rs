@@ -131,6 +131,7 @@ fn constraints_of_index_two_have_no_algebraic_block() {
     let (x0, y0) = start.split_at(20);
     let builder = || Solver::large_semi_explicit(network.clone(), 0.0, x0, y0, Sparsity::traced());
     let mut default = builder().index(index.clone()).rtol(1e-8).atol(1e-8).build().unwrap();
+    assert_eq!(builder().detect_index().build().unwrap().indices(), index);
     let exact = builder().index(index).method(RadauIIA::<3>).iteration(Newton::default());
     let mut exact = exact.rtol(1e-8).atol(1e-8).build().unwrap();
     default.advance_to(2.0).and(exact.advance_to(2.0)).unwrap();

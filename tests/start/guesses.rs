@@ -8,7 +8,7 @@ use crate::models::{OHMS, THERMAL_VOLTAGE, bisect, with_extras};
 
 #[test]
 fn diodes_in_series_are_found_from_zero_and_from_the_source() {
-    for (count, most) in [(1, 1e4), (2, 400.0), (3, 400.0), (5, 48.0)] {
+    for (count, most) in [(1, 1e4), (2, 1e4), (3, 400.0), (4, 230.0), (5, 400.0), (7, 100.0)] {
         for (volts, share) in [3.0, 24.0, most].into_iter().flat_map(|v| [(v, 0.0), (v, 1.0)]) {
             let drop = |amperes: f64| THERMAL_VOLTAGE * (amperes / 1e-14).ln_1p();
             let amperes = bisect(|i| OHMS * i + count as f64 * drop(i) - volts, 0.0, volts / OHMS);

@@ -2,10 +2,12 @@
 
 #[path = "../support/allocations.rs"]
 mod allocations;
+mod andrews;
 mod circuits;
 mod guesses;
 mod hard_models;
 mod models;
+mod netlists;
 mod refusals;
 mod steady;
 mod units;

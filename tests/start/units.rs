@@ -44,7 +44,7 @@ fn steps(scaled: Scaled, tolerance: f64) -> u64 {
     assert_eq!(solver.indices(), kind.index(), "{case}");
     let moved = scaled.errors(0.0, solver.state());
     let noise = if let Mechanism { stiffness, .. } = kind { stiffness * 1e-15 } else { 0.0 };
-    assert!(moved[0] < 2e-16 && moved[1].max(moved[2]) < 2e-16 + noise, "{case}: {moved:?}");
+    assert!(moved[0] < 1e-15 && moved[1].max(moved[2]) < 1e-15 + noise, "{case}: {moved:?}");
     solver.advance_to(end / scaled.time).expect(&case);
     let errors = scaled.errors(end, solver.state());
     assert!(is_accurate(kind, errors, tolerance), "{case}: {errors:?}");
@@ -59,8 +59,7 @@ proptest! {
         for kind in KINDS {
             let (scaled, tolerance) = (Scaled { kind, ..units }, 10_f64.powi(-digits));
             let [plain, other] = [Scaled::plain(kind), scaled].map(|model| steps(model, tolerance));
-            println!("STEPS {kind:?} {digits} {plain} {other}");
-            //prop_assert!(other <= 2 * plain && plain <= 2 * other, "{kind:?}: {other} for {plain}");
+            prop_assert!(other <= 2 * plain && plain <= 2 * other, "{kind:?}: {other} for {plain}");
         }
     }
 

@@ -7,15 +7,16 @@ use crate::problem::constraints::Constraints;
 use crate::problem::evaluator::{Point, derivative};
 use crate::problem::structure::irregular;
 use crate::problem::system::{Form, Shape, System};
-use crate::scalar::Real;
+use crate::scalar::{Real, Scalar};
 
 /// Steps by signs double, so this many leave an overflow whose end is 10¹⁵ scales away, with as many
 /// again to find a narrow valley.
 const MOST_STEPS_FROM_OVERFLOW: usize = 400;
 /// Enough of them to bring the diodes of a circuit down from 10³⁰⁰ to where rounding spares the rest.
 const STEPS_DOWNHILL: usize = 40;
-/// The way out of an overflow may end far beyond, where diodes in series come on one at a time.
-const ROUNDS_AFTER_OVERFLOW: usize = 8;
+/// The edge of an overflow is found to a thousandth of the way back, for this many variables at most.
+const BISECTIONS: usize = 10;
+const MOST_RETURNS: usize = 100;
 /// The ratio and the number of the distances at which other guesses are tried.
 const RUNG: f32 = 16.0;
 const RUNGS: usize = 8;
@@ -80,16 +81,17 @@ impl<'s, R: Real, D: Shape<R>, P: System<Real = R, Shape = D>> Search<'s, R, D, 
             }
             self.return_to(|component| component.given);
         }
-        if undefined
-            && self.follow_signs(MOST_STEPS_FROM_OVERFLOW, true)
-            && succeeds(self, cause, false)
-        {
-            return true;
-        }
-        for _ in 0..if undefined { ROUNDS_AFTER_OVERFLOW } else { 1 } {
-            if self.follow_signs(STEPS_DOWNHILL, false) && succeeds(self, cause, false) {
+        if undefined && self.follow_signs(MOST_STEPS_FROM_OVERFLOW, true) {
+            if succeeds(self, cause, false) {
                 return true;
             }
+            self.return_to_edge();
+        }
+        if self.approach_loosely() && succeeds(self, cause, false) {
+            return true;
+        }
+        if self.follow_signs(STEPS_DOWNHILL, false) && succeeds(self, cause, false) {
+            return true;
         }
         let mut distance = R::ONE;
         for _ in 0..if is_singular(cause) { 0 } else { RUNGS } {
@@ -173,6 +175,44 @@ impl<'s, R: Real, D: Shape<R>, P: System<Real = R, Shape = D>> Search<'s, R, D, 
             moved = true;
         }
         moved && self.check_defined().is_ok() && self.state.iter().all(|value| value.is_finite())
+    }
+
+    /// Moves each variable back toward its guess, as far as the equations stay finite. The way out of
+    /// an overflow may end far beyond it, where diodes are off and their equations flat.
+    fn return_to_edge(&mut self) {
+        // One variable may make way for another, so each has several turns.
+        let mut left = MOST_RETURNS;
+        for i in (0..self.len).cycle().take(self.len * self.len.min(MOST_RETURNS)) {
+            let mut way = self.line.components[i].given[0] - self.state[i];
+            if way == R::ZERO || left == 0 {
+                continue;
+            }
+            left -= 1;
+            for _ in 0..BISECTIONS {
+                way *= R::HALF;
+                self.remember(|component| &mut component.base);
+                self.constraints.defect.fill(R::ZERO);
+                self.constraints.defect[i] = way;
+                self.move_algebraic_part();
+                if !self.has_finite_derivatives() {
+                    self.return_to(|component| component.base);
+                }
+            }
+        }
+    }
+
+    /// They overflow before the values do. The direction is long, to leave a margin.
+    fn has_finite_derivatives(&mut self) -> bool {
+        let at = Point { time: self.time, state: self.state, slope: self.slope };
+        let direction = |i: usize| (irregular::<R>(i) * R::from_f32(1e6), R::ZERO);
+        let mut finite = false;
+        self.space.stats.evaluations += 1;
+        self.model.along(self.space, at, R::ZERO, direction, |rates| {
+            finite = rates[..self.len]
+                .iter()
+                .all(|&rate| (rate.value() + derivative::<R>(rate)).is_finite());
+        });
+        finite
     }
 
     /// Sets each `change` to a gradient of the defect's norm, in which an infinite equation outweighs

@@ -5,7 +5,6 @@ use super::newton::{Equations, MOST_ITERATIONS, Search};
 use crate::error::{Cause, Failure};
 use crate::problem::Norm;
 use crate::problem::constraints::Constraints;
-use crate::problem::evaluator::Point;
 use crate::problem::structure::irregular;
 use crate::problem::system::{Form, Shape, System};
 use crate::scalar::Real;
@@ -13,12 +12,22 @@ use crate::scalar::Real;
 /// A matrix counts as singular if about this many units of round-off could make it so.
 const SINGULAR_UNITS: f32 = 256.0;
 
-struct IndexOne;
+#[derive(PartialEq)]
+enum IndexOne {
+    Exact,
+    /// With the Jacobian's entries changed in the second half of their digits.
+    Loosened,
+}
 
 impl<R: Real, D: Shape<R>, P: System<Real = R, Shape = D>> Equations<R, D, P> for IndexOne {
     fn linearise(&mut self, search: &mut Search<'_, R, D, P>, first: bool) -> Result<(), Cause> {
-        let at = Point { time: search.time, state: search.state, slope: search.slope };
-        match search.constraints.linearise(search.model, search.space, at) {
+        search.differentiate();
+        if *self == Self::Loosened {
+            for (slot, entry) in search.constraints.point.jacobian.iter_mut().enumerate() {
+                *entry *= R::ONE + irregular::<R>(slot).sqrt() * R::EPSILON.sqrt();
+            }
+        }
+        match search.constraints.factor(search.space) {
             Err(Failure::OutOfFill) => Err(OUT_OF_FILL),
             Err(_) if first => Err(Cause::NotIndexOne),
             Err(_) => Err(Cause::Inconsistent),
@@ -45,14 +54,28 @@ impl<R: Real, D: Shape<R>, P: System<Real = R, Shape = D>> Search<'_, R, D, P> {
         if D::Form::IS_IMPLICIT {
             self.leave_degenerate_slope();
         }
-        self.converge(&mut IndexOne, MOST_ITERATIONS).map(drop)
+        self.converge(&mut IndexOne::Exact, MOST_ITERATIONS).map(drop)
+    }
+
+    /// Iterates with a loosened matrix, and returns whether that converged. If not, nothing moves.
+    ///
+    /// A diode far forward of its operating point swamps every other term of its two nodes, so their
+    /// rows cancel. Loosened they do not, and the iteration brings the diode down.
+    pub fn approach_loosely(&mut self) -> bool {
+        self.remember(|component| &mut component.guess);
+        let converged =
+            !self.all_guessed && self.converge(&mut IndexOne::Loosened, MOST_ITERATIONS).is_ok();
+        if !converged {
+            self.return_to(|component| component.guess);
+        }
+        converged
     }
 
     /// Their equations are linear once the state is settled, and only hinder it before.
     pub fn solve_sensitivities(&mut self) -> Result<(), Cause> {
         (self.len, self.confined) = (self.state.len(), false);
         self.check_defined()?;
-        self.converge(&mut IndexOne, MOST_ITERATIONS).map(drop)
+        self.converge(&mut IndexOne::Exact, MOST_ITERATIONS).map(drop)
     }
 
     /// Turns the defect into each component's `change`.
