@@ -14,6 +14,7 @@ use crate::problem::space::Space;
 use crate::problem::system::{Form, Shape};
 use crate::problem::tolerance::Tolerance;
 use crate::scalar::Real;
+use crate::scalar::rough::Log;
 
 /// Below the stride that is the inverse of this, an iteration at index 3 aims lower.
 const MOST_VELOCITY_SLACK: f32 = 500.0;
@@ -23,6 +24,9 @@ const MOST_ITERATION_ERROR: f32 = 1e-4;
 const ESCAPE_RATIO: f32 = 4.0;
 /// A second correction within this many targets shows convergence, whatever the first was.
 const TRUSTED_TARGETS: f32 = 10.0;
+/// Two corrections only pass an error from one index to the next, and their ratio is no rate. Taken
+/// for one, it can hold a short step for good, so it counts as no worse than lets the step double.
+const UNTELLING_RATE: Log = Log::of(0.04);
 
 /// When the iteration for the stages of a step of size `h` may stop.
 #[cfg_attr(not(debug_assertions), inline(always))]
@@ -73,6 +77,9 @@ impl<R: Real, D: Shape<R>, K: Matrix, F: Decoupled<R, D, W>, const W: usize> Sta
         if start.previous.is_none() && space.tolerance.highest_index > 2 && collocates {
             self.replace_guesses::<L>(space, step);
         }
+        if self.effort.corrections <= 2 {
+            self.effort.rate = self.effort.rate.min(UNTELLING_RATE);
+        }
         self.set_pace::<L>(space, start.state, step.interval.size);
         let (tolerance, h) = (&space.tolerance, step.interval.size);
         let swamps = |i| tolerance.noise_band(i, h) * tolerance.weights[i] > R::HALF;
@@ -96,8 +103,9 @@ impl<R: Real, D: Shape<R>, K: Matrix, F: Decoupled<R, D, W>, const W: usize> Sta
         Norm::Max.of(self.increments.len(), moves) * (interval.start / interval.size).abs()
     }
 
-    /// An algebraic variable of index 3 starts from a mere guess. Its polynomial becomes the one
-    /// through the stages alone, so that neither the dense output nor the error estimate see that.
+    /// An algebraic variable of index 3 may start from a value that holds only on the other side of
+    /// a kink. Its polynomial becomes the one through the stages alone, so that neither the dense
+    /// output nor the error estimate see that.
     fn replace_guesses<L: Plan>(
         &mut self,
         space: &Space<R, D>,

@@ -79,7 +79,7 @@ impl<R: Real> Pace<R> {
             *moved = moved.larger(change * weight);
             *size = size.larger((value.abs() + moves(i) + tolerance.small(i)) * weight);
         }
-        // Before the first step, values of index 3 are guesses, if there are any others.
+        // Before the first step, values of index 3 are not relied on, if there are any others.
         let guesses = !self.under_way && by_index[0][1] > R::MIN_POSITIVE;
         let share = Norm::Max.of(3 - usize::from(guesses), |k| by_index[k][0] / by_index[k][1]);
         // Variables of index 1 that stand still say nothing of the others' errors.
