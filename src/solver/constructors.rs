@@ -60,7 +60,7 @@ where
     R: Real,
     Joined<M, N>: Computed,
 {
-    /// Starts on x' = g(t, x, y), 0 = c(t, x, y). At index 1, `y0` is a guess that is corrected.
+    /// Starts on x' = g(t, x, y), 0 = c(t, x, y). `y0` is a guess that is corrected.
     /// See [`SemiExplicit`] for an example.
     #[inline]
     pub fn semi_explicit(
@@ -75,7 +75,7 @@ where
 }
 
 impl<Model: Implicit<N, R>, const N: usize, R: Real> Solver<ImplicitProblem<Model, N, R>> {
-    /// Starts on 0 = F(t, x, x'). At index 1, `dx0` and the algebraic part of `x0` are guesses that
+    /// Starts on 0 = F(t, x, x'). `dx0` and the algebraic part of `x0` are guesses that
     /// are corrected. See [`Implicit`] for an example.
     #[inline]
     pub fn implicit(
