@@ -139,7 +139,8 @@ fn a_ladder_of_diodes_finds_its_operating_point_from_zero() {
         };
         let expected = voltages(bisect(|last| voltages(last)[0] - volts, 0.0, volts));
         let builder = Ladder { volts }.start(&vec![0.0; nodes + 1], Sparsity::traced());
-        let solver = builder.detect_index().build_steady().expect(&format!("{nodes} on {volts} V"));
+        let case = format!("{nodes} nodes on {volts} V");
+        let solver = builder.detect_index().build_steady().expect(&case);
         assert_near(solver.state(), &expected, 1e-8);
     }
 }
