@@ -55,11 +55,13 @@ impl Error {
     }
 
     /// Adds the culprits, if the cause is one that has any.
+    #[inline]
     pub(crate) fn naming(self, culprits: Option<Culprits>) -> Self {
-        let report = match (self.cause(), culprits) {
-            (Cause::NotIndexOne, Some(culprits)) => Report::NotIndexOne(culprits),
-            (Cause::IndexTooLow { shown }, Some(culprits)) => Report::IndexTooLow(shown, culprits),
-            (Cause::SingularModel, Some(culprits)) => Report::SingularModel(culprits),
+        let Some(culprits) = culprits else { return self };
+        let report = match self.cause() {
+            Cause::NotIndexOne => Report::NotIndexOne(culprits),
+            Cause::IndexTooLow { shown } => Report::IndexTooLow(shown, culprits),
+            Cause::SingularModel => Report::SingularModel(culprits),
             _ => return self,
         };
         Self { report, ..self }

@@ -16,7 +16,7 @@ use crate::linalg::size::Size;
 use crate::problem::constraints::Constraints;
 use crate::problem::derivatives::time_series;
 use crate::problem::evaluator::Point;
-use crate::problem::structure::{Irregular, Pencil, Reduction, Survey};
+use crate::problem::structure::{Inspector, Irregular, Pencil, Reduction};
 use crate::problem::system::{Form, Shape, System};
 use crate::scalar::{JetParts, Real};
 
@@ -155,8 +155,8 @@ impl<R: Real, D: Shape<R>, P: System<Real = R, Shape = D>> Search<'_, R, D, P> {
         }
         if options.detects_index {
             let Workspace { reduction, indices, .. } = workspace;
-            let (mut survey, at) = self.survey(reduction);
-            survey.find_indices(at, indices);
+            let (mut inspector, at) = self.inspector(reduction);
+            inspector.find_indices(at, indices);
             self.space.tolerance.set_indices(|i| indices[i].min(most_index));
         }
         Ok(())
@@ -166,24 +166,24 @@ impl<R: Real, D: Shape<R>, P: System<Real = R, Shape = D>> Search<'_, R, D, P> {
     pub fn find_culprits(&mut self, workspace: &mut Workspace<R, D>, declared: u8) -> Culprits {
         let Workspace { reduction, indices, .. } = workspace;
         let _ = self.leave_degenerate_guess(reduction);
-        let (mut survey, at) = self.survey(reduction);
-        let culprits = survey.find_culprits(at, declared, indices);
+        let (mut inspector, at) = self.inspector(reduction);
+        let culprits = inspector.find_culprits(at, declared, indices);
         self.return_to(|component| component.given);
         culprits
     }
 
-    fn survey<'a>(
+    fn inspector<'a>(
         &'a mut self,
         reduction: &'a mut Reduction<R, D>,
-    ) -> (Survey<'a, R, D, P>, Point<'a, R>) {
+    ) -> (Inspector<'a, R, D, P>, Point<'a, R>) {
         let Self { model, space, constraints, line, .. } = self;
         let at = Point { time: self.time, state: self.state, slope: self.slope };
-        (Survey { model, space, constraints, tracers: &mut line.tracers, reduction }, at)
+        (Inspector { model, space, constraints, tracers: &mut line.tracers, reduction }, at)
     }
 
     fn reduce(&mut self, reduction: &mut Reduction<R, D>) -> Result<(), Irregular> {
-        let (mut survey, at) = self.survey(reduction);
-        survey.reduce(at)
+        let (mut inspector, at) = self.inspector(reduction);
+        inspector.reduce(at)
     }
 
     /// Moves off a guess at which the equations happen to lose rank, as 0 is for y² = x. There they

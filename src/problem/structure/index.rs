@@ -14,7 +14,7 @@ use crate::problem::system::{Shape, System};
 use crate::scalar::Real;
 
 /// What it takes to examine the equations.
-pub struct Survey<'a, R: Real, D: Shape<R>, P: System> {
+pub struct Inspector<'a, R: Real, D: Shape<R>, P: System> {
     pub model: &'a mut Evaluator<P>,
     pub space: &'a mut Space<R, D>,
     pub constraints: &'a mut Constraints<R, D>,
@@ -22,7 +22,7 @@ pub struct Survey<'a, R: Real, D: Shape<R>, P: System> {
     pub reduction: &'a mut Reduction<R, D>,
 }
 
-impl<R: Real, D: Shape<R>, P: System<Real = R, Shape = D>> Survey<'_, R, D, P> {
+impl<R: Real, D: Shape<R>, P: System<Real = R, Shape = D>> Inspector<'_, R, D, P> {
     /// Reduces the pencil at the point.
     pub fn reduce(&mut self, at: Point<'_, R>) -> Result<(), Irregular> {
         self.model.differentiate(self.space, at, &mut self.constraints.point);

@@ -9,7 +9,7 @@ mod rounded;
 mod singular;
 mod trace;
 
-pub(super) use index::Survey;
+pub(super) use index::Inspector;
 pub(super) use reduction::{Irregular, Pencil, Reduction};
 pub(super) use trace::Tracers;
 
