@@ -34,7 +34,12 @@ where
         let ([state, slope], space) = (&self.origin, &mut self.problem.space);
         space.tolerance.weigh(R::ONE, |i| state[i].abs());
         let magnitude = space.tolerance.measure(Norm::Max, |i| state[i]).max(R::ONE);
-        let speed = space.tolerance.measure(Norm::Max, |i| slope[i]);
+        // The tolerances of a higher index widen as the step shrinks, so they ask for no short one.
+        let index = |i: usize| space.tolerance.index(i);
+        let lowest = (0..state.len()).map(index).min().unwrap_or(1);
+        let speed = space
+            .tolerance
+            .measure(Norm::Max, |i| if index(i) == lowest { slope[i] } else { R::ZERO });
         let longest = match (space.tolerance.highest_index, speed > R::ZERO) {
             // A needlessly short step would return round-off, and so would those that follow it.
             (2.., true) => R::MAX.sqrt(),

@@ -84,6 +84,15 @@ fn a_mechanism_typed_to_a_few_digits_is_projected_on_request() -> Result<(), Err
     Ok(())
 }
 
+/// The first step would divide what is left by the square of its size.
+#[test]
+fn a_miss_far_below_the_tolerance_is_removed_too() -> Result<(), Error> {
+    let start = Pendulum.start(&[0.6 + 1e-8, -0.8, 0.0, 0.0, 0.0]).rtol(1e-3).detect_index();
+    let solver = start.build()?;
+    assert_near(&[solver.state()[0].hypot(solver.state()[1])], &[1.0], 1e-15);
+    Ok(())
+}
+
 #[test]
 fn a_projected_position_drags_nothing_along() -> Result<(), Error> {
     for (rate, miss) in [(1.0, 1e-2), (1e9, 1e-2), (1e9, 1e-6)] {

@@ -304,12 +304,16 @@ impl<R: Real, D: Shape<R>, P: System<Real = R, Shape = D>> Search<'_, R, D, P> {
         self.move_algebraic_part();
     }
 
-    /// Values that were consistent as given stay exactly as they are.
+    /// Values that were consistent as given stay exactly as they are. A differential variable must be
+    /// so to round-off, since the first step divides what it misses by a power of its size.
     fn undo_negligible_moves(&mut self) {
-        for (i, component) in self.line.components.iter().enumerate() {
-            let given = component.given[0];
-            let negligible = self.space.tolerance.allowed(i, given.abs()) * R::from_f32(NEGLIGIBLE);
-            if (self.state[i] - given).abs() <= negligible {
+        for i in 0..self.len {
+            let (given, tolerance) = (self.line.components[i].given[0], &self.space.tolerance);
+            let moved = (self.state[i] - given).abs();
+            let round_off = tolerance.scale(i, given) * R::EPSILON * R::from_f32(NOISE[1]);
+            if moved <= tolerance.allowed(i, given.abs()) * R::from_f32(NEGLIGIBLE)
+                && (moved <= round_off || !self.has_mass(i))
+            {
                 self.state[i] = given;
             }
         }

@@ -38,7 +38,7 @@ impl<R: Real, D: Shape<R>, P: System<Real = R, Shape = D>> Equations<R, D, P> fo
 
     fn correct(&mut self, search: &mut Search<'_, R, D, P>) -> bool {
         search.evaluate();
-        let at_round_off = search.defect_is_round_off();
+        let at_round_off = !search.is_on_trial && search.defect_is_round_off();
         search.solve_constraints();
         at_round_off
     }

@@ -100,6 +100,8 @@ pub struct Search<'a, R: Real, D: Shape<R>, P: System> {
     pub confined: bool,
     /// How many steps did so.
     pub cuts: usize,
+    /// Whether the point is a trial along the line, of which only the correction counts.
+    pub is_on_trial: bool,
 }
 
 impl<'a, R: Real, D: Shape<R>, P: System<Real = R, Shape = D>> Search<'a, R, D, P> {
@@ -123,6 +125,7 @@ impl<'a, R: Real, D: Shape<R>, P: System<Real = R, Shape = D>> Search<'a, R, D, 
             all_guessed,
             confined,
             cuts: 0,
+            is_on_trial: false,
         };
         search.remember(|component| &mut component.given);
         search
@@ -224,6 +227,7 @@ impl<'a, R: Real, D: Shape<R>, P: System<Real = R, Shape = D>> Search<'a, R, D, 
         }
         let (mut share, mut cut) = (R::ONE, false);
         let least = size.min(R::ONE) * R::from_f32(NEGLIGIBLE);
+        self.is_on_trial = true;
         let found = loop {
             self.advance(share);
             if sides.is_some_and(|sides| self.is_newly_negative() || self.sides_of_poles() != sides)
@@ -246,7 +250,7 @@ impl<'a, R: Real, D: Shape<R>, P: System<Real = R, Shape = D>> Search<'a, R, D, 
             }
             share *= R::HALF;
         };
-        self.cuts += usize::from(cut);
+        (self.is_on_trial, self.cuts) = (false, self.cuts + usize::from(cut));
         if !found {
             self.return_to(|component| component.base);
         }

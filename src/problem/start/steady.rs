@@ -61,7 +61,7 @@ impl<R: Real, D: Shape<R>, P: System<Real = R, Shape = D>> Equations<R, D, P> fo
     fn correct(&mut self, search: &mut Search<'_, R, D, P>) -> bool {
         self.set_slope(search);
         search.evaluate();
-        let at_round_off = search.defect_is_round_off();
+        let at_round_off = !search.is_on_trial && search.defect_is_round_off();
         let Constraints { factors, defect, .. } = &mut *search.constraints;
         search.space.solve(factors, defect);
         for (component, &change) in search.line.components.iter_mut().zip(&**defect) {
