@@ -24,9 +24,12 @@ const MOST_ITERATION_ERROR: f32 = 1e-4;
 const ESCAPE_RATIO: f32 = 4.0;
 /// A second correction within this many targets shows convergence, whatever the first was.
 const TRUSTED_TARGETS: f32 = 10.0;
+/// A step this far below the time scale has met a kink, such as a transistor's turn-on, which looks
+/// the same at every smaller scale. So its iteration renews the matrix rather than give up.
+const COLLAPSED_STRIDE: f32 = 1e-5;
 /// Two corrections only pass an error from one index to the next, and their ratio is no rate. Taken
-/// for one, it can hold a short step for good, so it counts as no worse than lets the step double.
-const UNTELLING_RATE: Log = Log::of(0.04);
+/// for one, it can hold a short step for good, so it counts as no worse than lets the step grow.
+const UNTELLING_RATE: Log = Log::of(0.1);
 
 /// When the iteration for the stages of a step of size `h` may stop.
 #[cfg_attr(not(debug_assertions), inline(always))]
@@ -47,7 +50,8 @@ pub fn stage_goal<R: Real, D: Shape<R>>(space: &Space<R, D>, h: R, round_off: R)
     // The first correction passes its error on from one index to the next, so the second may be
     // far smaller or larger than the rate of the iteration would make it.
     let goal = Goal::new(space, share, round_off);
-    Goal { trusted: Some(goal.target * R::from_f32(TRUSTED_TARGETS)), ..goal }
+    let last_chance = goal.last_chance || stride < R::from_f32(COLLAPSED_STRIDE);
+    Goal { trusted: Some(goal.target * R::from_f32(TRUSTED_TARGETS)), last_chance, ..goal }
 }
 
 impl<R: Real, D: Shape<R>, K: Matrix, F: Decoupled<R, D, W>, const W: usize> Stages<R, D, K, F, W> {
