@@ -21,6 +21,9 @@ const MOST_RETURNS: usize = 100;
 const RUNG: f32 = 16.0;
 const RUNGS: usize = 8;
 
+/// No attempt from another guess begins after this many evaluations, since each may take thousands.
+const MOST_EVALUATIONS: u64 = 10_000;
+
 /// One way to solve the equations from the current point.
 pub type Attempt<'a, 's, R, D, P> = dyn FnMut(&mut Search<'s, R, D, P>) -> Result<(), Cause> + 'a;
 
@@ -63,7 +66,11 @@ impl<'s, R: Real, D: Shape<R>, P: System<Real = R, Shape = D>> Search<'s, R, D, 
             matches!(cause, Cause::NotIndexOne | Cause::IndexTooLow { .. } | Cause::SingularModel)
         };
         let undefined = matches!(cause, Cause::UndefinedAtStart { .. });
+        let last_evaluation = self.space.stats.evaluations + MOST_EVALUATIONS;
         let mut succeeds = |search: &mut Self, cause: &mut Cause, tells: bool| {
+            if search.space.stats.evaluations > last_evaluation {
+                return false;
+            }
             let outcome = search.try_here(attempt);
             *cause = match outcome {
                 Err(Cause::UndefinedAtStart { .. }) | Ok(()) => *cause,
