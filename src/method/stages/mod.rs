@@ -166,9 +166,9 @@ impl<R: Real, D: Shape<R>, K: Matrix, F: Decoupled<R, D, W>, const W: usize> Sta
         if const { !D::Form::IS_ODE } {
             let retried = core::mem::replace(&mut self.rejected, outcome.is_err());
             self.watch_noise |= self.rejected || ratio < 0.5;
-            // The error was that of a far longer step.
+            // The error was that of a far longer step, so the next has room to grow.
             if self.retaken && !self.rejected {
-                return 1.0;
+                return retake::GROWTH;
             } else if self.least_ratio > 0.0 && !self.rejected && !retried {
                 return ratio.max(self.least_ratio);
             }

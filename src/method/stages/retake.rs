@@ -19,6 +19,8 @@ use crate::scalar::Real;
 const SHORT: f32 = 0.05;
 /// How much a step may grow or shrink in all, by being taken again and again.
 const MOST_STRETCH: f32 = 0.1;
+/// The growth after such a step. Without any, one that no stop had cut would stay short for good.
+pub(super) const GROWTH: f32 = 4.0;
 
 impl<R: Real, D: Shape<R>, K: Matrix, F: Decoupled<R, D, W>, const W: usize> Stages<R, D, K, F, W> {
     /// Covers `interval` by taking the previous step again, if that is called for and succeeds.
