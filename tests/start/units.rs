@@ -7,7 +7,7 @@ use crate::config;
 use crate::models::Kind::{self, *};
 use crate::models::{Scaled, with_extras};
 
-const KINDS: [Kind; 12] = [
+const KINDS: [Kind; 14] = [
     Decay,
     Bridge,
     Spring(1e4),
@@ -16,9 +16,11 @@ const KINDS: [Kind; 12] = [
     Varactor,
     Mechanism { stiffness: 0.0, on_position: false },
     Mechanism { stiffness: 1e4, on_position: false },
+    Mechanism { stiffness: 1e6, on_position: false },
     Mechanism { stiffness: 1e8, on_position: false },
     Mechanism { stiffness: 0.0, on_position: true },
     Mechanism { stiffness: 1e4, on_position: true },
+    Mechanism { stiffness: 1e6, on_position: true },
     Mechanism { stiffness: 1e8, on_position: true },
 ];
 
@@ -59,7 +61,10 @@ proptest! {
         for kind in KINDS {
             let (scaled, tolerance) = (Scaled { kind, ..units }, 10_f64.powi(-digits));
             let [plain, other] = [Scaled::plain(kind), scaled].map(|model| steps(model, tolerance));
-            prop_assert!(other <= 2 * plain && plain <= 2 * other, "{kind:?}: {other} for {plain}");
+            // At the highest stiffness one failed iteration, which a last digit decides, may leave the
+            // method with fewer stages for the whole run.
+            let factor = if matches!(kind, Mechanism { stiffness: 1e8, .. }) { 4 } else { 2 };
+            prop_assert!(other <= factor * plain && plain <= factor * other, "{kind:?}: {other} for {plain}");
         }
     }
 
