@@ -1,6 +1,6 @@
 //! What to try when Newton's method fails from the guess as it was given.
 
-use super::newton::{Component, Search};
+use super::newton::{Component, MOST_EVALUATIONS, Search};
 use crate::error::Cause;
 use crate::linalg::layout::Layout;
 use crate::problem::constraints::Constraints;
@@ -20,9 +20,6 @@ const MOST_RETURNS: usize = 100;
 /// The ratio and the number of the distances at which other guesses are tried.
 const RUNG: f32 = 16.0;
 const RUNGS: usize = 8;
-
-/// No attempt from another guess begins after this many evaluations, since each may take thousands.
-const MOST_EVALUATIONS: u64 = 10_000;
 
 /// One way to solve the equations from the current point.
 pub type Attempt<'a, 's, R, D, P> = dyn FnMut(&mut Search<'s, R, D, P>) -> Result<(), Cause> + 'a;
@@ -66,6 +63,7 @@ impl<'s, R: Real, D: Shape<R>, P: System<Real = R, Shape = D>> Search<'s, R, D, 
             matches!(cause, Cause::NotIndexOne | Cause::IndexTooLow { .. } | Cause::SingularModel)
         };
         let undefined = matches!(cause, Cause::UndefinedAtStart { .. });
+        // The other guesses share the budget of one search.
         let last_evaluation = self.space.stats.evaluations + MOST_EVALUATIONS;
         let mut succeeds = |search: &mut Self, cause: &mut Cause, tells: bool| {
             if search.space.stats.evaluations > last_evaluation {

@@ -18,6 +18,8 @@ use crate::scalar::Real;
 /// Newton's method gains only one e-fold per iteration on a diode far from its operating point,
 /// and `exp` overflows at 710.
 pub const MOST_ITERATIONS: usize = 800;
+/// Ends a search that creeps: where the equations are flat, each step takes a thousand halvings.
+pub const MOST_EVALUATIONS: u64 = 20_000;
 /// A change of this many tolerances, or less, ends the search.
 pub const NEGLIGIBLE: f32 = 1e-3;
 /// Each step that a pole or zero cuts short goes at least halfway there. After this many, the root
@@ -177,13 +179,15 @@ impl<'a, R: Real, D: Shape<R>, P: System<Real = R, Shape = D>> Search<'a, R, D, 
     ) -> Result<bool, Cause> {
         let (mut lag, mut sides, mut last, mut moved) = (equations.lag(), None, R::ZERO, false);
         let most_cuts = self.cuts + MOST_CUTS;
+        let last_evaluation = self.space.stats.evaluations + MOST_EVALUATIONS;
         for iteration in 0..most_iterations {
             equations.linearise(self, iteration == 0)?;
             let at_round_off = equations.correct(self);
             self.remember(|component| &mut component.base);
             self.line.components.iter_mut().for_each(|x| x.direction = x.change);
             let size = self.correction_size(equations);
-            if !size.is_finite() || self.cuts > most_cuts {
+            let spent = self.cuts > most_cuts || self.space.stats.evaluations > last_evaluation;
+            if !size.is_finite() || spent {
                 break;
             }
             // Beside a pole a correction is tiny too, but it is no smaller than the last, and no
