@@ -50,7 +50,9 @@ pub fn stage_goal<R: Real, D: Shape<R>>(space: &Space<R, D>, h: R, round_off: R)
     // The first correction passes its error on from one index to the next, so the second may be
     // far smaller or larger than the rate of the iteration would make it.
     let goal = Goal::new(space, share, round_off);
-    let last_chance = goal.last_chance || stride < R::from_f32(COLLAPSED_STRIDE);
+    // Where round-off rules, a new matrix would only lead further into noise.
+    let at_kink = stride < R::from_f32(COLLAPSED_STRIDE) && !space.tolerance.round_off_dominates;
+    let last_chance = goal.last_chance || at_kink;
     Goal { trusted: Some(goal.target * R::from_f32(TRUSTED_TARGETS)), last_chance, ..goal }
 }
 
