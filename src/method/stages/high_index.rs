@@ -14,6 +14,7 @@ use crate::problem::space::Space;
 use crate::problem::system::{Form, Shape};
 use crate::problem::tolerance::Tolerance;
 use crate::scalar::Real;
+use crate::scalar::rough::Log;
 
 /// Below the stride that is the inverse of this, an iteration at index 3 aims lower.
 const MOST_VELOCITY_SLACK: f32 = 500.0;
@@ -23,6 +24,12 @@ const MOST_ITERATION_ERROR: f32 = 1e-4;
 const ESCAPE_RATIO: f32 = 4.0;
 /// A second correction within this many targets shows convergence, whatever the first was.
 const TRUSTED_TARGETS: f32 = 10.0;
+/// A step this far below the time scale has met a kink, such as a transistor's turn-on, which looks
+/// the same at every smaller scale. So its iteration renews the matrix rather than give up.
+const COLLAPSED_STRIDE: f32 = 1e-5;
+/// Two corrections only pass an error from one index to the next, and their ratio is no rate. Taken
+/// for one, it can hold a short step for good, so it counts as no worse than lets the step grow.
+const UNTELLING_RATE: Log = Log::of(0.1);
 
 /// When the iteration for the stages of a step of size `h` may stop.
 #[cfg_attr(not(debug_assertions), inline(always))]
@@ -43,7 +50,10 @@ pub fn stage_goal<R: Real, D: Shape<R>>(space: &Space<R, D>, h: R, round_off: R)
     // The first correction passes its error on from one index to the next, so the second may be
     // far smaller or larger than the rate of the iteration would make it.
     let goal = Goal::new(space, share, round_off);
-    Goal { trusted: Some(goal.target * R::from_f32(TRUSTED_TARGETS)), ..goal }
+    // Where round-off rules, a new matrix would only lead further into noise.
+    let at_kink = stride < R::from_f32(COLLAPSED_STRIDE) && !space.tolerance.round_off_dominates;
+    let last_chance = goal.last_chance || at_kink;
+    Goal { trusted: Some(goal.target * R::from_f32(TRUSTED_TARGETS)), last_chance, ..goal }
 }
 
 impl<R: Real, D: Shape<R>, K: Matrix, F: Decoupled<R, D, W>, const W: usize> Stages<R, D, K, F, W> {
@@ -73,6 +83,9 @@ impl<R: Real, D: Shape<R>, K: Matrix, F: Decoupled<R, D, W>, const W: usize> Sta
         if start.previous.is_none() && space.tolerance.highest_index > 2 && collocates {
             self.replace_guesses::<L>(space, step);
         }
+        if self.effort.corrections <= 2 {
+            self.effort.rate = self.effort.rate.min(UNTELLING_RATE);
+        }
         self.set_pace::<L>(space, start.state, step.interval.size);
         let (tolerance, h) = (&space.tolerance, step.interval.size);
         let swamps = |i| tolerance.noise_band(i, h) * tolerance.weights[i] > R::HALF;
@@ -96,8 +109,9 @@ impl<R: Real, D: Shape<R>, K: Matrix, F: Decoupled<R, D, W>, const W: usize> Sta
         Norm::Max.of(self.increments.len(), moves) * (interval.start / interval.size).abs()
     }
 
-    /// An algebraic variable of index 3 starts from a mere guess. Its polynomial becomes the one
-    /// through the stages alone, so that neither the dense output nor the error estimate see that.
+    /// An algebraic variable of index 3 may start from a value that holds only on the other side of
+    /// a kink. Its polynomial becomes the one through the stages alone, so that neither the dense
+    /// output nor the error estimate see that.
     fn replace_guesses<L: Plan>(
         &mut self,
         space: &Space<R, D>,
@@ -134,12 +148,13 @@ impl<R: Real, D: Shape<R>, K: Matrix, F: Decoupled<R, D, W>, const W: usize> Sta
         step: &mut Polynomial<R, D::Size, W>,
     ) -> bool {
         let (h, mut held) = (step.interval.size, false);
-        let harmful = Norm::Max.of(step.end.len(), |i| start.state[i]) * R::EPSILON.sqrt().sqrt();
+        let harmful = space.tolerance.largest_in_units(start.state) * R::EPSILON.sqrt().sqrt();
         for (i, &value) in start.state.iter().enumerate() {
             let (change, noise) = ((step.end[i] - value).abs(), space.tolerance.noise(i, h));
             // Holding loses the true change, which would add up over many steps, but not in one.
             let alone = start.previous.is_none() && noise > space.tolerance.allowed(i, value.abs());
-            if (noise > harmful && change <= space.tolerance.noise_band(i, h))
+            if (noise > harmful * space.tolerance.unit(i, value)
+                && change <= space.tolerance.noise_band(i, h))
                 || (alone && change <= noise * R::TWO)
             {
                 held = true;
