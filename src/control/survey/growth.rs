@@ -10,7 +10,7 @@ use crate::linalg::layout::Layout;
 use crate::linalg::size::Size;
 use crate::method::stepper::StepMatrix;
 use crate::problem::space::{Linearisation, Space};
-use crate::problem::system::{Form, Shape};
+use crate::problem::system::Shape;
 use crate::scalar::Real;
 
 /// The error test sees the growth of a component that moves by more tolerances than this in a step.
@@ -64,10 +64,8 @@ impl<R: Real, D: Shape<R>> Survey<R, D> {
                     > change.abs() * R::from_f32(KNEE)
             })
         };
-        // Above index 1, a jump in a constraint passes through the filter like a mode of any speed.
-        (D::Form::IS_ODE || space.tolerance.highest_index == 1)
-            && (self.growth_rate > R::ZERO
-                || (0..space.block_len()).any(|i| is_quiet(space, ends, i) && has_knee(i)))
+        self.growth_rate > R::ZERO
+            || (0..space.block_len()).any(|i| is_quiet(space, ends, i) && has_knee(i))
     }
 
     /// Looks for a growing mode in a step between these `ends`, and remembers its rate.
