@@ -16,7 +16,7 @@ pub struct Polynomial<R: Real, Z: Size, const W: usize> {
     pub knows_end_slope: bool,
     /// The first `terms` coefficients of q, for each component.
     pub coefficients: Z::Vector<[R; W]>,
-    pub terms: usize,
+    pub terms: u8,
     pub retaken: Retaken<R>,
 }
 
@@ -50,7 +50,7 @@ impl<R: Real, Z: Size, const W: usize> Polynomial<R, Z, W> {
     pub fn at(&self, theta: R, i: usize) -> R {
         let centred = theta + theta - R::ONE;
         let (mut here, mut at_end) = (R::ZERO, R::ZERO);
-        for &coefficient in self.coefficients[i].iter().take(self.terms).rev() {
+        for &coefficient in self.coefficients[i].iter().take(self.terms.into()).rev() {
             here = here.fast_mul_add(centred, coefficient);
             at_end += coefficient;
         }
@@ -90,7 +90,7 @@ impl<R: Real, Z: Size, const W: usize> Step<R> for Polynomial<R, Z, W> {
         let share = share + self.retaken.lead * (R::ONE - share);
         let centred = share + share - R::ONE;
         let (mut here, mut derivative, mut at_end) = (R::ZERO, R::ZERO, R::ZERO);
-        for &coefficient in self.coefficients[i].iter().take(self.terms).rev() {
+        for &coefficient in self.coefficients[i].iter().take(self.terms.into()).rev() {
             derivative = derivative.fast_mul_add(centred, here);
             here = here.fast_mul_add(centred, coefficient);
             at_end += coefficient;
@@ -100,7 +100,7 @@ impl<R: Real, Z: Size, const W: usize> Step<R> for Polynomial<R, Z, W> {
     }
 
     fn take_rounding(&mut self, i: usize, _: bool) -> R {
-        let increment: R = self.coefficients[i].iter().take(self.terms).copied().sum();
+        let increment: R = self.coefficients[i].iter().take(self.terms.into()).copied().sum();
         let lost = increment - (self.end[i] - self.start[i]);
         // Anything larger is a correction that the end has had.
         if lost.abs() <= self.end[i].abs() * R::EPSILON { lost } else { R::ZERO }

@@ -325,6 +325,7 @@ impl<R: Real, P: System<Real = R>> Setup<P> {
             watch,
             survey,
             jumps: Jumps::NONE,
+            crawls: 0,
             clock,
             origin,
             carry,

@@ -92,6 +92,11 @@ impl<R: Real> Clock<R> {
         self.shortest() < coarse
     }
 
+    /// Whether steps of this `length` would never get as far again as since the restart.
+    pub fn is_hopeless(&self, length: R) -> bool {
+        length < (self.time - self.restarted_at).abs() * R::EPSILON.sqrt() * R::from_f32(1e-2)
+    }
+
     /// The budget of a call whose fixed steps may be cut short by events, over and over.
     pub fn budget_with_events(&self, span: R, fixed_step: Option<R>) -> u64 {
         match (self.budget(span, fixed_step), fixed_step) {

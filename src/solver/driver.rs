@@ -172,10 +172,29 @@ where
                     }
                     self.clock.size = Some(next);
                     self.allow_for_obstacles(stop, length, &retry);
-                    return Ok(());
+                    return if const { FormOf::<R, P::Shape>::IS_ODE } {
+                        Ok(())
+                    } else {
+                        self.check_progress(planned.interval.size)
+                    };
                 }
                 Err(rejection) => self.reconsider(&planned, wanted, &rejection, &mut retry)?,
             }
+        }
+    }
+
+    /// At a higher index, round-off excuses any step that is short enough. An unstable method would
+    /// go on in such steps for good.
+    #[inline]
+    fn check_progress(&mut self, size: R) -> Result<(), Error> {
+        let tolerance = &self.problem.space.tolerance;
+        let crawling = tolerance.highest_index > 1
+            && tolerance.round_off_dominates
+            && self.clock.is_hopeless(size.abs());
+        self.crawls = if crawling { self.crawls.saturating_add(1) } else { 0 };
+        match self.crawls {
+            u8::MAX => Err(self.failure(Cause::StepTooSmall(Failure::Inaccurate), size, None)),
+            _ => Ok(()),
         }
     }
 

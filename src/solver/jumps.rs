@@ -44,7 +44,8 @@ pub struct Jumps<R> {
     behind: [R; 2],
     hop: Hop,
     /// The equation that jumped most at the latest hop, and whether upward.
-    latest: (u32, bool),
+    equation: u32,
+    upward: bool,
     reversals: u8,
 }
 
@@ -79,7 +80,8 @@ impl<R: Real> Jumps<R> {
         ahead: [R::NAN; 2],
         behind: [R::NAN; 2],
         hop: Hop::None,
-        latest: (0, false),
+        equation: 0,
+        upward: false,
         reversals: 0,
     };
 
@@ -204,7 +206,7 @@ where
             if self.jumps.reversals >= MOST_REVERSALS {
                 self.jumps.reversals = 0;
                 let error = error_at(time, R::ZERO, Cause::Sliding);
-                return Err(error.held_back_by(Some(self.jumps.latest.0 as usize), false));
+                return Err(error.held_back_by(Some(self.jumps.equation as usize), false));
             }
             let size = self.first_step(self.horizon(target)).min((target - time).abs());
             self.clock.size = Some(size);
@@ -378,10 +380,10 @@ where
         }
         self.extras.guard().clip(&mut self.origin[0]);
         (self.footing, self.clock.size) = (Footing::Stale, None);
-        let Jumps { latest, reversals, hop, .. } = &mut self.jumps;
-        let this = (jump.equation as u32, jump.size > R::ZERO);
-        *reversals += u8::from(*latest == (this.0, !this.1));
-        (*latest, *hop) = (this, Hop::Made);
+        let (jumps, equation, upward) =
+            (&mut self.jumps, jump.equation as u32, jump.size > R::ZERO);
+        jumps.reversals += u8::from(jumps.equation == equation && jumps.upward != upward);
+        (jumps.equation, jumps.upward, jumps.hop) = (equation, upward, Hop::Made);
         self.seen_from_inside(interval).time_at(share)
     }
 

@@ -121,6 +121,8 @@ where
     /// What rounding has kept out of the state, in single precision.
     carry: Vector<P::Real, P::Shape>,
     footing: Footing,
+    /// The steps in a row that only round-off has excused, at no useful length.
+    crawls: u8,
     scratch: [Scratch<P::Real, P::Shape>; 2],
     extras: X,
 }
@@ -379,6 +381,7 @@ where
             self.jumps = Jumps::NONE;
         }
         self.jumps.restart();
+        self.crawls = 0;
         self.survey.restart();
         let space = &self.problem.space;
         self.stepper.restart(space, &self.origin[0][..space.block_len()]);

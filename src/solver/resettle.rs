@@ -52,6 +52,8 @@ where
         let (mut state, mut slope) =
             (size.temporary(state, R::ZERO), size.temporary(slope, R::ZERO));
         let least = R::from_f32(LEAST_OFFSET);
+        // A failed iteration may have left any weights.
+        self.problem.space.tolerance.weigh(R::ONE, |i| given[i].abs());
         state.copy_from_slice(given);
         slope.copy_from_slice(guess);
         if self.problem.make_consistent(time, &mut state, &mut slope).is_err()

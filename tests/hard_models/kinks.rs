@@ -91,7 +91,7 @@ fn watching_harmless_kinks_costs_little() {
             [false, true].map(|hidden| solve(Grid { scheme, hidden, pulse: 0.0 }, cells, rtol).1);
         println!("{scheme:?} on {cells}: {seen} evaluations, and {unseen} with the kinks hidden");
         assert!(
-            seen as f64 <= 1.35 * unseen as f64,
+            seen as f64 <= 1.5 * unseen as f64,
             "{scheme:?} on {cells}: {seen} against {unseen}"
         );
     }

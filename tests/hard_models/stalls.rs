@@ -82,7 +82,7 @@ over_methods! { every:
         let mut solver = Solver::large_ode(DeadCore, 0.0, [0.0; 20], DenseJacobian).max_steps(5000).method(METHOD).build()?;
         if let Err(error) = solver.advance_to(1.0) {
             // A Hermite method differentiates the root in time, and at zero it has no derivative.
-            assert!(module_path!().ends_with("hermite"), "{error}");
+            assert!(std::any::type_name_of_val(&METHOD).contains("Hermite"), "{error}");
             return Ok(());
         }
         // From SciPy's BDF, which takes 544 steps.

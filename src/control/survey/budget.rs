@@ -10,6 +10,10 @@ use crate::scalar::watch::Classes;
 const INCOME: u16 = 3;
 /// What an evaluation costs, which keeps a search below 30% of the solver's own evaluations.
 const PRICE: u16 = 10;
+/// The same in a model of more than [`LARGE`] unknowns, which is likely a grid with a kink in each
+/// cell, and may take few steps in all: 10%.
+const GRID_PRICE: u16 = 30;
+const LARGE: usize = 24;
 /// The same where many switches are in doubt, and a search would hardly get anywhere: 3%.
 const CROWD_PRICE: u16 = 100;
 /// Switches at more places than this are a crowd.
@@ -62,12 +66,14 @@ impl Budget {
         self.paid = evaluations as u16;
     }
 
-    /// Charges some evaluations to the `classes`, with so many of their switches in doubt.
-    pub fn charge(&mut self, classes: Classes, doubts: u32, evaluations: u16) {
+    /// Charges some evaluations to the `classes`, with so many of their switches in doubt among so
+    /// many unknowns.
+    pub fn charge(&mut self, classes: Classes, (doubts, unknowns): (u32, usize), evaluations: u16) {
         for (account, balance) in self.accounts.iter_mut().enumerate() {
             let class = Classes::nth(account);
             let price = match (class == Classes::BRANCH_IN_TIME, doubts > CROWD) {
                 _ if !class.meets(classes) => 0,
+                (false, false) if unknowns > LARGE => GRID_PRICE,
                 (false, false) => PRICE,
                 (false, true) => CROWD_PRICE,
                 (true, false) => SCHEDULE_PRICE,

@@ -105,7 +105,7 @@ impl<R: Real, D: Shape<R>> Survey<R, D> {
             let Some((speed, least)) = growing_mode(&moments[i], pole) else { continue };
             let rate = speed * pole.abs();
             let is_known = rate < known * R::TWO && known < rate * R::TWO;
-            if (speed > least || is_known) && (is_known || !doubtful) && rate > self.growth_rate {
+            if (is_known || (speed > least && !doubtful)) && rate > self.growth_rate {
                 self.growth_rate = rate;
                 obstacle = (speed > least).then_some(Obstacle::Growth(i)).or(obstacle);
             }

@@ -121,7 +121,7 @@ impl<R: Real, P: System<Real = R>> Search<'_, '_, '_, R, P> {
         let Tally { switches, places: doubts, .. } = tally;
         (self.evaluations, self.doubts) = (self.evaluations + 1, doubts);
         if doubts > 0 {
-            self.budget.charge(switches.possible(), doubts, 1);
+            self.budget.charge(switches.possible(), (doubts, len), 1);
         }
         switches
     }

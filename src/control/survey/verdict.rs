@@ -137,9 +137,11 @@ impl<R: Real, P: System<Real = R>> Search<'_, '_, '_, R, P> {
         let spent = (self.scene.problem.space.stats.evaluations - spent) as u16;
         match error >= R::from_f32(GROSSLY_MISSED) {
             true => self.budget.reward(classes),
-            false => {
-                self.budget.charge(classes, self.doubts, spent + if missed { STEP_COST } else { 0 })
-            }
+            false => self.budget.charge(
+                classes,
+                (self.doubts, raw.len()),
+                spent + if missed { STEP_COST } else { 0 },
+            ),
         }
         missed
     }

@@ -205,8 +205,9 @@ impl<R: Real, D: Shape<R>, K: Matrix, const S: usize> Stepper<R, D>
         step.start.copy_from_slice(start.state);
         weigh(&self.halves, interval.size, |weights| &weights.b, &mut sum);
         step.end.iter_mut().enumerate().for_each(|(i, end)| *end = start.state[i] + sum[i]);
-        step.terms = self.halves[0].weights.terms.max(self.halves[1].weights.terms);
-        for k in 0..step.terms {
+        let terms = self.halves[0].weights.terms.max(self.halves[1].weights.terms);
+        step.terms = terms as u8;
+        for k in 0..terms {
             weigh(&self.halves, interval.size, |weights| &weights.dense[k], &mut sum);
             step.coefficients.iter_mut().zip(&*sum).for_each(|(row, &term)| row[k] = term);
         }

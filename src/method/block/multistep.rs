@@ -109,7 +109,8 @@ impl<R: Real, D: Shape<R>, K: Matrix, const S: usize, const M: usize> Multistep<
         let latest = &mut after.latest;
         stages.attempt::<Collocation<S, true>, P>(problem, iteration, start, interval, latest)?;
 
-        (step.interval, step.terms, step.knows_end_slope) = (*interval, M, latest.knows_end_slope);
+        (step.interval, step.terms, step.knows_end_slope) =
+            (*interval, M as u8, latest.knows_end_slope);
         step.retaken = latest.retaken;
         step.start.copy_from_slice(&latest.start);
         step.end.copy_from_slice(&latest.end);

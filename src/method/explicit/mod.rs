@@ -109,8 +109,8 @@ impl<R: Real, D: Shape<R>, const S: usize> Explicit<R, D, S> {
                     });
                 }
 
-                step.terms = weights.terms;
-                for k in 0..step.terms {
+                step.terms = weights.terms as u8;
+                for k in 0..weights.terms {
                     combine(len, &weights.dense[k], slopes, |i, sum| {
                         step.coefficients[i][k] = h * sum
                     });

@@ -264,7 +264,7 @@ where
             }
         }
         let effort = &mut self.stages.effort;
-        effort.corrections = effort.corrections.max(self.corrections);
+        effort.corrections = effort.corrections.max(self.corrections.min(u16::MAX.into()) as u16);
         // Corrections that are round-off from the first do not shrink, however short the step. A
         // state at zero has none of its own, but its increments do.
         let noise = self.goal.round_off + R::EPSILON * R::from_f32(64.0);

@@ -19,7 +19,7 @@ use crate::scalar::{Lanes, Real};
 /// Factors serve step sizes within this share of their own.
 const SAME_STEP: f32 = 1e-3;
 /// A Jacobian is renewed after this many attempts, however well it seems to serve.
-const OLDEST_JACOBIAN: u32 = 30;
+const OLDEST_JACOBIAN: u16 = 30;
 
 /// The stages being solved for.
 pub struct Block<R> {
@@ -86,7 +86,7 @@ pub struct StageSolver<R: Real, D: Shape<R>, K: Matrix, F: Clone, const W: usize
     /// |λ|/h for the filter, which outlasts a change of the stage count.
     rate: R,
     /// The attempts begun since the Jacobian was taken.
-    age: u32,
+    age: u16,
     keep_jacobian: bool,
 }
 

@@ -72,7 +72,7 @@ pub trait Plan {
 /// How the latest attempt's iteration went.
 #[derive(Clone, Copy)]
 pub struct Effort {
-    pub corrections: u32,
+    pub corrections: u16,
     /// The mean factor by which the corrections shrank.
     pub rate: Log,
     /// Whether their number was fixed, and so says nothing of the step size.
@@ -426,7 +426,7 @@ impl<R: Real, D: Shape<R>, K: Matrix, F: Decoupled<R, D, W>, const W: usize> Sta
         let (formula, h, all) = (&self.formula, step.interval.size, 0..L::STAGES);
         let (rows, factor) = self.weighted::<L>(h);
         let one_block = L::ONE_BLOCK || formula.facts.single_block;
-        step.terms = L::STAGES;
+        step.terms = L::STAGES as u8;
         // Explicit forms need the slope only for an explicit first stage.
         step.knows_end_slope =
             D::Form::IS_IMPLICIT || (!one_block && formula.facts.stiffly_accurate);

@@ -83,9 +83,9 @@ impl<R: Real, D: Shape<R>, K: Matrix, F: Decoupled<R, D, W>, const W: usize> Sta
                 *term = power.minus(one);
                 power = power.times(centred);
             }
-            if previous.terms != L::STAGES {
+            if usize::from(previous.terms) != L::STAGES {
                 cold_path();
-                self.expand(previous, &basis[..previous.terms.min(W)], at);
+                self.expand(previous, &basis[..usize::from(previous.terms).min(W)], at);
                 continue;
             }
             if L::BY_DEFECT && L::STAGES >= 3 {

@@ -132,7 +132,8 @@ impl<R: Real> Enclosure<R> {
             let bracket = divisor.plus_real(-level).bracket(false);
             self.switches = self.switches.with(Classes::PEAK, false, bracket);
         }
-        if !(nearest > level.abs()) {
+        let clear = nearest > level.abs();
+        if !clear {
             *self = self.marked(Source::ROUGH);
         }
         bounds
@@ -195,7 +196,8 @@ impl<R: Real> Carrier for Enclosure<R> {
     fn over(self, other: Self) -> Self {
         let (mut divisor, [start, end]) = (other.marked(Source::WATCHED), other.span.ends());
         let [mut low, mut high] = other.span.range;
-        if !(low.larger(-high) > smaller(start.abs(), end.abs()) * R::from_f32(DIP)) {
+        let clear = low.larger(-high) > smaller(start.abs(), end.abs()) * R::from_f32(DIP);
+        if !clear {
             [low, high] = divisor.watch_divisor(&self.span);
         }
         let range = match low.larger(-high) > R::ZERO {

@@ -123,7 +123,8 @@ impl<R: Real> Enclosure<R> {
             Span { samples: self.span.samples.map(&function), range: self.bounds().map(&function) };
         let (switches, [start, end]) =
             (self.marked(Source::WATCHED | Source::BRANCHED).switches, span.ends());
-        if !(span.range[0] < span.range[1]) {
+        let climbs = span.range[0] < span.range[1];
+        if !climbs {
             return Self { span, switches: switches.bypassed() };
         }
         let [low, high] = tread(start);
