@@ -44,3 +44,28 @@ fn so_it_does_under_newton() {
         assert_right(population, 1.0);
     }
 }
+
+/// A pendulum of unit length in Cartesian coordinates, which is of index 3.
+struct Pendulum;
+
+impl SemiExplicit<4, 1> for Pendulum {
+    fn rhs<T: Scalar>(&self, _: T, &[x, y, u, v]: &[T; 4], &[tension]: &[T; 1]) -> [T; 4] {
+        [u, v, -tension * x, -tension * y - 1.0]
+    }
+    fn constraint<T: Scalar>(&self, _: T, &[x, y, ..]: &[T; 4], _: &[T; 1]) -> [T; 1] {
+        [x * x + y * y - 1.0]
+    }
+}
+
+#[test]
+fn an_upright_pendulum_falls() -> Result<(), collocate::Error> {
+    for tilt in [1e-10, 1e-12_f64] {
+        let builder = Solver::semi_explicit(Pendulum, 0.0, [tilt, 1.0, 0.0, 0.0], [-1.0]);
+        let mut solver = builder.index([1, 1, 2, 2, 3]).build()?;
+        while solver.state()[1] > 0.0 && solver.step_toward(80.0)? == Stop::Stepped {}
+        // On the separatrix, tan(θ/4) grows like eᵗ.
+        let level = (8.0 * std::f64::consts::FRAC_PI_8.tan() / tilt).ln();
+        assert!((solver.time() - level).abs() < 2.0, "{solver:?}");
+    }
+    Ok(())
+}

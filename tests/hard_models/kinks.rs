@@ -89,7 +89,6 @@ fn watching_harmless_kinks_costs_little() {
     {
         let [seen, unseen] =
             [false, true].map(|hidden| solve(Grid { scheme, hidden, pulse: 0.0 }, cells, rtol).1);
-        println!("{scheme:?} on {cells}: {seen} evaluations, and {unseen} with the kinks hidden");
         assert!(
             seen as f64 <= 1.5 * unseen as f64,
             "{scheme:?} on {cells}: {seen} against {unseen}"
@@ -98,8 +97,8 @@ fn watching_harmless_kinks_costs_little() {
 }
 
 #[test]
-fn a_crowd_of_kinks_hides_no_pulse() {
-    for scheme in SCHEMES {
+fn a_crowd_of_kinks_in_the_state_hides_no_pulse_in_time() {
+    for scheme in [Scheme::Upwind, Scheme::Limiter, Scheme::Clipping] {
         assert_right(solve(Grid { scheme, hidden: false, pulse: 3.0 }, 200, 1e-4).0[200], 3.0);
     }
 }

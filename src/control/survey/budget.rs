@@ -16,8 +16,8 @@ const GRID_PRICE: u16 = 30;
 const LARGE: usize = 24;
 /// The same where many switches are in doubt, and a search would hardly get anywhere: 3%.
 const CROWD_PRICE: u16 = 100;
-/// Switches at more places than this are a crowd.
-const CROWD: u32 = 8;
+/// Switches at more places than this are a crowd, in a small model and in a large one.
+const CROWD: [u32; 2] = [8, 3];
 /// The most that an account holds: enough to pass some 20 harmless switches in one step.
 const SAVINGS: u16 = 200 * PRICE;
 const ADVANCE: u16 = 50 * PRICE;
@@ -69,9 +69,10 @@ impl Budget {
     /// Charges some evaluations to the `classes`, with so many of their switches in doubt among so
     /// many unknowns.
     pub fn charge(&mut self, classes: Classes, (doubts, unknowns): (u32, usize), evaluations: u16) {
+        let crowd = CROWD[usize::from(unknowns > LARGE)];
         for (account, balance) in self.accounts.iter_mut().enumerate() {
             let class = Classes::nth(account);
-            let price = match (class == Classes::BRANCH_IN_TIME, doubts > CROWD) {
+            let price = match (class == Classes::BRANCH_IN_TIME, doubts > crowd) {
                 _ if !class.meets(classes) => 0,
                 (false, false) if unknowns > LARGE => GRID_PRICE,
                 (false, false) => PRICE,

@@ -28,6 +28,9 @@ const FIT: [f32; 2] = [0.02, 1e-3];
 const PAIR_MARGIN: f32 = 2.0;
 /// A pair that gains less than this per radian is taken to be neutral.
 const LEAST_GAIN: f32 = 1e-3;
+/// At a higher index, a kink in a constraint looks like a mode of any speed. It is met in steps below
+/// this share of the solution's time scale, and a hidden mode in long ones.
+const LEAST_STRIDE: f32 = 0.05;
 /// The filtered vectors: two to fit a pair, one for its equation, and one to check.
 const POWERS: usize = 4;
 
@@ -78,6 +81,11 @@ impl<R: Real, D: Shape<R>> Survey<R, D> {
         h: R,
     ) -> Option<Obstacle<R>> {
         let known = core::mem::replace(&mut self.growth_rate, R::ZERO);
+        if space.tolerance.highest_index > 1
+            && space.tolerance.stride(h) < R::from_f32(LEAST_STRIDE)
+        {
+            return None;
+        }
         let (matrix, len) = (matrix?, space.block_len());
         let mut vector = space.size.temporary(&mut self.defects[0], [R::ZERO; 2]);
         let mut moments = space.size.temporary(&mut self.moments, [[R::ZERO; 2]; POWERS]);

@@ -172,6 +172,7 @@ impl<R: Real, D: Shape<R>> Survey<R, D> {
             ignored,
             evaluations: 0,
             doubts: 0,
+            sought: Classes::NONE,
         };
         let whole = search.enclose([R::ZERO, R::ONE]);
         let obstacle = whole.possible().meets(!ignored).then(|| {

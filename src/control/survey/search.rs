@@ -23,9 +23,11 @@ pub struct Search<'s, 'a, 'b, R: Real, P: System<Real = R>> {
     pub scene: Scene<'a, 'b, R, P>,
     pub purpose: Purpose,
     pub ignored: Classes,
-    /// The enclosures so far, and at how many places the latest found switches.
+    /// The enclosures so far, and the most places at which one found switches.
     pub evaluations: u64,
     pub doubts: u32,
+    /// The classes of the latest switches in doubt, which pay for what follows.
+    pub sought: Classes,
 }
 
 /// How far a search has got.
@@ -119,10 +121,11 @@ impl<R: Real, P: System<Real = R>> Search<'_, '_, '_, R, P> {
         let mut tally = listening(evaluate);
         rates[..len].iter().for_each(|rate| tally.add(rate.into_parts().1));
         let Tally { switches, places: doubts, .. } = tally;
-        (self.evaluations, self.doubts) = (self.evaluations + 1, doubts);
+        (self.evaluations, self.doubts) = (self.evaluations + 1, doubts.max(self.doubts));
         if doubts > 0 {
-            self.budget.charge(switches.possible(), (doubts, len), 1);
+            self.sought = switches.possible();
         }
+        self.budget.charge(self.sought, (self.doubts, len), 1);
         switches
     }
 
@@ -162,6 +165,9 @@ impl<R: Real, P: System<Real = R>> Search<'_, '_, '_, R, P> {
                 walk.reach = match walk.reach > width * R::TWO {
                     true if source.has(Source::BYPASSED) => walk.reach * R::HALF,
                     true => walk.reach,
+                    false if width < R::from_f32(1e-3) && right >= walk.peak_until => {
+                        width.max(pad) * R::from_f32(64.0)
+                    }
                     false => width.max(pad) * R::from_f32(4.0),
                 };
                 // Rounding can flip a switch back and forth. Each such flip skips further.

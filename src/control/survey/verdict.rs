@@ -154,6 +154,7 @@ impl<R: Real, P: System<Real = R>> Search<'_, '_, '_, R, P> {
         // A path that matches the model at both ends would hide the change in its own slope.
         let sloped = if FormOf::<R, P::Shape>::IS_IMPLICIT { wider } else { [wider[0]; 2] };
         (0..2).for_each(|side| self.defect([wider[side], sloped[side]], change, side));
+        self.budget.charge(self.sought, (self.doubts, change.len()), 2);
         change.iter_mut().for_each(|row| row[0] = row[1] - row[0]);
         wider
     }

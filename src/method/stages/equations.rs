@@ -25,6 +25,10 @@ use crate::tableau::StageKind;
 /// The share of its `atol` below which a component is too likely to be round-off to iterate for.
 const SMALLEST_FOLLOWED: f32 = 1e-9;
 
+/// A slope that would move an algebraic variable by this many times its size in a step comes of a
+/// constraint that is losing rank. It serves only the output and the estimate, and is left out.
+const STEEPEST: f32 = 1e4;
+
 pub struct StageEquations<'a, R, P, K, F, L, const W: usize>
 where
     R: Real,
@@ -232,7 +236,13 @@ where
             let Stages { scratch: [slope, ..], slopes, times, .. } = &mut *self.stages;
             let mut slope = self.problem.space.size.temporary(slope, R::ZERO);
             self.problem.find_slope(times[j], self.start, &mut slope);
-            slopes.iter_mut().zip(&*slope).for_each(|(row, &slope)| row[j] = slope);
+            let space = &self.problem.space;
+            for (i, (row, &slope)) in slopes.iter_mut().zip(&*slope).enumerate() {
+                let reach =
+                    (self.start[i].abs() + space.tolerance.small(i)) * R::from_f32(STEEPEST);
+                let credible = (slope * self.interval.size).abs() <= reach;
+                row[j] = if credible || !space.is_algebraic(i) { slope } else { R::ZERO };
+            }
         } else if let Some(known) = known.filter(|_| at_start) {
             self.stages.slopes.iter_mut().zip(known).for_each(|(row, &slope)| row[j] = slope);
         } else {

@@ -180,7 +180,11 @@ impl<R: Real, D: Shape<R>, P: System<Real = R, Shape = D>> Problem<P> {
             slope.fill(R::ZERO);
         }
         if constraints.linearise(model, space, Point { time, state, slope }).is_err() {
-            return slope.fill(R::NAN);
+            // The differential equations of a semi-explicit problem still give their own slopes.
+            let known = space.differential_rows().unwrap_or(0);
+            model.defect(space, Point { time, state, slope }, &mut constraints.defect);
+            slope[..known].copy_from_slice(&constraints.defect[..known]);
+            return slope[known..].fill(R::NAN);
         }
         model.defect(space, Point { time, state, slope }, &mut constraints.defect);
         constraints.solve(space);
