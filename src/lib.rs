@@ -40,11 +40,12 @@
 //! | Feature | Default | Adds |
 //! |---|---|---|
 //! | `alloc` | yes | Sizes chosen at run time, sparse Jacobians and stored trajectories |
-//! | `std` | yes | `alloc`, CSV output, AVX2 chosen at run time, and the standard library's float functions |
+//! | `std` | yes | `alloc`, sight of a model's comparisons, CSV output, AVX2 chosen at run time, and the standard library's float functions |
 //! | `nalgebra` | yes | Its static vectors and matrices as arguments |
 //! | `num-dual` | yes | `std`, Jacobians by its dual numbers, and an adapter for code written against it |
 //! | `extended` | no | A real type of about 30 digits |
-//! | `proptest` | no | `std`, and strategies for property tests of methods |
+//! | `proptest` | no | `std`, `extended`, and property tests of methods |
+//! | `all-guards` | no | On bare metal, every guard against wrong answers even for a polynomial model |
 //! | `defmt` | no | `defmt::Format` for errors and statistics |
 
 #![no_std]
@@ -124,6 +125,8 @@ mod manual {
     mod models {}
     #[doc = include_str!("../docs/sensitivities.md")]
     mod sensitivities {}
+    #[doc = include_str!("../docs/switches.md")]
+    struct Switches;
     #[doc = include_str!("../docs/tableaux.md")]
     mod tableaux {}
 }
