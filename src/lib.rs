@@ -126,7 +126,7 @@ mod manual {
     #[doc = include_str!("../docs/sensitivities.md")]
     mod sensitivities {}
     #[doc = include_str!("../docs/switches.md")]
-    struct Switches;
+    mod switches {}
     #[doc = include_str!("../docs/tableaux.md")]
     mod tableaux {}
 }

@@ -14,7 +14,7 @@ use crate::linalg::size::Size;
 use crate::problem::Problem;
 use crate::problem::space::Space;
 use crate::problem::system::{Form, Scratch, Shape, System};
-use crate::scalar::Real;
+use crate::scalar::{Lanes, Real};
 
 /// A residual that would move its component by no more tolerances than this needs no matrix.
 const NEGLIGIBLE: f32 = 2.0;
@@ -78,17 +78,18 @@ impl<R: Real> Shift<R> {
 
 /// Tries the model around an iterate whose latest correction had this `size`, until `try_at` says
 /// that every row is accounted for. The first shift serves a sound matrix, so one is usual.
-#[inline]
+#[cfg_attr(not(debug_assertions), inline(always))]
 pub fn confirm<R: Real>(size: R, mut try_at: impl FnMut(Shift<R>) -> bool) -> bool {
     let [least, most] = MULTIPLES.map(R::from_f32);
-    let reach = (size * least).max(R::ONE);
-    (usize::from(size == R::ZERO)..3).any(|trial| {
-        try_at(match trial {
-            0 => Shift::Correction(size.recip().clamp(least, most)),
-            1 => Shift::Tolerance(reach),
-            _ => Shift::Tolerance(-reach),
-        })
-    })
+    let multiple = size.recip().larger(least);
+    (size != R::ZERO && try_at(Shift::Correction(if multiple < most { multiple } else { most })))
+        || confirm_by_tolerance((size * least).max(R::ONE), try_at)
+}
+
+#[cold]
+#[inline(never)]
+fn confirm_by_tolerance<R: Real>(reach: R, mut try_at: impl FnMut(Shift<R>) -> bool) -> bool {
+    [reach, -reach].into_iter().any(|reach| try_at(Shift::Tolerance(reach)))
 }
 
 /// Clears a `residual` that is accounted for by its `shifted` value. Returns whether it is clear.
@@ -164,6 +165,15 @@ pub struct Component<R> {
 }
 
 impl<R: Real, F> Claim<R, F> {
+    /// For a `component` that is to be inlined: only an argument may have that attribute.
+    #[inline]
+    pub fn new<D: Shape<R>>(time: R, size: R, rate: R, component: F) -> Self
+    where
+        F: Fn(&Space<R, D>, usize) -> Component<R>,
+    {
+        Self { time, size, rate, component }
+    }
+
     /// Sets the first column of `rows` to the model's defect at the point.
     pub fn evaluate<D: Shape<R>, P: System<Real = R, Shape = D>, const K: usize>(
         &self,
@@ -178,7 +188,7 @@ impl<R: Real, F> Claim<R, F> {
 
     /// Whether the model bears the claim out, for the defects in the first column of `rows`. Those
     /// that it does not are left there, and the others cleared.
-    #[inline]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     pub fn holds<D: Shape<R>, P: System<Real = R, Shape = D>, const K: usize>(
         &self,
         problem: &mut Problem<P>,
@@ -192,23 +202,27 @@ impl<R: Real, F> Claim<R, F> {
         let differential = space.differential_rows().unwrap_or(0);
         for (i, row) in rows[..space.block_len()].iter_mut().enumerate() {
             let allowed = self.rate * (self.component)(space, i).tolerance;
-            if i < differential && is_negligible(row[0] / allowed) {
+            if i < differential && row[0].abs() <= allowed.abs() * R::from_f32(NEGLIGIBLE) {
                 row[0] = R::ZERO;
             }
             clear &= row[0] == R::ZERO;
         }
         clear
-            || confirm(self.size, |shift| {
-                let mut clear = true;
-                self.shifted(problem, scratch, shift, |i, defect| {
-                    clear &= account_for(&mut rows[i][0], defect);
-                });
-                clear
-            })
+            || confirm(
+                self.size,
+                #[cfg_attr(not(debug_assertions), inline(always))]
+                |shift| {
+                    let mut clear = true;
+                    self.shifted(problem, scratch, shift, |i, defect| {
+                        clear &= account_for(&mut rows[i][0], defect);
+                    });
+                    clear
+                },
+            )
     }
 
     /// Visits the defects of the model's own equations at a shift from the point.
-    #[inline]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     fn shifted<D: Shape<R>, P: System<Real = R, Shape = D>>(
         &self,
         Problem { model, space, .. }: &mut Problem<P>,

@@ -1,8 +1,8 @@
 //! The result of a Runge-Kutta step, with its dense output.
 
-use super::stepper::{Interval, Step};
+use super::stepper::{CHORD_SHARES, Interval, Step};
 use crate::linalg::size::{Heap, Size};
-use crate::scalar::Real;
+use crate::scalar::{Lanes, Real};
 
 /// u(θ) = x₀ + θ q(2θ - 1), plus the linear term that makes u(1) the end.
 ///
@@ -97,6 +97,25 @@ impl<R: Real, Z: Size, const W: usize> Step<R> for Polynomial<R, Z, W> {
         }
         let chord = self.end[i] - self.start[i] + (here - at_end);
         (chord + (share + share) * derivative) / self.interval.size
+    }
+
+    #[cfg_attr(not(debug_assertions), inline(always))]
+    fn off_chord(&self, i: usize) -> R {
+        // It is θ (q(2θ - 1) - q(1)), a sum with weights that the compiler knows.
+        let [a, b, c] = CHORD_SHARES;
+        let shares = [a, b, c, 1.0].map(R::from_f32);
+        let centred = shares.map(|share| share + share - R::ONE);
+        let (shares, centred) = (R::Four::load(&shares), R::Four::load(&centred));
+        let (mut sum, mut power) = (R::Four::splat(R::ZERO), centred);
+        for (k, &coefficient) in self.coefficients[i].iter().enumerate().skip(1) {
+            if k >= self.terms.into() {
+                break;
+            }
+            let weight = power.minus(Lanes::splat(R::ONE)).times(shares);
+            (sum, power) =
+                (sum.plus_product(weight, Lanes::splat(coefficient)), power.times(centred));
+        }
+        sum.absolute().largest_lane()
     }
 
     fn take_rounding(&mut self, i: usize, _: bool) -> R {

@@ -97,9 +97,27 @@ pub trait Step<R>: Clone {
     fn value(&self, share: R, i: usize) -> R;
     /// The time derivative of that.
     fn slope(&self, share: R, i: usize) -> R;
+    /// How far it is from its chord, at most, at the [`CHORD_SHARES`].
+    #[inline]
+    fn off_chord(&self, i: usize) -> R
+    where
+        R: Real,
+    {
+        off_chord(|share| self.value(share, i))
+    }
     /// Hands over what rounding took from component `i` of the result, for the caller to make up.
     /// If another step has `continued` this one, it may have done so already.
     fn take_rounding(&mut self, i: usize, continued: bool) -> R;
+}
+
+/// Where a curve is compared with its chord.
+pub const CHORD_SHARES: [f32; 3] = [0.2, 0.5, 0.8];
+
+/// See [`Step::off_chord`].
+pub fn off_chord<R: Real>(curve: impl Fn(R) -> R) -> R {
+    let (start, end) = (curve(R::ZERO), curve(R::ONE));
+    let distance = |share: R| (curve(share) - start - share * (end - start)).abs();
+    CHORD_SHARES.map(R::from_f32).into_iter().map(distance).fold(R::ZERO, R::max)
 }
 
 /// The iteration matrix of the latest attempt.

@@ -37,6 +37,8 @@ pub struct Space<R: Real, D: Shape<R>> {
     pub fixed_steps: bool,
     /// Whether the problem is declared to be x + ξ(x', t) = 0, and solved by sweeps.
     pub swept: bool,
+    /// Whether the model is known to have no switch, divisor or exponential.
+    pub smooth: bool,
     /// The least error that an iteration aims to leave, as a share of round-off.
     pub iteration_floor: R,
     differential_rows: usize,
@@ -67,6 +69,7 @@ impl<R: Real, D: Shape<R>> Space<R, D> {
             fixed_steps: false,
             iteration_floor: R::ONE,
             swept: false,
+            smooth: false,
             differential_rows: system.differential_rows(),
             mass,
         }

@@ -383,6 +383,7 @@ where
         self.jumps.restart();
         self.crawls = 0;
         self.survey.restart();
+        self.problem.space.smooth = false;
         let space = &self.problem.space;
         self.stepper.restart(space, &self.origin[0][..space.block_len()]);
         self.control.restart();

@@ -5,13 +5,13 @@
 //! and not stiff. In a component that one mode or one pair rules, their exponents then follow from
 //! M z and J z. A mode that nothing excites, as of a species that is absent, costs nothing.
 
-use super::{Obstacle, Path, Survey};
+use super::{Obstacle, Survey};
 use crate::linalg::layout::Layout;
 use crate::linalg::size::Size;
 use crate::method::stepper::StepMatrix;
 use crate::problem::space::{Linearisation, Space};
-use crate::problem::system::Shape;
-use crate::scalar::Real;
+use crate::problem::system::{Scratch, Shape};
+use crate::scalar::{Lanes, Real};
 
 /// The error test sees the growth of a component that moves by more tolerances than this in a step.
 const QUIET: f32 = 30.0;
@@ -58,15 +58,10 @@ impl<R: Real, D: Shape<R>> Survey<R, D> {
         &self,
         space: &Space<R, D>,
         ends: [&[R]; 2],
-        path: &impl Path<R>,
+        off_chord: impl Fn(usize) -> R,
     ) -> bool {
-        let has_knee = |i: usize| {
-            let change = ends[1][i] - ends[0][i];
-            [0.2, 0.5, 0.8].map(R::from_f32).into_iter().any(|share| {
-                (path.value(share, i) - ends[0][i] - share * change).abs()
-                    > change.abs() * R::from_f32(KNEE)
-            })
-        };
+        let has_knee =
+            |i: usize| off_chord(i) > (ends[1][i] - ends[0][i]).abs() * R::from_f32(KNEE);
         self.growth_rate > R::ZERO
             || (0..space.block_len()).any(|i| is_quiet(space, ends, i) && has_knee(i))
     }
@@ -96,7 +91,13 @@ impl<R: Real, D: Shape<R>> Survey<R, D> {
         if known == R::ZERO && !may_grow(space, matrix.linearisation()?, h, &mut vector) {
             return None;
         }
-        take_moments(space, matrix.linearisation()?, &vector, &mut moments, POWERS - 1);
+        take_moments(
+            space,
+            matrix.linearisation()?,
+            &vector,
+            (&mut moments, POWERS - 1),
+            &mut self.values,
+        );
         let mut pole = R::ZERO;
         for k in 0..POWERS {
             let before = (k + POWERS - 1) % POWERS;
@@ -106,7 +107,16 @@ impl<R: Real, D: Shape<R>> Survey<R, D> {
                 .zip(&*moments)
                 .for_each(|(z, row)| *z = [row[before][0] * scale, R::ZERO]);
             pole = matrix.filter(space, &mut vector)?;
-            take_moments(space, matrix.linearisation()?, &vector, &mut moments, k);
+            take_moments(
+                space,
+                matrix.linearisation()?,
+                &vector,
+                (&mut moments, k),
+                &mut self.values,
+            );
+            if k < 2 && known == R::ZERO && !shows_growth(&moments[..len], k, pole) {
+                return None;
+            }
         }
         let (mut obstacle, doubtful) = (None, known > R::ZERO && space.tolerance.highest_index > 1);
         for i in (0..len).filter(|&i| is_quiet(space, ends, i)) {
@@ -120,10 +130,11 @@ impl<R: Real, D: Shape<R>> Survey<R, D> {
         }
         // At a higher index the filter magnifies round-off, which may look like a mode. Its rate
         // does not recur in the next step.
-        if space.tolerance.highest_index > 1 && known == R::ZERO {
-            let (rate, before) = (self.growth_rate, self.suspected_rate);
-            if (rate - before).abs() >= rate * R::from_f32(FIT[0]) {
-                (self.suspected_rate, self.growth_rate) = (rate, R::ZERO);
+        let unconfirmed = space.tolerance.highest_index > 1 && known == R::ZERO;
+        if let Some(suspected) = self.suspected_rate.get_mut().filter(|_| unconfirmed) {
+            let rate = self.growth_rate;
+            if rate > R::ZERO && (rate - *suspected).abs() >= rate * R::from_f32(FIT[0]) {
+                (*suspected, self.growth_rate) = (rate, R::ZERO);
                 return None;
             }
         }
@@ -154,27 +165,46 @@ fn may_grow<R: Real, D: Shape<R>>(
     vector.iter().enumerate().any(grows)
 }
 
+/// Whether filtered vector `k` could be of a mode that is too fast for the step: some row of
+/// it moves so fast, and some row moves outward. Most knees are of modes that decay.
+fn shows_growth<R: Real>(moments: &[Moments<R>], k: usize, pole: R) -> bool {
+    let rows = || moments.iter().map(|row| row[k]);
+    rows().any(|[mass, rate]| mass != R::ZERO && rate.abs() > (mass * pole).abs() * R::HALF)
+        && rows().any(|[mass, rate]| mass.signum() * pole * rate > R::ZERO && mass != R::ZERO)
+}
+
 /// Sets moment `k` of each row from the first column of `vector`.
 #[inline(never)]
 fn take_moments<R: Real, D: Shape<R>>(
     space: &Space<R, D>,
     point: &Linearisation<R, D>,
     vector: &[[R; 2]],
-    moments: &mut [Moments<R>],
-    k: usize,
+    (moments, k): (&mut [Moments<R>], usize),
+    sums: &mut [Scratch<R, D>; 3],
 ) {
-    moments.iter_mut().for_each(|row| row[k] = [R::ZERO; 2]);
+    let [of_mass, of_jacobian, _] = sums;
+    let mut of_mass = space.size.temporary(of_mass, R::ZERO);
+    let mut of_jacobian = space.size.temporary(of_jacobian, R::ZERO);
+    of_mass.fill(R::ZERO);
+    of_jacobian.fill(R::ZERO);
+    let vector = &vector[..of_mass.len()];
     space.layout.for_each_position(|at| {
-        let ([of_mass, of_jacobian], z) = (&mut moments[at.row][k], vector[at.column][0]);
-        *of_mass += space.mass_entry(point, at).map_or(R::ZERO, |mass| mass * z);
-        *of_jacobian += point.jacobian[at.slot] * z;
+        let z = vector[at.column][0];
+        if let Some(mass) = space.mass_entry(point, at) {
+            of_mass[at.row] += mass * z;
+        }
+        of_jacobian[at.row] = of_jacobian[at.row].plus_product(point.jacobian[at.slot], z);
     });
+    for (i, row) in moments[..vector.len()].iter_mut().enumerate() {
+        row[k] = [of_mass[i], of_jacobian[i]];
+    }
 }
 
 /// |λ/σ| for a growing mode that rules a row, and the least value at which that is beyond doubt.
 fn growing_mode<R: Real>(moments: &Moments<R>, pole: R) -> Option<(R, R)> {
-    let unit = moments[1][0].abs() + (moments[1][1] / pole).abs();
-    let (m, j) = (moments.map(|row| row[0] / unit), moments.map(|row| row[1] / unit / pole));
+    let inverse = pole.recip();
+    let unit = (moments[1][0].abs() + (moments[1][1] * inverse).abs()).recip();
+    let (m, j) = (moments.map(|row| row[0] * unit), moments.map(|row| row[1] * unit * inverse));
     let fits = |found: R, expected: R, size: R, modes: usize| {
         (found - expected).abs() < size.abs() * R::from_f32(FIT[modes - 1])
     };

@@ -3,7 +3,7 @@
 use super::{Along, Line, Obstacle, Path, Purpose, Scene};
 use crate::control::{Capacity, Trial, Trials};
 use crate::iteration::Iteration;
-use crate::method::stepper::{Step, Stepper};
+use crate::method::stepper::{Step, Stepper, off_chord};
 use crate::problem::system::System;
 use crate::scalar::Real;
 
@@ -26,7 +26,8 @@ where
         if !problem.is_guarded(interval.first, start) {
             return None;
         }
-        let end = steps.slots()[usize::from(last)].step.end();
+        let slot = &steps.slots()[usize::from(last)];
+        let end = slot.step.end();
         let along = Along { steps, last, from: R::ZERO, scale: R::ONE };
         // The dense output of a long fixed step may swing over a pole that its stages keep clear of.
         let chord = Line { start, toward: end, by_slope: false, length: interval.size };
@@ -42,9 +43,13 @@ where
             let scene = Scene { problem, matrix: stepper.matrix(), interval, path };
             obstacle = survey.switches(scene, purpose);
         }
+        let bend = |i: usize| match slot.after {
+            None => slot.step.off_chord(i),
+            Some(_) => off_chord(|share| along.value(share, i)),
+        };
         if obstacle.is_none()
             && !fixed
-            && survey.may_hide_growth(&problem.space, [start, end], &along)
+            && survey.may_hide_growth(&problem.space, [start, end], bend)
         {
             obstacle = survey.growth(&problem.space, stepper.matrix(), [start, end], interval.size);
         }

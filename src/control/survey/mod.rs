@@ -14,10 +14,11 @@ pub use path::{Along, Line, Path, sampled_span};
 pub use verdict::position_of_largest;
 
 use crate::error::Failure;
+use crate::linalg::presence::Maybe;
 use crate::linalg::size::{Heap, Size};
 use crate::method::stepper::{Interval, StepMatrix};
 use crate::problem::Problem;
-use crate::problem::system::{Scratch, Shape, System};
+use crate::problem::system::{Form, FormOf, Scratch, Shape, System};
 use crate::scalar::Real;
 use crate::scalar::watch::{Classes, Source};
 use budget::Budget;
@@ -87,7 +88,7 @@ pub struct Survey<R: Real, D: Shape<R>> {
     /// The rate of a growing mode that the error test cannot see yet; zero if there is none.
     growth_rate: R,
     /// At a higher index, such a rate that has been seen only once.
-    suspected_rate: R,
+    suspected_rate: Maybe<<FormOf<R, D> as Form>::Constraints, R>,
     enclosures: [Scratch<R, D, R::Enclosure>; 3],
     values: [Scratch<R, D>; 3],
     defects: [Scratch<R, D, [R; 2]>; 2],
@@ -111,7 +112,7 @@ impl<R: Real, D: Shape<R>> Survey<R, D> {
             budget: Budget::FULL,
             spent_at: R::ZERO,
             growth_rate: R::ZERO,
-            suspected_rate: R::ZERO,
+            suspected_rate: Maybe::new(|| R::ZERO),
             enclosures: core::array::from_fn(|_| size.scratch(R::ZERO.into(), heap)),
             values: core::array::from_fn(|_| size.scratch(R::ZERO, heap)),
             defects: core::array::from_fn(|_| size.scratch([R::ZERO; 2], heap)),
@@ -122,11 +123,12 @@ impl<R: Real, D: Shape<R>> Survey<R, D> {
     /// Forgets what was learnt of the model.
     pub fn restart(&mut self) {
         (self.watched, self.branched, self.growth_rate) = (true, true, R::ZERO);
+        self.suspected_rate = Maybe::new(|| R::ZERO);
     }
 
     /// Makes the next run that of a new solver.
     pub fn reset(&mut self) {
-        (self.budget, self.spent_at, self.suspected_rate) = (Budget::FULL, R::ZERO, R::ZERO);
+        (self.budget, self.spent_at) = (Budget::FULL, R::ZERO);
     }
 
     /// Lends the room that is idle between surveys.
@@ -190,6 +192,7 @@ impl<R: Real, D: Shape<R>> Survey<R, D> {
         }
         // A model with no switch has taken no branch, and so is the same code everywhere.
         self.watched = whole.source().has(Source::WATCHED);
+        space.smooth = !self.watched;
         self.branched = whole.source().has(Source::BRANCHED);
         obstacle.flatten()
     }

@@ -485,12 +485,19 @@ where
         let followed = space
             .differential_rows()
             .filter(|_| space.tolerance.highest_index == 1 && self.guarded);
-        for i in 0..followed.unwrap_or(0) {
-            let floor = space.tolerance.atol[i] * R::from_f32(SMALLEST_FOLLOWED);
-            let size = self.start[i].abs() + increments[i][last].abs() + floor;
-            if correction[i][last].abs() > (size * least).larger(noise * R::EPSILON) {
-                core::hint::cold_path();
-                most = most.larger(correction[i][last].abs() / size);
+        let len = followed.unwrap_or(0);
+        let (increments, correction) = (&increments[..len], &correction[..len]);
+        let (start, atol) = (&self.start[..len], &space.tolerance.atol[..len]);
+        let size = |i: usize| {
+            let floor = atol[i] * R::from_f32(SMALLEST_FOLLOWED);
+            start[i].abs() + increments[i][last].abs() + floor
+        };
+        let counts =
+            |i: usize| correction[i][last].abs() > (size(i) * least).larger(noise * R::EPSILON);
+        if (0..len).fold(false, |any, i| any | counts(i)) {
+            core::hint::cold_path();
+            for i in (0..len).filter(|&i| counts(i)) {
+                most = most.larger(correction[i][last].abs() / size(i));
             }
         }
         most

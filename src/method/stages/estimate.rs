@@ -175,23 +175,32 @@ impl<R: Real, D: Shape<R>, K: Matrix, F: Decoupled<R, D, W>, const W: usize> Sta
     ) -> bool {
         // Any other matrix is none, or was taken at each of the final stages.
         let Some(shared) = self.solver.shared.get() else { return true };
-        if !problem.is_guarded(step.interval.first, &step.start) {
+        // A smooth model's Jacobian from the middle of this attempt holds at the probe too.
+        let holds_here = problem.space.smooth && self.solver.is_fresh();
+        if holds_here || !problem.is_guarded(step.interval.first, &step.start) {
             return true;
         }
         let Self { formula, increments, correction, probes, scratch, .. } = self;
         let inverse_h = R::ONE / step.interval.size;
         let rate = shared.systems.pole() * inverse_h;
-        let component = |space: &Space<R, D>, i: usize| {
-            let weighted =
-                |k| combine_group::<R, R, W, 4>(&formula.probes, &increments[i], 0..L::STAGES, k);
-            Component {
-                at: [step.start[i] + weighted(0), weighted(1) * inverse_h],
-                correction: [probes[i][0], probes[i][0] * rate],
-                tolerance: space.tolerance.weights[i].recip(),
-            }
-        };
         let time = step.interval.time_at(formula.probe_node);
-        Claim { time, size, rate, component }.holds(problem, scratch, correction)
+        Claim::new(
+            time,
+            size,
+            rate,
+            #[cfg_attr(not(debug_assertions), inline(always))]
+            |space: &Space<R, D>, i: usize| {
+                let weighted = |k| {
+                    combine_group::<R, R, W, 4>(&formula.probes, &increments[i], 0..L::STAGES, k)
+                };
+                Component {
+                    at: [step.start[i] + weighted(0), weighted(1) * inverse_h],
+                    correction: [probes[i][0], probes[i][0] * rate],
+                    tolerance: space.tolerance.weights[i].recip(),
+                }
+            },
+        )
+        .holds(problem, scratch, correction)
     }
 
     /// The larger of what the filter made of the two probes.
