@@ -179,20 +179,22 @@ impl<R: Real, D: Shape<R>, P: System<Real = R, Shape = D>> Problem<P> {
         } else if !D::Form::IS_IMPLICIT {
             slope.fill(R::ZERO);
         }
-        if constraints.linearise(model, space, Point { time, state, slope }).is_err() {
-            // The differential equations of a semi-explicit problem still give their own slopes.
-            let known = space.differential_rows().unwrap_or(0);
-            model.defect(space, Point { time, state, slope }, &mut constraints.defect);
-            slope[..known].copy_from_slice(&constraints.defect[..known]);
+        let regular = constraints.linearise(model, space, Point { time, state, slope }).is_ok();
+        model.defect(space, Point { time, state, slope }, &mut constraints.defect);
+        // Differential equations give their own slopes, which a constraint that is losing rank would spoil.
+        let known = space.differential_rows().unwrap_or(0);
+        slope[..known].copy_from_slice(&constraints.defect[..known]);
+        if !regular {
             return slope[known..].fill(R::NAN);
         }
-        model.defect(space, Point { time, state, slope }, &mut constraints.defect);
         constraints.solve(space);
-        slope.iter_mut().zip(&*constraints.defect).for_each(|(slope, &part)| *slope += part);
+        let parts = slope.iter_mut().zip(&*constraints.defect).skip(known);
+        parts.for_each(|(slope, &part)| *slope += part);
         // The constraints' time derivative is linear in the missing part, with the same matrix.
         model.time_derivative(space, Point { time, state, slope }, &mut constraints.defect);
         constraints.solve(space);
-        slope.iter_mut().zip(&*constraints.change).for_each(|(slope, &part)| *slope += part);
+        let parts = slope.iter_mut().zip(&*constraints.change).skip(known);
+        parts.for_each(|(slope, &part)| *slope += part);
     }
 }
 
