@@ -167,6 +167,10 @@ impl<R: Real, Z: Size> Layout<R> for Dense<Z> {
         _: Option<usize>,
         heap: &mut Heap,
     ) -> Self::StageFactors<W> {
+        // The stages are factorised as one matrix, whose rows are numbered in two bytes.
+        if self.0.len().saturating_mul(W) > usize::from(u16::MAX) {
+            heap.refuse();
+        }
         DenseStageFactors {
             entries: self.0.square([[R::ZERO; W]; W], heap),
             pivots: self.0.vector([Pivot::at(0); W], heap),

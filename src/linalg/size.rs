@@ -28,6 +28,11 @@ impl Heap {
         if self.refused { Err(Cause::OutOfMemory { bytes: self.bytes }) } else { Ok(()) }
     }
 
+    /// Refuses this request and all that follow.
+    pub fn refuse(&mut self) {
+        self.refused = true;
+    }
+
     /// `len` copies of `fill`, or nothing if the memory cannot be had.
     #[cfg(feature = "alloc")]
     pub fn vec<T: Clone>(&mut self, len: usize, fill: T) -> alloc::vec::Vec<T> {

@@ -26,6 +26,10 @@ const PATIENCE: u32 = 8;
 /// More stages mean longer steps, so they pay only while the iteration contracts this fast.
 const QUICK_RATE: Log = Log::of(0.005);
 
+/// At a higher index that rate is seldom reached, so more stages are tried again after so many steps.
+/// Otherwise one failed iteration, which a last digit may decide, would set the order for good.
+const RETRY_AFTER: u32 = 2 * PATIENCE;
+
 /// Radau IIA with automatic order, the default method: 3, 5 or 7 stages, of order 5, 9 or 13.
 ///
 /// It is L-stable and stiffly accurate, and solves every form of problem up to index 3. Its error
@@ -54,7 +58,7 @@ impl Method for Radau {
         let decoupled = |heap: &mut Heap| Lockstep::blank(space, heap);
         let stages = Stages::new(decoupled, space, heap);
         let highest = Stages::<R, D, K, Lockstep<R, D>, WIDTH>::profile(&facts, space, options);
-        Ok(RadauStepper { stages, count: 0, most: 7, settled: 0, idle: 0, highest })
+        Ok(RadauStepper { stages, count: 0, most: 7, settled: 0, idle: 0, high_index: false, highest })
     }
 }
 
@@ -96,6 +100,7 @@ pub struct RadauStepper<R: Real, D: Shape<R>, K: Matrix> {
     /// Steps in a row that could have been much longer. Something else limits them, such as the
     /// caller's stops, and fewer stages will do.
     idle: u32,
+    high_index: bool,
     highest: Profile,
 }
 
@@ -149,6 +154,7 @@ impl<R: Real, D: Shape<R>, K: Matrix> Stepper<R, D> for RadauStepper<R, D, K> {
 
     fn restart(&mut self, space: &Space<R, D>, state: &[R]) {
         self.stages.restart();
+        self.high_index = space.tolerance.highest_index > 1;
         let tightness = space.tolerance.relative_accuracy(state).to_f32();
         self.most = if tightness < SEVEN_STAGES_BELOW { 7 } else { 5 };
         let loose = tightness > THREE_STAGES_ABOVE && !space.fixed_steps;
@@ -190,7 +196,8 @@ impl<R: Real, D: Shape<R>, K: Matrix> Stepper<R, D> for RadauStepper<R, D, K> {
                 self.settled = self.settled.saturating_add(1);
                 let short = ratio > 3.0 || self.stages.is_too_short();
                 self.idle = if short { self.idle + 1 } else { 0 };
-                let quick = self.stages.effort.rate < QUICK_RATE;
+                let quick = self.stages.effort.rate < QUICK_RATE
+ || (self.high_index && self.settled >= RETRY_AFTER);
                 if self.idle >= PATIENCE {
                     self.set_count((self.count - 2).max(3));
                 } else if self.count < self.most

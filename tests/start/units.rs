@@ -61,10 +61,7 @@ proptest! {
         for kind in KINDS {
             let (scaled, tolerance) = (Scaled { kind, ..units }, 10_f64.powi(-digits));
             let [plain, other] = [Scaled::plain(kind), scaled].map(|model| steps(model, tolerance));
-            // At the highest stiffness one failed iteration, which a last digit decides, may leave the
-            // method with fewer stages for the whole run.
-            let factor = if matches!(kind, Mechanism { stiffness: 1e8, .. }) { 4 } else { 2 };
-            prop_assert!(other <= factor * plain && plain <= factor * other, "{kind:?}: {other} for {plain}");
+            prop_assert!(other <= 2 * plain && plain <= 2 * other, "{kind:?}: {other} for {plain}");
         }
     }
 
