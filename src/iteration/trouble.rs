@@ -12,6 +12,8 @@ const TIGHTENING: f32 = 1e-4;
 /// The share of its tolerance at which a component near zero is differentiated, to get the slope
 /// of a chord in place of a vertical one or none.
 const CHORD: f32 = 0.03;
+/// A component is steady if it keeps this share of its larger value.
+const STEADY: f32 = 0.1;
 
 /// Follows how often the iteration fails. Once may be a step too long. More often, the model has
 /// features that are finer than the tolerance: kinks, walls or vertical slopes.
@@ -66,10 +68,15 @@ impl Trouble {
         }
     }
 
-    /// Where a component is to be differentiated, given its value and its absolute tolerance.
+    /// Where a component is to be differentiated, given its values at the start and at the stage,
+    /// and its absolute tolerance.
+    ///
+    /// One that holds steady above zero stays where it is, however small. Moved, it could make the
+    /// matrix far too stiff, as a radical does in kinetics.
     #[inline]
-    pub fn jacobian_point<R: Real>(self, value: R, atol: R) -> R {
-        let moved = self.off_zero && self.is_recent() && value.abs() < atol;
+    pub fn jacobian_point<R: Real>(self, [start, value]: [R; 2], atol: R) -> R {
+        let steady = start.min(value) > start.max(value) * R::from_f32(STEADY);
+        let moved = self.off_zero && self.is_steep() && value.abs() < atol && !steady;
         if moved { value.max(atol * R::from_f32(CHORD)) } else { value }
     }
 }

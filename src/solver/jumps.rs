@@ -34,6 +34,8 @@ const MOST_REVERSALS: u8 = 40;
 const PROGRESS: f32 = 10.0;
 /// The most jumps that are crossed before one step. Any more are left to the error test.
 const MOST_CROSSINGS: u16 = 1000;
+/// So many rejections in a row are not the work of harmless switches, and lift the search's budget.
+const INSIST_AFTER: u8 = 3;
 
 /// The jumps that the solver knows of.
 #[derive(Clone, Copy)]
@@ -239,6 +241,9 @@ where
             (rejection.trial.map_or(Route::Onward, Route::Trial), rejection.obstacle);
         let guarded = self.is_guarded();
         if obstacle.is_none() && guarded && self.survey.is_of_use(Purpose::Branches) {
+            if retry.rejections >= INSIST_AFTER {
+                self.survey.insist();
+            }
             // A trial that crosses a jump is bent by it, but only it shows one right at a start.
             if retry.rejections % 3 != 2 {
                 route = Route::Onward;

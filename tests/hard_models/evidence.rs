@@ -132,3 +132,31 @@ fn a_tick_shows_its_doubt() {
     assert!(settled.correction < 1.0, "{settled:?}");
     assert_right(solver.state()[0], 1.0 / 9.0);
 }
+
+/// Robertson's kinetics, which run away if an error turns the reactant negative. A `divisor` of 1
+/// changes nothing but that the model is watched.
+struct Kinetics {
+    divisor: bool,
+}
+
+impl Ode<3> for Kinetics {
+    fn rhs<T: Scalar>(&self, _: T, &[a, b, c]: &[T; 3]) -> [T; 3] {
+        let slow = if self.divisor { 0.04 * a / (1.0 + 0.0 * c) } else { 0.04 * a };
+        let (fast, back) = (3e7 * b * b, 1e4 * b * c);
+        [back - slow, slow - fast - back, fast]
+    }
+}
+
+#[test]
+fn a_radical_far_below_its_tolerance_keeps_its_own_jacobian() -> Result<(), collocate::Error> {
+    for case in 0..80 {
+        let rtol = 10_f64.powf(-2.0 - 0.09 * f64::from(case));
+        let atol = 10_f64.powf(-5.0 - 0.2 * f64::from(case * 7 % 20));
+        let builder = Solver::ode(Kinetics { divisor: case % 2 == 0 }, 0.0, [1.0, 0.0, 0.0]);
+        let mut solver = builder.rtol(rtol).atol(atol).build()?;
+        solver.advance_to(1e11)?;
+        // From the Bari test set.
+        assert!(crate::excess(solver.state()[0], 2.083_340_149_7e-8, [rtol, atol]) < 1.0, "{solver:?}");
+    }
+    Ok(())
+}

@@ -84,8 +84,8 @@ impl Budget {
         }
     }
 
-    /// Gives a step that is far longer than the one that emptied an account enough to find a pulse.
-    /// Such a step may hide one, and it takes many ordinary steps to get so far.
+    /// Gives enough to find a pulse. It is for a step that keeps failing, or that is far longer than
+    /// the one that emptied an account, which takes many ordinary steps to reach.
     pub fn advance(&mut self) {
         self.accounts.iter_mut().for_each(|balance| *balance = ADVANCE.max(*balance));
     }

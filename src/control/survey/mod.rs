@@ -131,6 +131,11 @@ impl<R: Real, D: Shape<R>> Survey<R, D> {
         (self.budget, self.spent_at) = (Budget::FULL, R::ZERO);
     }
 
+    /// Lets the next survey search, whatever has been spent.
+    pub fn insist(&mut self) {
+        self.budget.advance();
+    }
+
     /// Lends the room that is idle between surveys.
     pub fn spare_vectors(&mut self) -> &mut [Scratch<R, D>; 3] {
         &mut self.values

@@ -178,8 +178,8 @@ where
         if matrices.reduced.is_none() {
             // All but one of the conditions that hold the unknowns are at the end.
             let atol = &problem.space.tolerance.atol;
-            for ((point, &end), &atol) in middle.iter_mut().zip(&*series[0]).zip(&**atol) {
-                *point = trouble.jacobian_point(end, atol);
+            for (i, (point, &atol)) in middle.iter_mut().zip(&**atol).enumerate() {
+                *point = trouble.jacobian_point([self.step.from[0][i], series[0][i]], atol);
             }
             matrices.differentiate(problem, at, middle);
             return matrices.prepare(&mut problem.space, at.h);
