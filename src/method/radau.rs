@@ -58,7 +58,15 @@ impl Method for Radau {
         let decoupled = |heap: &mut Heap| Lockstep::blank(space, heap);
         let stages = Stages::new(decoupled, space, heap);
         let highest = Stages::<R, D, K, Lockstep<R, D>, WIDTH>::profile(&facts, space, options);
-        Ok(RadauStepper { stages, count: 0, most: 7, settled: 0, idle: 0, high_index: false, highest })
+        Ok(RadauStepper {
+            stages,
+            count: 0,
+            most: 7,
+            settled: 0,
+            idle: 0,
+            high_index: false,
+            highest,
+        })
     }
 }
 
@@ -197,7 +205,7 @@ impl<R: Real, D: Shape<R>, K: Matrix> Stepper<R, D> for RadauStepper<R, D, K> {
                 let short = ratio > 3.0 || self.stages.is_too_short();
                 self.idle = if short { self.idle + 1 } else { 0 };
                 let quick = self.stages.effort.rate < QUICK_RATE
- || (self.high_index && self.settled >= RETRY_AFTER);
+                    || (self.high_index && self.settled >= RETRY_AFTER);
                 if self.idle >= PATIENCE {
                     self.set_count((self.count - 2).max(3));
                 } else if self.count < self.most

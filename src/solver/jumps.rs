@@ -35,7 +35,7 @@ const PROGRESS: f32 = 10.0;
 /// The most jumps that are crossed before one step. Any more are left to the error test.
 const MOST_CROSSINGS: u16 = 1000;
 /// So many rejections in a row are not the work of harmless switches, and lift the search's budget.
-const INSIST_AFTER: u8 = 3;
+const INSIST_AFTER: u8 = 2;
 
 /// The jumps that the solver knows of.
 #[derive(Clone, Copy)]

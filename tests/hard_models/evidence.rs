@@ -156,7 +156,10 @@ fn a_radical_far_below_its_tolerance_keeps_its_own_jacobian() -> Result<(), coll
         let mut solver = builder.rtol(rtol).atol(atol).build()?;
         solver.advance_to(1e11)?;
         // From the Bari test set.
-        assert!(crate::excess(solver.state()[0], 2.083_340_149_7e-8, [rtol, atol]) < 1.0, "{solver:?}");
+        assert!(
+            crate::excess(solver.state()[0], 2.083_340_149_7e-8, [rtol, atol]) < 1.0,
+            "{solver:?}"
+        );
     }
     Ok(())
 }

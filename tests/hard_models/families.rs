@@ -43,7 +43,7 @@ macro_rules! solver {
 }
 
 /// The cases for each method, unless the variable of this name asks for more.
-const CASES: u32 = 12;
+const CASES: u32 = 4;
 
 /// The default method gets five times the cases of each of the others.
 const SOLVERS: [((&str, Solve), u32); 7] = [

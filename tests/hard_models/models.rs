@@ -13,15 +13,16 @@ pub enum Shape {
     Distance,
     Square,
     Floor,
+    Stairs,
     Signum,
     Hat,
     Ramps,
     Parabola,
 }
 
-pub const SHAPES: [Shape; 8] = {
+pub const SHAPES: [Shape; 9] = {
     use Shape::*;
-    [Comparisons, Distance, Square, Floor, Signum, Hat, Ramps, Parabola]
+    [Comparisons, Distance, Square, Floor, Stairs, Signum, Hat, Ramps, Parabola]
 };
 
 impl Shape {
@@ -33,6 +34,7 @@ impl Shape {
             Self::Distance => unit(centred.abs() <= 1.0),
             Self::Square => unit(centred * centred < 1.0),
             Self::Floor => unit(u.floor() == 0.0),
+            Self::Stairs => unit(u.floor().abs() < 0.5),
             Self::Signum => 0.5 * (u.signum() - (u - 1.0).signum()),
             Self::Hat => 2.0 * (1.0 - centred.abs()).max(0.0),
             Self::Ramps => 2.0 * ((2.0 * u).clamp(0.0, 1.0) - centred.clamp(0.0, 1.0)),

@@ -84,13 +84,13 @@ impl Budget {
         }
     }
 
-    /// Gives enough to find a pulse. It is for a step that keeps failing, or that is far longer than
-    /// the one that emptied an account, which takes many ordinary steps to reach.
+    /// Gives a step that is far longer than the one that emptied an account enough to find a pulse.
+    /// Such a step may hide one, and it takes many ordinary steps to get so far.
     pub fn advance(&mut self) {
         self.accounts.iter_mut().for_each(|balance| *balance = ADVANCE.max(*balance));
     }
 
-    /// Fills the accounts of classes in which a search has paid off.
+    /// Fills the accounts of classes in which a search has paid off, or is needed.
     pub fn reward(&mut self, classes: Classes) {
         for (account, balance) in self.accounts.iter_mut().enumerate() {
             if Classes::nth(account).meets(classes) {

@@ -133,7 +133,7 @@ impl<R: Real, D: Shape<R>> Survey<R, D> {
 
     /// Lets the next survey search, whatever has been spent.
     pub fn insist(&mut self) {
-        self.budget.advance();
+        self.budget.reward(!Classes::NONE);
     }
 
     /// Lends the room that is idle between surveys.

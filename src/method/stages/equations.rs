@@ -303,7 +303,11 @@ where
         for i in 0..size.len() {
             let atol = self.problem.space.tolerance.atol[i];
             let value = self.start[i] + increments[i][j];
-            state[i] = if self.guarded { trouble.jacobian_point([self.start[i], value], atol) } else { value };
+            state[i] = if self.guarded {
+                trouble.jacobian_point([self.start[i], value], atol)
+            } else {
+                value
+            };
             if D::Form::IS_IMPLICIT {
                 slope[i] = probes[i][1];
             }

@@ -97,7 +97,9 @@ impl<R: Real> Enclosure<R> {
             false => !follows && self.has(Source::CLEAR_OF_ZERO),
         };
         let switches = self.switches.marked(Source::ROUGH);
-        match counts && !(start.is_nan() || end.is_nan()) {
+        // What is constant up to a staircase's jump has no switch before that.
+        let flat = start == self.span.samples[1] && switches.sure().meets(Classes::BRANCHES);
+        match counts && !flat && !(start.is_nan() || end.is_nan()) {
             true => switches.with(
                 kind.fed_by(switches.source()),
                 ends_across,
@@ -249,8 +251,10 @@ impl<R: Real> Enclosure<R> {
         // Equality for an instant is of no account, but an end that is equal takes its branch.
         let equal = sides.map(|side| side == Some(Ordering::Equal));
         let ends_across = if for_order { sides[0] != sides[1] } else { equal[0] != equal[1] };
-        let found =
-            margin.crossing(Classes::BRANCHES, ends_across).filter(|_| for_order || ends_across);
+        // A staircase has already bracketed the jump at which it ceases to be equal.
+        let told = !for_order && margin.switches.sure().meets(Classes::BRANCHES);
+        let crossing = margin.crossing(Classes::BRANCHES, ends_across);
+        let found = crossing.filter(|_| (for_order || ends_across) && !told);
         let apart = || margin.span.range[0] > R::ZERO;
         found
             .unwrap_or(if apart() { margin.switches.bypassed() } else { margin.switches })
