@@ -136,3 +136,27 @@ fn explicit_methods_and_global_control_find_pulses_too() {
         reached!(ode(model, [0.0; 2]).control(LocalGlobal::tolerance(1e-8)), 100.0).unwrap();
     assert!((x - 5.0).abs() < 1e-8, "{x}");
 }
+
+/// Pulse-width modulation by a sawtooth, with a mean of 1.
+struct Modulated {
+    duty: f64,
+}
+
+impl Ode<1> for Modulated {
+    fn rhs<T: Scalar>(&self, t: T, _: &[T; 1]) -> [T; 1] {
+        let phase = t / 0.37 - (t / 0.37).floor();
+        [T::from(if phase > 0.3 && phase < 0.3 + self.duty { 1.0 / self.duty } else { 0.0 })]
+    }
+}
+
+#[test]
+fn a_sawtooth_is_followed_without_bisection() -> Result<(), collocate::Error> {
+    for duty in [0.5, 1e-2, 1e-5] {
+        let mut solver = Solver::ode(Modulated { duty }, 0.0, [0.0]).build()?;
+        solver.advance_to(3.7)?;
+        assert_right(solver.state()[0], 3.7);
+        // Bisecting each of the ten teeth would take 1,400 more.
+        assert!(solver.stats().evaluations < 2500, "{solver:?}");
+    }
+    Ok(())
+}

@@ -13,6 +13,8 @@ use crate::scalar::{Lanes, Real};
 
 /// The factor by which a bracket is widened when rounding has put its switch outside.
 const WIDENING: f32 = 256.0;
+/// The share of a piece that is cut off to get clear of a jump at its end.
+const TRIM: f32 = 1e-6;
 /// The most enclosures of one search. Divisors that change sign without end stop there.
 const MOST_ENCLOSURES: u64 = 100_000;
 
@@ -138,7 +140,7 @@ impl<R: Real, P: System<Real = R>> Search<'_, '_, '_, R, P> {
 
     /// The next switch of a walk, or the next place at which to look at a peak.
     pub fn next_switch(&mut self, walk: &mut Walk<R>) -> Option<Found<R>> {
-        let mut slack = R::ONE;
+        let (mut slack, mut trimmed) = (R::ONE, false);
         // The piece that is sure to hold a switch, while its bracket is tried.
         let mut around: Option<[R; 2]> = None;
         while walk.piece[0] < R::ONE && self.evaluations < MOST_ENCLOSURES {
@@ -183,6 +185,7 @@ impl<R: Real, P: System<Real = R>> Search<'_, '_, '_, R, P> {
                 walk.latest = if sure { next } else { walk.latest };
                 walk.reach = walk.reach.max(walk.skip);
                 (walk.piece, slack) = ([next, (next + walk.reach).min(R::ONE)], R::ONE);
+                trimmed = false;
                 if sure || right < walk.peak_until {
                     return Some(Found { bracket: [left, right], switches });
                 }
@@ -192,7 +195,14 @@ impl<R: Real, P: System<Real = R>> Search<'_, '_, '_, R, P> {
             // A bracket is only an estimate. Nothing but a sure switch would show that it misled.
             let bracket = [if sure { left.max(low - pad) } else { left }, right.min(high + pad)];
             if bracket[1] - bracket[0] > width * R::from_f32(if sure { 0.6 } else { 0.98 }) {
+                // A jump at the very end blurs all that is computed from it, as in a sawtooth.
+                let trim = (width * R::from_f32(TRIM)).max(pad * R::TWO);
+                let ends_on_jump = sure && high > right - trim && switches.bracket[1] < R::ONE;
                 walk.halve(walk.piece);
+                trimmed = ends_on_jump && !trimmed && trim < walk.reach;
+                if trimmed {
+                    walk.piece = [left, right - trim];
+                }
             } else {
                 (walk.piece, around) = (bracket, sure.then_some(walk.piece));
             }
