@@ -137,6 +137,21 @@ fn explicit_methods_and_global_control_find_pulses_too() {
     assert!((x - 5.0).abs() < 1e-8, "{x}");
 }
 
+#[test]
+fn a_jump_is_not_lost_where_the_sides_are_equal() -> Result<(), collocate::Error> {
+    for shift in 0..20 {
+        let from = 0.540_182_833_430_544_2 + 0.37 * f64::from(shift);
+        let (shape, width) = (crate::models::Shape::Distance, 1.293_901_335_461_841_5e-4);
+        let builder =
+            crate::models::dae(Model::Pulse { shape, from, width, by_state: true }, [0.0; 2]);
+        let rtol = 3.076_759_749_155_254_7e-6;
+        let mut solver = builder.rtol(rtol).atol(rtol * 1e-3).build()?;
+        solver.advance_to(100.0)?;
+        assert_right(solver.state()[0], 5.0);
+    }
+    Ok(())
+}
+
 /// Pulse-width modulation by a sawtooth, with a mean of 1.
 struct Modulated {
     duty: f64,

@@ -159,10 +159,28 @@ impl<R: Real, P: System<Real = R>> Search<'_, '_, '_, R, P> {
         wider
     }
 
+    /// Widens a bracket until the state moves in it. The two sides of a comparison may be equal for a
+    /// while, and the bracket lie at the end of that where `<=` does not jump.
+    fn clear_of_rounding(&self, [low, high]: [R; 2]) -> [R; 2] {
+        let Scene { problem, path, .. } = &self.scene;
+        let plateau = |i: usize| {
+            let change = path.value(R::ONE, i) - path.value(R::ZERO, i);
+            if change == R::ZERO { R::ZERO } else { path.value(low, i) / change }
+        };
+        let roundings = Norm::Max.of(problem.space.block_len(), plateau);
+        // A component that hardly moves is not the one that switches.
+        let reach = roundings.min(R::EPSILON.cbrt().recip()) * R::EPSILON * R::HALF;
+        [(low - reach).max(R::ZERO), (high + reach).min(R::ONE)]
+    }
+
     /// The jump or the pole at a switch, if it is one and is large enough to matter.
     fn discontinuity(&mut self, found: &Found<R>, [near, far]: Defects<R>) -> Option<Obstacle<R>> {
         let (sure, stand_off) = (found.switches.sure(), R::from_f32(STAND_OFF));
-        let bracket = self.change_across(found.bracket, stand_off, near);
+        let found_in = match sure.meets(Classes::POLE | Classes::BRANCH_IN_TIME) {
+            true => found.bracket,
+            false => self.clear_of_rounding(found.bracket),
+        };
+        let bracket = self.change_across(found_in, stand_off, near);
         let divides = sure.meets(Classes::POLE);
         let unbounded = divides && self.enclose(bracket).source().has(Source::UNBOUNDED);
         if divides && !unbounded && self.is_blurred(bracket) {
