@@ -152,6 +152,21 @@ fn a_jump_is_not_lost_where_the_sides_are_equal() -> Result<(), collocate::Error
     Ok(())
 }
 
+#[test]
+fn a_pulse_is_not_taken_for_the_rounding_of_its_start() -> Result<(), collocate::Error> {
+    for shift in 0..20 {
+        let from = 0.622_666_362_450_855_6 + 0.37 * f64::from(shift);
+        let (shape, width) = (crate::models::Shape::Parabola, 1.499_118_879_638_298_2e-4);
+        let builder =
+            crate::models::dae(Model::Pulse { shape, from, width, by_state: true }, [0.0; 2]);
+        let (rtol, method) = (4.016_336_605_699_556e-6, collocate::tableau::Esdirk43);
+        let mut solver = builder.rtol(rtol).atol(rtol * 1e-3).method(method).build()?;
+        solver.advance_to(100.0)?;
+        assert_right(solver.state()[0], 5.0);
+    }
+    Ok(())
+}
+
 /// Pulse-width modulation by a sawtooth, with a mean of 1.
 struct Modulated {
     duty: f64,

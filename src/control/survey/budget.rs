@@ -11,8 +11,8 @@ const INCOME: u16 = 3;
 /// What an evaluation costs, which keeps a search below 30% of the solver's own evaluations.
 const PRICE: u16 = 10;
 /// The same in a model of more than [`LARGE`] unknowns, which is likely a grid with a kink in each
-/// cell, and may take few steps in all: 10%.
-const GRID_PRICE: u16 = 30;
+/// cell, and may take few steps in all: 6%.
+const GRID_PRICE: u16 = 50;
 const LARGE: usize = 24;
 /// The same where many switches are in doubt, and a search would hardly get anywhere: 3%.
 const CROWD_PRICE: u16 = 100;

@@ -152,9 +152,15 @@ impl<R: Real, P: System<Real = R>> Search<'_, '_, '_, R, P> {
             if let Some([low, high]) = lost {
                 let wider = pad * R::from_f32(WIDENING);
                 if width < wider && wider < R::EPSILON.sqrt().sqrt() {
-                    (slack, around) = (slack * R::from_f32(WIDENING), lost);
-                    walk.piece = [low.max(left - wider), high.min(right + wider)];
+                    slack *= R::from_f32(WIDENING);
+                    // At the start, it may be the zero of the switch before. Widened, the bracket
+                    // would swallow a pulse.
+                    (walk.piece, around) = match left <= low && right < high {
+                        true => ([right, high], None),
+                        false => ([low.max(left - wider), high.min(right + wider)], lost),
+                    };
                 } else {
+                    slack = R::ONE;
                     walk.halve([low, high]);
                 }
                 continue;
