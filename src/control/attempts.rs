@@ -1,7 +1,7 @@
 //! What a step control can ask of a method.
 
 use super::global::Watch;
-use super::global::escort::Escort;
+use super::global::companion_attempts::CompanionAttempts;
 use super::steps::{Capacity, Steps};
 use super::survey::{Obstacle, Survey};
 use crate::error::Failure;
@@ -20,7 +20,7 @@ pub struct Trial(pub(crate) u8);
 ///
 /// Places in the interval are given as shares of it, from 0 to 1. Errors and distances are in
 /// units of the tolerance.
-pub trait Attempts<R>: Sealed + Escort<R> {
+pub trait Attempts<R>: Sealed + CompanionAttempts<R> {
     /// What the method can do, at its current order.
     fn profile(&self) -> Profile;
 
@@ -146,7 +146,7 @@ where
     fn distance(&mut self, [Trial(first), Trial(second)]: [Trial; 2], share: R, norm: Norm) -> R {
         let (origin, _) = self.steps.locate(first, R::ZERO);
         let end = self.steps.slots()[usize::from(first)].step.end();
-        let tolerance = &mut self.problem.space.tolerance;
+        let tolerance = &mut self.problem.context.tolerance;
         tolerance
             .weigh(self.interval.size, |i| origin.value(R::ZERO, i).abs().larger(end[i].abs()));
         let (first, second) = (self.steps.locate(first, share), self.steps.locate(second, share));

@@ -6,7 +6,7 @@ use super::rule::{Rule, rule_setters};
 use super::{Attempts, Norm, Profile, Slots, StepControl, Verdict};
 use crate::error::{Cause, Failure};
 use crate::scalar::Real;
-use crate::scalar::rough::Log;
+use crate::scalar::fast_log::Log;
 
 /// Control by the method's own error estimate: embedded weights, or for Radau IIA the filtered
 /// defect of its collocation polynomial.

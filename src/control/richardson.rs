@@ -5,7 +5,7 @@ use super::{Attempts, Norm, Profile, Slots, StepControl, Trial, Verdict};
 use crate::error::{Cause, Failure};
 use crate::method::paired::{DENSE_PROBES, DENSE_SLACK};
 use crate::scalar::Real;
-use crate::scalar::rough::Log;
+use crate::scalar::fast_log::Log;
 
 const HIGHEST_TRUSTED_ORDER: u32 = 6;
 

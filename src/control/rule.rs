@@ -6,7 +6,7 @@ use super::{Attempts, Norm, Trial, Verdict};
 use crate::error::{Cause, Failure, Setting};
 use crate::method::Profile;
 use crate::scalar::Real;
-use crate::scalar::rough::Log;
+use crate::scalar::fast_log::Log;
 
 /// h ← h · safety · error^(-1/(order + 1)), within limits.
 #[derive(Clone, Copy, Debug)]

@@ -2,7 +2,7 @@
 
 use super::trouble::Trouble;
 use crate::error::Failure;
-use crate::problem::space::Space;
+use crate::problem::context::Context;
 use crate::problem::system::{Sealed, Shape};
 use crate::scalar::{Lanes, Real};
 
@@ -75,12 +75,12 @@ pub struct Goal<R> {
 impl<R: Real> Goal<R> {
     /// A fixed step is iterated down to round-off, so that the result is the method's own.
     #[cfg_attr(not(debug_assertions), inline(always))]
-    pub(crate) fn new<D: Shape<R>>(space: &Space<R, D>, wanted: R, round_off: R) -> Self {
-        let wanted = if space.fixed_steps { R::ZERO } else { wanted };
+    pub(crate) fn new<D: Shape<R>>(context: &Context<R, D>, wanted: R, round_off: R) -> Self {
+        let wanted = if context.fixed_steps { R::ZERO } else { wanted };
         Self {
-            target: wanted.larger(round_off * space.iteration_floor),
+            target: wanted.larger(round_off * context.iteration_floor),
             round_off,
-            last_chance: space.fixed_steps,
+            last_chance: context.fixed_steps,
             trusted: None,
             troubled: false,
             steep: false,

@@ -12,7 +12,7 @@ use super::{Iteration, StepEquations};
 use crate::error::Failure;
 use crate::linalg::size::Size;
 use crate::problem::Problem;
-use crate::problem::space::Space;
+use crate::problem::context::Context;
 use crate::problem::system::{Form, Scratch, Shape, System};
 use crate::scalar::{Lanes, Real};
 
@@ -169,7 +169,7 @@ impl<R: Real, F> Claim<R, F> {
     #[inline]
     pub fn new<D: Shape<R>>(time: R, size: R, rate: R, component: F) -> Self
     where
-        F: Fn(&Space<R, D>, usize) -> Component<R>,
+        F: Fn(&Context<R, D>, usize) -> Component<R>,
     {
         Self { time, size, rate, component }
     }
@@ -181,7 +181,7 @@ impl<R: Real, F> Claim<R, F> {
         scratch: &mut [Scratch<R, D>; 3],
         rows: &mut [[R; K]],
     ) where
-        F: Fn(&Space<R, D>, usize) -> Component<R>,
+        F: Fn(&Context<R, D>, usize) -> Component<R>,
     {
         self.shifted(problem, scratch, Shift::Correction(R::ZERO), |i, defect| rows[i][0] = defect);
     }
@@ -196,12 +196,12 @@ impl<R: Real, F> Claim<R, F> {
         rows: &mut [[R; K]],
     ) -> bool
     where
-        F: Fn(&Space<R, D>, usize) -> Component<R>,
+        F: Fn(&Context<R, D>, usize) -> Component<R>,
     {
-        let (space, mut clear) = (&problem.space, true);
-        let differential = space.differential_rows().unwrap_or(0);
-        for (i, row) in rows[..space.block_len()].iter_mut().enumerate() {
-            let allowed = self.rate * (self.component)(space, i).tolerance;
+        let (context, mut clear) = (&problem.context, true);
+        let differential = context.differential_rows().unwrap_or(0);
+        for (i, row) in rows[..context.block_len()].iter_mut().enumerate() {
+            let allowed = self.rate * (self.component)(context, i).tolerance;
             if i < differential && row[0].abs() <= allowed.abs() * R::from_f32(NEGLIGIBLE) {
                 row[0] = R::ZERO;
             }
@@ -225,23 +225,25 @@ impl<R: Real, F> Claim<R, F> {
     #[cfg_attr(not(debug_assertions), inline(always))]
     fn shifted<D: Shape<R>, P: System<Real = R, Shape = D>>(
         &self,
-        Problem { model, space, .. }: &mut Problem<P>,
+        Problem { model, context, .. }: &mut Problem<P>,
         scratch: &mut [Scratch<R, D>; 3],
         shift: Shift<R>,
         mut visit: impl FnMut(usize, R),
     ) where
-        F: Fn(&Space<R, D>, usize) -> Component<R>,
+        F: Fn(&Context<R, D>, usize) -> Component<R>,
     {
         let [state, slope, defect] = scratch;
-        let mut state = space.size.temporary(state, R::ZERO);
-        let mut slope = space.size.temporary(slope, R::ZERO);
-        let mut defect = space.size.temporary(defect, R::ZERO);
-        let len = space.block_len();
+        let mut state = context.size.temporary(state, R::ZERO);
+        let mut slope = context.size.temporary(slope, R::ZERO);
+        let mut defect = context.size.temporary(defect, R::ZERO);
+        let len = context.block_len();
         for i in 0..len {
-            let Component { at, correction, tolerance } = (self.component)(space, i);
-            let tolerance = match space.tolerance.index(i) {
+            let Component { at, correction, tolerance } = (self.component)(context, i);
+            let tolerance = match context.tolerance.index(i) {
                 0 | 1 => tolerance,
-                _ => tolerance.min((at[0].abs() + space.tolerance.small(i)) * R::from_f32(LINEAR)),
+                _ => {
+                    tolerance.min((at[0].abs() + context.tolerance.small(i)) * R::from_f32(LINEAR))
+                }
             };
             let tolerance = tolerance + at[0].abs() * R::EPSILON * R::from_f32(64.0);
             let change = shift.of(i, correction[0], tolerance);
@@ -252,10 +254,10 @@ impl<R: Real, F> Claim<R, F> {
                     Shift::Tolerance(_) => change * self.rate,
                 };
         }
-        space.stats.evaluations += 1;
+        context.stats.evaluations += 1;
         model.system.rhs(self.time, &state[..len], &slope, &mut defect);
         if const { !D::Form::IS_IMPLICIT } {
-            space.for_each_mass(|row, column, mass| defect[row] -= mass * slope[column]);
+            context.for_each_mass(|row, column, mass| defect[row] -= mass * slope[column]);
         }
         (0..len).for_each(|i| visit(i, defect[i]));
     }

@@ -8,9 +8,9 @@ use super::entry::Entry;
 use super::layout::{Layout, Position, StageMatrix};
 use super::lu::{self, MOST_UNROLLED, Pivot, Rolled, Unroll};
 use super::null_space::null_projector;
-use super::size::{Heap, Size};
+use super::size::{Allocator, Size};
 use crate::error::Failure;
-use crate::scalar::dispatch::widest;
+use crate::scalar::lanes::dispatch::widest;
 use crate::scalar::{Lanes, Real};
 
 #[derive(Clone, Copy)]
@@ -79,7 +79,7 @@ impl<R: Real, Z: Size> Layout<R> for Dense<Z> {
     type Gaps = super::presence::Absent;
     type Values = Z::Square<R>;
     type Factors<E: Entry<R>> = DenseFactors<R, Z, E>;
-    type Bank<const S: usize> = Z::Bank<R, S>;
+    type FactorSet<const S: usize> = Z::FactorSet<R, S>;
     type StageFactors<const W: usize> = DenseStageFactors<Z, R, W>;
 
     #[cfg_attr(not(debug_assertions), inline(always))]
@@ -88,8 +88,8 @@ impl<R: Real, Z: Size> Layout<R> for Dense<Z> {
     }
 
     #[cfg_attr(not(debug_assertions), inline(always))]
-    fn values(&self, heap: &mut Heap) -> Self::Values {
-        self.0.square(R::ZERO, heap)
+    fn values(&self, allocator: &mut Allocator) -> Self::Values {
+        self.0.square(R::ZERO, allocator)
     }
 
     #[cfg_attr(not(debug_assertions), inline(always))]
@@ -128,10 +128,10 @@ impl<R: Real, Z: Size> Layout<R> for Dense<Z> {
     }
 
     #[cfg_attr(not(debug_assertions), inline(always))]
-    fn factors<E: Entry<R>>(&self, heap: &mut Heap) -> Self::Factors<E> {
+    fn factors<E: Entry<R>>(&self, allocator: &mut Allocator) -> Self::Factors<E> {
         DenseFactors {
-            entries: self.0.square(E::zero(), heap),
-            pivots: self.0.vector(Pivot::at(0), heap),
+            entries: self.0.square(E::zero(), allocator),
+            pivots: self.0.vector(Pivot::at(0), allocator),
             exchanged: false,
         }
     }
@@ -165,16 +165,16 @@ impl<R: Real, Z: Size> Layout<R> for Dense<Z> {
     fn stage_factors<const W: usize>(
         &self,
         _: Option<usize>,
-        heap: &mut Heap,
+        allocator: &mut Allocator,
     ) -> Self::StageFactors<W> {
         // The stages are factorised as one matrix, whose rows are numbered in two bytes.
         if self.0.len().saturating_mul(W) > usize::from(u16::MAX) {
-            heap.refuse();
+            allocator.refuse();
         }
         DenseStageFactors {
-            entries: self.0.square([[R::ZERO; W]; W], heap),
-            pivots: self.0.vector([Pivot::at(0); W], heap),
-            rhs: self.0.vector([R::ZERO; W], heap),
+            entries: self.0.square([[R::ZERO; W]; W], allocator),
+            pivots: self.0.vector([Pivot::at(0); W], allocator),
+            rhs: self.0.vector([R::ZERO; W], allocator),
             stages: 0..0,
         }
     }

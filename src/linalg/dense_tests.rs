@@ -9,7 +9,7 @@ use proptest::test_runner::RngSeed;
 use super::dense::Dense;
 use super::entry::Complex;
 use super::layout::{Layout, Position};
-use super::size::{Const, Heap};
+use super::size::{Allocator, Const};
 use crate::scalar::{Lanes, Real};
 
 type Four = <f64 as Real>::Four;
@@ -25,7 +25,7 @@ fn solve_lanes<const N: usize>(
         im: Lanes::load(&[0, 1, 2, 3].map(|lane| value(lane).im)),
     };
     let layout = Dense(Const::<N>);
-    let mut factors = Layout::<f64>::factors(&layout, &mut Heap::default());
+    let mut factors = Layout::<f64>::factors(&layout, &mut Allocator::default());
     let entry = |at: Position| gather(&|lane| matrices[lane][(at.row, at.column)]);
     Layout::<f64>::factor(&layout, &mut factors, entry).ok()?;
     let mut x: [_; N] = core::array::from_fn(|i| gather(&|lane| rhs[lane][i]));

@@ -2,10 +2,10 @@
 
 use core::ops::Range;
 
-use super::bank::Bank;
 use super::entry::Entry;
+use super::factor_set::FactorSet;
 use super::presence::Presence;
-use super::size::{Buffer, Heap, Size};
+use super::size::{Allocator, Buffer, Size};
 use crate::error::Failure;
 use crate::scalar::Real;
 
@@ -26,13 +26,13 @@ pub trait Layout<R: Real>: Clone {
     /// One real per stored position.
     type Values: Buffer<R>;
     type Factors<E: Entry<R>>: Clone;
-    type Bank<const S: usize>: Bank<R, Self>;
+    type FactorSet<const S: usize>: FactorSet<R, Self>;
     /// The factors of a [`StageMatrix`] of up to `W` stages.
     type StageFactors<const W: usize>: Clone;
 
     fn size(&self) -> Self::Size;
     /// A zero matrix.
-    fn values(&self, heap: &mut Heap) -> Self::Values;
+    fn values(&self, allocator: &mut Allocator) -> Self::Values;
     fn for_each_position(&self, visit: impl FnMut(Position));
     fn positions_in(&self, column: usize) -> impl Iterator<Item = Position>;
     fn contains(&self, _row: usize, _column: usize) -> bool {
@@ -56,7 +56,7 @@ pub trait Layout<R: Real>: Clone {
         self.size().len().saturating_mul(self.size().len())
     }
 
-    fn factors<E: Entry<R>>(&self, heap: &mut Heap) -> Self::Factors<E>;
+    fn factors<E: Entry<R>>(&self, allocator: &mut Allocator) -> Self::Factors<E>;
     /// Factorises the matrix of the given entries. Never allocates.
     fn factor<E: Entry<R>>(
         &self,
@@ -89,7 +89,7 @@ pub trait Layout<R: Real>: Clone {
     fn stage_factors<const W: usize>(
         &self,
         differential: Option<usize>,
-        heap: &mut Heap,
+        allocator: &mut Allocator,
     ) -> Self::StageFactors<W>;
     fn factor_stages<const W: usize>(
         &self,

@@ -1,11 +1,11 @@
 //! Storage and factorisations. Nothing here knows of time.
 
-pub(crate) mod bank;
 mod cofactor;
 pub(crate) mod dense;
 #[cfg(test)]
 mod dense_tests;
 pub(crate) mod entry;
+pub(crate) mod factor_set;
 pub(crate) mod layout;
 pub(crate) mod lu;
 mod null_space;

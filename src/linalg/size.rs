@@ -6,23 +6,23 @@ use core::ops::{Add, Deref, DerefMut, Mul};
 use generic_array::{ArrayLength, GenericArray, sequence::GenericSequence};
 use typenum::{Prod, Sum, ToUInt, U};
 
-use super::bank::{Bank, Packed};
 use super::dense::Dense;
+use super::factor_set::{FactorSet, Packed};
 use crate::error::Cause;
 use crate::scalar::Real;
 
 /// Records what a build asks of the allocator.
 ///
-/// A refused request yields an empty buffer and is reported by [`Heap::check`], which must be
+/// A refused request yields an empty buffer and is reported by [`Allocator::check`], which must be
 /// called before any buffer is used. Constructors thus stay infallible, and large inline values
 /// are not copied in and out of `Result`s.
 #[derive(Default)]
-pub struct Heap {
+pub struct Allocator {
     bytes: usize,
     refused: bool,
 }
 
-impl Heap {
+impl Allocator {
     /// Fails if any request so far was refused.
     pub fn check(&self) -> Result<(), Cause> {
         if self.refused { Err(Cause::OutOfMemory { bytes: self.bytes }) } else { Ok(()) }
@@ -65,18 +65,21 @@ pub trait Size: Copy + 'static {
     /// The form in which a vector is handed to the user.
     type Owned<T: Copy + fmt::Debug>: AsMut<[T]> + AsRef<[T]> + Clone + fmt::Debug;
     /// The factors of up to `S` dense matrices.
-    type Bank<R: Real, const S: usize>: Bank<R, Dense<Self>>;
+    type FactorSet<R: Real, const S: usize>: FactorSet<R, Dense<Self>>;
 
     fn len(self) -> usize;
-    fn vector<T: Copy>(self, fill: T, heap: &mut Heap) -> Self::Vector<T>;
-    fn square<T: Copy>(self, fill: T, heap: &mut Heap) -> Self::Square<T>;
-    fn scratch<T: Copy>(self, fill: T, heap: &mut Heap) -> Self::Scratch<T>;
+    fn vector<T: Copy>(self, fill: T, allocator: &mut Allocator) -> Self::Vector<T>;
+    fn square<T: Copy>(self, fill: T, allocator: &mut Allocator) -> Self::Square<T>;
+    fn scratch<T: Copy>(self, fill: T, allocator: &mut Allocator) -> Self::Scratch<T>;
     fn owned<T: Copy + fmt::Debug>(self, fill: T) -> Self::Owned<T>;
 
     /// Room for `S` matrices.
     #[cfg_attr(not(debug_assertions), inline(always))]
-    fn zero_squares<R: Real, const S: usize>(self, heap: &mut Heap) -> Self::Square<[R; S]> {
-        self.square([R::ZERO; S], heap)
+    fn zero_squares<R: Real, const S: usize>(
+        self,
+        allocator: &mut Allocator,
+    ) -> Self::Square<[R; S]> {
+        self.square([R::ZERO; S], allocator)
     }
 
     /// A short-lived vector of unspecified contents, which a small size keeps in registers.
@@ -135,27 +138,27 @@ impl<const N: usize> Size for Const<N> {
     type Square<T: Copy> = InlineSquare<T, N>;
     type Scratch<T: Copy> = ();
     type Owned<T: Copy + fmt::Debug> = [T; N];
-    type Bank<R: Real, const S: usize> = Packed<R, Self, S>;
+    type FactorSet<R: Real, const S: usize> = Packed<R, Self, S>;
 
     #[cfg_attr(not(debug_assertions), inline(always))]
     fn len(self) -> usize {
         N
     }
     #[cfg_attr(not(debug_assertions), inline(always))]
-    fn vector<T: Copy>(self, fill: T, _: &mut Heap) -> Inline<T, N> {
+    fn vector<T: Copy>(self, fill: T, _: &mut Allocator) -> Inline<T, N> {
         Inline([fill; N])
     }
     /// One constant, where nested repeats would each leave a copy on the stack.
     #[cfg_attr(not(debug_assertions), inline(always))]
-    fn zero_squares<R: Real, const S: usize>(self, _: &mut Heap) -> InlineSquare<[R; S], N> {
+    fn zero_squares<R: Real, const S: usize>(self, _: &mut Allocator) -> InlineSquare<[R; S], N> {
         InlineSquare([const { [[R::ZERO; S]; N] }; N])
     }
     #[cfg_attr(not(debug_assertions), inline(always))]
-    fn square<T: Copy>(self, fill: T, _: &mut Heap) -> InlineSquare<T, N> {
+    fn square<T: Copy>(self, fill: T, _: &mut Allocator) -> InlineSquare<T, N> {
         InlineSquare([[fill; N]; N])
     }
     #[cfg_attr(not(debug_assertions), inline(always))]
-    fn scratch<T: Copy>(self, _: T, _: &mut Heap) {}
+    fn scratch<T: Copy>(self, _: T, _: &mut Allocator) {}
     #[cfg_attr(not(debug_assertions), inline(always))]
     fn owned<T: Copy + fmt::Debug>(self, fill: T) -> [T; N] {
         [fill; N]
@@ -236,22 +239,22 @@ impl<C: Computed> Size for C {
     type Square<T: Copy> = Values<T, C::Squared>;
     type Scratch<T: Copy> = ();
     type Owned<T: Copy + fmt::Debug> = Values<T, C::Length>;
-    type Bank<R: Real, const S: usize> = Packed<R, Self, S>;
+    type FactorSet<R: Real, const S: usize> = Packed<R, Self, S>;
 
     #[cfg_attr(not(debug_assertions), inline(always))]
     fn len(self) -> usize {
         <C::Length as typenum::Unsigned>::USIZE
     }
     #[cfg_attr(not(debug_assertions), inline(always))]
-    fn vector<T: Copy>(self, fill: T, _: &mut Heap) -> Self::Vector<T> {
+    fn vector<T: Copy>(self, fill: T, _: &mut Allocator) -> Self::Vector<T> {
         Values::filled(fill)
     }
     #[cfg_attr(not(debug_assertions), inline(always))]
-    fn square<T: Copy>(self, fill: T, _: &mut Heap) -> Self::Square<T> {
+    fn square<T: Copy>(self, fill: T, _: &mut Allocator) -> Self::Square<T> {
         Values::filled(fill)
     }
     #[cfg_attr(not(debug_assertions), inline(always))]
-    fn scratch<T: Copy>(self, _: T, _: &mut Heap) {}
+    fn scratch<T: Copy>(self, _: T, _: &mut Allocator) {}
     #[cfg_attr(not(debug_assertions), inline(always))]
     fn owned<T: Copy + fmt::Debug>(self, fill: T) -> Self::Owned<T> {
         Values::filled(fill)
@@ -267,8 +270,8 @@ pub use dynamic::Dynamic;
 
 #[cfg(feature = "alloc")]
 mod dynamic {
-    use super::{Dense, DerefMut, Heap, Real, Size, fmt};
-    use crate::linalg::bank::Separate;
+    use super::{Allocator, Dense, DerefMut, Real, Size, fmt};
+    use crate::linalg::factor_set::Separate;
     use alloc::vec::Vec;
 
     /// A size chosen at run time.
@@ -281,20 +284,20 @@ mod dynamic {
         type Square<T: Copy> = Vec<T>;
         type Scratch<T: Copy> = Vec<T>;
         type Owned<T: Copy + fmt::Debug> = Vec<T>;
-        type Bank<R: Real, const S: usize> = Separate<R, Dense<Self>, S>;
+        type FactorSet<R: Real, const S: usize> = Separate<R, Dense<Self>, S>;
 
         #[cfg_attr(not(debug_assertions), inline(always))]
         fn len(self) -> usize {
             self.0
         }
-        fn vector<T: Copy>(self, fill: T, heap: &mut Heap) -> Vec<T> {
-            heap.vec(self.0, fill)
+        fn vector<T: Copy>(self, fill: T, allocator: &mut Allocator) -> Vec<T> {
+            allocator.vec(self.0, fill)
         }
-        fn square<T: Copy>(self, fill: T, heap: &mut Heap) -> Vec<T> {
-            heap.vec(self.0.saturating_mul(self.0), fill)
+        fn square<T: Copy>(self, fill: T, allocator: &mut Allocator) -> Vec<T> {
+            allocator.vec(self.0.saturating_mul(self.0), fill)
         }
-        fn scratch<T: Copy>(self, fill: T, heap: &mut Heap) -> Vec<T> {
-            heap.vec(self.0, fill)
+        fn scratch<T: Copy>(self, fill: T, allocator: &mut Allocator) -> Vec<T> {
+            allocator.vec(self.0, fill)
         }
         fn owned<T: Copy + fmt::Debug>(self, fill: T) -> Vec<T> {
             alloc::vec![fill; self.0]

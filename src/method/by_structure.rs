@@ -7,8 +7,8 @@ use super::stepper::{Interval, Profile, Start, StepMatrix, Stepper};
 use crate::error::Failure;
 use crate::iteration::matrix::Matrix;
 use crate::iteration::{Iteration, Options};
-use crate::linalg::size::Heap;
-use crate::problem::space::Space;
+use crate::linalg::size::Allocator;
+use crate::problem::context::Context;
 use crate::problem::system::{Form, Shape, System};
 use crate::problem::{Norm, Problem};
 use crate::scalar::{Coefficient, Real};
@@ -59,16 +59,16 @@ impl<R: Real, D: Shape<R>, K: Matrix, T: Source<S>, const S: usize>
     #[cfg_attr(not(debug_assertions), inline(always))]
     pub(super) fn blank(
         facts: &Facts,
-        space: &Space<R, D>,
+        context: &Context<R, D>,
         options: Options,
-        heap: &mut Heap,
+        allocator: &mut Allocator,
     ) -> Self {
         if const { !Self::MAY_BE_IMPLICIT }
             || (const { Self::MAY_BE_EXPLICIT } && Self::is_explicit(facts))
         {
-            Self::Explicit(Explicit::blank(facts, space, heap))
+            Self::Explicit(Explicit::blank(facts, context, allocator))
         } else {
-            Self::Implicit(TableauStepper::blank(facts, space, options, heap))
+            Self::Implicit(TableauStepper::blank(facts, context, options, allocator))
         }
     }
 
@@ -76,10 +76,10 @@ impl<R: Real, D: Shape<R>, K: Matrix, T: Source<S>, const S: usize>
     pub(super) fn load(
         &mut self,
         scheme: &Scheme<Coefficient, S>,
-        space: &Space<R, D>,
-        heap: &mut Heap,
+        context: &Context<R, D>,
+        allocator: &mut Allocator,
     ) {
-        by_structure!(self, it => it.load(scheme), it => it.stages.load(scheme, space, heap))
+        by_structure!(self, it => it.load(scheme), it => it.stages.load(scheme, context, allocator))
     }
 
     #[inline]
@@ -109,12 +109,12 @@ impl<R: Real, D: Shape<R>, K: Matrix, T: Source<S>, const S: usize> Stepper<R, D
     }
 
     #[inline]
-    fn blank_step(&self, space: &Space<R, D>, heap: &mut Heap) -> Self::Step {
-        Polynomial::new(space.size, heap)
+    fn blank_step(&self, context: &Context<R, D>, allocator: &mut Allocator) -> Self::Step {
+        Polynomial::new(context.size, allocator)
     }
 
-    fn restart(&mut self, space: &Space<R, D>, state: &[R]) {
-        by_structure!(self, it => it.restart(), it => it.restart(space, state))
+    fn restart(&mut self, context: &Context<R, D>, state: &[R]) {
+        by_structure!(self, it => it.restart(), it => it.restart(context, state))
     }
 
     #[inline]

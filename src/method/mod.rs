@@ -22,8 +22,8 @@ pub use stepper::Profile;
 use crate::error::Cause;
 use crate::iteration::matrix::Matrix;
 use crate::iteration::{Iteration, Options};
-use crate::linalg::size::Heap;
-use crate::problem::space::Space;
+use crate::linalg::size::Allocator;
+use crate::problem::context::Context;
 use crate::problem::system::{Sealed, Shape};
 use crate::scalar::Real;
 use stepper::Stepper;
@@ -48,19 +48,19 @@ pub trait Method: Sealed + Clone {
     #[doc(hidden)]
     fn stepper<R: Real, D: Shape<R>, K: Matrix>(
         &self,
-        space: &Space<R, D>,
+        context: &Context<R, D>,
         options: Options,
-        heap: &mut Heap,
+        allocator: &mut Allocator,
     ) -> Result<Self::Stepper<R, D, K>, Cause>;
 
     /// Completes the stepper where it will stay. Whatever takes a loop to fill is best left until
     /// then: a stepper made of constants needs no copy on the stack.
     #[doc(hidden)]
     #[cfg_attr(not(debug_assertions), inline(always))]
-    fn furnish<R: Real, D: Shape<R>, K: Matrix>(
+    fn initialise<R: Real, D: Shape<R>, K: Matrix>(
         _stepper: &mut Self::Stepper<R, D, K>,
-        _space: &Space<R, D>,
-        _heap: &mut Heap,
+        _space: &Context<R, D>,
+        _allocator: &mut Allocator,
     ) {
     }
 }

@@ -5,8 +5,8 @@ use super::{Method, estimate};
 use crate::error::{Cause, Failure};
 use crate::iteration::matrix::Matrix;
 use crate::iteration::{Iteration, Options};
-use crate::linalg::size::Heap;
-use crate::problem::space::Space;
+use crate::linalg::size::Allocator;
+use crate::problem::context::Context;
 use crate::problem::system::{Sealed, Shape, System};
 use crate::problem::{Norm, Problem};
 use crate::scalar::{Lanes, Real};
@@ -34,12 +34,12 @@ impl<M: Method, C: Method> Method for Paired<M, C> {
 
     fn stepper<R: Real, D: Shape<R>, K: Matrix>(
         &self,
-        space: &Space<R, D>,
+        context: &Context<R, D>,
         options: Options,
-        heap: &mut Heap,
+        allocator: &mut Allocator,
     ) -> Result<Self::Stepper<R, D, K>, Cause> {
-        let main = self.method.stepper(space, options, heap)?;
-        let companion = self.companion.stepper(space, options, heap)?;
+        let main = self.method.stepper(context, options, allocator)?;
+        let companion = self.companion.stepper(context, options, allocator)?;
         if !(main.profile().fixed_order && companion.profile().fixed_order)
             || main.profile().order == companion.profile().order
         {
@@ -47,18 +47,18 @@ impl<M: Method, C: Method> Method for Paired<M, C> {
                 "the two formulas of a `Pair` must each keep one order, and these must differ",
             ));
         }
-        let other = companion.blank_step(space, heap);
+        let other = companion.blank_step(context, allocator);
         Ok(PairedStepper { main, companion, other, compare_dense: self.compare_dense })
     }
 
     #[cfg_attr(not(debug_assertions), inline(always))]
-    fn furnish<R: Real, D: Shape<R>, K: Matrix>(
+    fn initialise<R: Real, D: Shape<R>, K: Matrix>(
         stepper: &mut Self::Stepper<R, D, K>,
-        space: &Space<R, D>,
-        heap: &mut Heap,
+        context: &Context<R, D>,
+        allocator: &mut Allocator,
     ) {
-        M::furnish::<R, D, K>(&mut stepper.main, space, heap);
-        C::furnish::<R, D, K>(&mut stepper.companion, space, heap);
+        M::initialise::<R, D, K>(&mut stepper.main, context, allocator);
+        C::initialise::<R, D, K>(&mut stepper.companion, context, allocator);
     }
 }
 
@@ -86,13 +86,13 @@ impl<R: Real, D: Shape<R>, M: Stepper<R, D>, C: Stepper<R, D>> Stepper<R, D>
         }
     }
 
-    fn blank_step(&self, space: &Space<R, D>, heap: &mut Heap) -> M::Step {
-        self.main.blank_step(space, heap)
+    fn blank_step(&self, context: &Context<R, D>, allocator: &mut Allocator) -> M::Step {
+        self.main.blank_step(context, allocator)
     }
 
-    fn restart(&mut self, space: &Space<R, D>, state: &[R]) {
-        self.main.restart(space, state);
-        self.companion.restart(space, state);
+    fn restart(&mut self, context: &Context<R, D>, state: &[R]) {
+        self.main.restart(context, state);
+        self.companion.restart(context, state);
     }
 
     fn attempt<P: System<Real = R, Shape = D>>(
@@ -114,7 +114,7 @@ impl<R: Real, D: Shape<R>, M: Stepper<R, D>, C: Stepper<R, D>> Stepper<R, D>
         step: &M::Step,
         norm: Norm,
     ) -> Result<R, Failure> {
-        let tolerance = &mut problem.space.tolerance;
+        let tolerance = &mut problem.context.tolerance;
         let magnitude = |i| step.value(R::ZERO, i).abs().larger(step.end()[i].abs());
         tolerance.weigh(step.interval().size, magnitude);
         let apart =

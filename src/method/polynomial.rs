@@ -1,7 +1,7 @@
 //! The result of a Runge-Kutta step, with its dense output.
 
 use super::stepper::{CHORD_SHARES, Interval, Step};
-use crate::linalg::size::{Heap, Size};
+use crate::linalg::size::{Allocator, Size};
 use crate::scalar::{Lanes, Real};
 
 /// u(θ) = x₀ + θ q(2θ - 1), plus the linear term that makes u(1) the end.
@@ -32,14 +32,14 @@ pub struct Retaken<R> {
 
 impl<R: Real, Z: Size, const W: usize> Polynomial<R, Z, W> {
     #[cfg_attr(not(debug_assertions), inline(always))]
-    pub fn new(size: Z, heap: &mut Heap) -> Self {
+    pub fn new(size: Z, allocator: &mut Allocator) -> Self {
         Self {
             interval: Interval::default(),
-            start: size.vector(R::ZERO, heap),
-            end: size.vector(R::ZERO, heap),
-            end_slope: size.vector(R::ZERO, heap),
+            start: size.vector(R::ZERO, allocator),
+            end: size.vector(R::ZERO, allocator),
+            end_slope: size.vector(R::ZERO, allocator),
             knows_end_slope: false,
-            coefficients: size.vector([R::ZERO; W], heap),
+            coefficients: size.vector([R::ZERO; W], allocator),
             terms: 0,
             retaken: Retaken::default(),
         }

@@ -9,11 +9,11 @@ use super::{Method, estimate};
 use crate::error::{Cause, Failure};
 use crate::iteration::matrix::Matrix;
 use crate::iteration::{Iteration, ModifiedNewton, Options};
-use crate::linalg::size::Heap;
-use crate::problem::space::Space;
+use crate::linalg::size::Allocator;
+use crate::problem::context::Context;
 use crate::problem::system::{Sealed, Shape, System};
 use crate::problem::{Norm, Problem};
-use crate::scalar::rough::Log;
+use crate::scalar::fast_log::Log;
 use crate::scalar::{Coefficient, Real};
 use crate::tableau::{RadauIIA, Scheme, Tableau};
 
@@ -49,15 +49,15 @@ impl Method for Radau {
     #[cfg_attr(not(debug_assertions), inline(always))]
     fn stepper<R: Real, D: Shape<R>, K: Matrix>(
         &self,
-        space: &Space<R, D>,
+        context: &Context<R, D>,
         options: Options,
-        heap: &mut Heap,
+        allocator: &mut Allocator,
     ) -> Result<RadauStepper<R, D, K>, Cause> {
         let facts = scheme::<7>().facts;
-        check_suitable::<R, D, K>(&facts, space, options)?;
-        let decoupled = |heap: &mut Heap| Lockstep::blank(space, heap);
-        let stages = Stages::new(decoupled, space, heap);
-        let highest = Stages::<R, D, K, Lockstep<R, D>, WIDTH>::profile(&facts, space, options);
+        check_suitable::<R, D, K>(&facts, context, options)?;
+        let decoupled = |allocator: &mut Allocator| Lockstep::blank(context, allocator);
+        let stages = Stages::new(decoupled, context, allocator);
+        let highest = Stages::<R, D, K, Lockstep<R, D>, WIDTH>::profile(&facts, context, options);
         Ok(RadauStepper {
             stages,
             count: 0,
@@ -156,16 +156,16 @@ impl<R: Real, D: Shape<R>, K: Matrix> Stepper<R, D> for RadauStepper<R, D, K> {
     }
 
     #[cfg_attr(not(debug_assertions), inline(always))]
-    fn blank_step(&self, space: &Space<R, D>, heap: &mut Heap) -> Self::Step {
-        Polynomial::new(space.size, heap)
+    fn blank_step(&self, context: &Context<R, D>, allocator: &mut Allocator) -> Self::Step {
+        Polynomial::new(context.size, allocator)
     }
 
-    fn restart(&mut self, space: &Space<R, D>, state: &[R]) {
+    fn restart(&mut self, context: &Context<R, D>, state: &[R]) {
         self.stages.restart();
-        self.high_index = space.tolerance.highest_index > 1;
-        let tightness = space.tolerance.relative_accuracy(state).to_f32();
+        self.high_index = context.tolerance.highest_index > 1;
+        let tightness = context.tolerance.relative_accuracy(state).to_f32();
         self.most = if tightness < SEVEN_STAGES_BELOW { 7 } else { 5 };
-        let loose = tightness > THREE_STAGES_ABOVE && !space.fixed_steps;
+        let loose = tightness > THREE_STAGES_ABOVE && !context.fixed_steps;
         self.set_count(if loose { 3 } else { self.most });
     }
 

@@ -12,8 +12,8 @@ use super::{IntoMethod, Method, estimate, kind};
 use crate::error::{Cause, Failure};
 use crate::iteration::matrix::{Class, Matrix};
 use crate::iteration::{Iteration, ModifiedNewton, Options};
-use crate::linalg::size::Heap;
-use crate::problem::space::Space;
+use crate::linalg::size::Allocator;
+use crate::problem::context::Context;
 use crate::problem::system::{Form, FormKind, Sealed, Shape, System};
 use crate::problem::{Norm, Problem};
 use crate::scalar::{Coefficient, Real};
@@ -88,9 +88,9 @@ impl<T: Source<S>, const S: usize> Method for RungeKutta<T, S> {
     #[cfg_attr(not(debug_assertions), inline(always))]
     fn stepper<R: Real, D: Shape<R>, K: Matrix>(
         &self,
-        space: &Space<R, D>,
+        context: &Context<R, D>,
         options: Options,
-        heap: &mut Heap,
+        allocator: &mut Allocator,
     ) -> Result<Self::Stepper<R, D, K>, Cause> {
         let derived;
         // A `match` would compile the analysis for every tableau; a constant condition does not.
@@ -100,22 +100,22 @@ impl<T: Source<S>, const S: usize> Method for RungeKutta<T, S> {
         } else {
             T::SCHEME.ok_or(Cause::Unsuitable("the tableau was not analysed"))?
         };
-        check_suitable::<R, D, K>(&scheme.facts, space, options)?;
-        let mut stepper = RungeKuttaStepper::blank(&scheme.facts, space, options, heap);
+        check_suitable::<R, D, K>(&scheme.facts, context, options)?;
+        let mut stepper = RungeKuttaStepper::blank(&scheme.facts, context, options, allocator);
         if const { T::SCHEME.is_none() } {
-            stepper.load(scheme, space, heap);
+            stepper.load(scheme, context, allocator);
         }
         Ok(stepper)
     }
 
     #[cfg_attr(not(debug_assertions), inline(always))]
-    fn furnish<R: Real, D: Shape<R>, K: Matrix>(
+    fn initialise<R: Real, D: Shape<R>, K: Matrix>(
         stepper: &mut Self::Stepper<R, D, K>,
-        space: &Space<R, D>,
-        heap: &mut Heap,
+        context: &Context<R, D>,
+        allocator: &mut Allocator,
     ) {
         if let Some(scheme) = T::SCHEME {
-            stepper.load(scheme, space, heap);
+            stepper.load(scheme, context, allocator);
         }
     }
 }
@@ -123,9 +123,9 @@ impl<T: Source<S>, const S: usize> Method for RungeKutta<T, S> {
 /// Refuses a tableau that would step across a break point.
 pub(super) fn check_nodes<R: Real, D: Shape<R>>(
     facts: &Facts,
-    space: &Space<R, D>,
+    context: &Context<R, D>,
 ) -> Result<(), Cause> {
-    if space.break_points && !facts.nodes_in_step {
+    if context.break_points && !facts.nodes_in_step {
         return Err(Cause::Unsuitable(
             "a node of this tableau lies outside the step, and would see the model from the wrong \
              side of a break point; use one with nodes in [0, 1], such as `Esdirk43`",
@@ -137,21 +137,21 @@ pub(super) fn check_nodes<R: Real, D: Shape<R>>(
 /// Refuses a tableau that cannot solve this problem, or not with this iteration.
 pub(super) fn check_suitable<R: Real, D: Shape<R>, K: Matrix>(
     facts: &Facts,
-    space: &Space<R, D>,
+    context: &Context<R, D>,
     options: Options,
 ) -> Result<(), Cause> {
-    check_nodes(facts, space)?;
+    check_nodes(facts, context)?;
     if const { D::Form::IS_ODE } {
         return Ok(());
     }
-    let sweeps = options.count.filter(|_| space.swept).unwrap_or(1);
-    let index = sweeps.max(space.tolerance.highest_index.into());
+    let sweeps = options.count.filter(|_| context.fixed_point_form).unwrap_or(1);
+    let index = sweeps.max(context.tolerance.highest_index.into());
     let from_weights = D::Form::IS_IMPLICIT || index > 1;
-    let reason = if space.swept && !(options.count.is_some() && space.fixed_steps) {
+    let reason = if context.fixed_point_form && !(options.count.is_some() && context.fixed_steps) {
         "simple iteration solves an implicit problem only as x + xi(x', t) = 0, with `Fixed` steps \
          and `Simple::exactly(r)` for r groups of variables; otherwise use a Newton iteration"
     } else if K::CLASS == Class::Simple
-        && !space.swept
+        && !context.fixed_point_form
         && (D::Form::KIND != FormKind::SemiExplicit || index > 1)
     {
         "simple iteration solves only ODEs and semi-explicit DAEs of index 1; use a Newton iteration"
@@ -211,12 +211,12 @@ impl<R: Real, D: Shape<R>, K: Matrix, L, const S: usize> TableauStepper<R, D, K,
     #[cfg_attr(not(debug_assertions), inline(always))]
     pub(super) fn blank(
         facts: &Facts,
-        space: &Space<R, D>,
+        context: &Context<R, D>,
         options: Options,
-        heap: &mut Heap,
+        allocator: &mut Allocator,
     ) -> Self {
-        let profile = Stages::<R, D, K, Serial<R, D, S>, S>::profile(facts, space, options);
-        Self { profile, stages: Stages::blank(space, heap), plan: PhantomData }
+        let profile = Stages::<R, D, K, Serial<R, D, S>, S>::profile(facts, context, options);
+        Self { profile, stages: Stages::blank(context, allocator), plan: PhantomData }
     }
 }
 
@@ -231,11 +231,11 @@ impl<R: Real, D: Shape<R>, K: Matrix, L: Plan + Clone, const S: usize> Stepper<R
     }
 
     #[cfg_attr(not(debug_assertions), inline(always))]
-    fn blank_step(&self, space: &Space<R, D>, heap: &mut Heap) -> Self::Step {
-        Polynomial::new(space.size, heap)
+    fn blank_step(&self, context: &Context<R, D>, allocator: &mut Allocator) -> Self::Step {
+        Polynomial::new(context.size, allocator)
     }
 
-    fn restart(&mut self, _: &Space<R, D>, _: &[R]) {
+    fn restart(&mut self, _: &Context<R, D>, _: &[R]) {
         self.stages.restart();
     }
 

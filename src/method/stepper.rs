@@ -2,8 +2,8 @@
 
 use crate::error::Failure;
 use crate::iteration::Iteration;
-use crate::linalg::size::Heap;
-use crate::problem::space::{Linearisation, Space};
+use crate::linalg::size::Allocator;
+use crate::problem::context::{Context, Linearisation};
 use crate::problem::system::{Shape, System};
 use crate::problem::{Norm, Problem};
 use crate::scalar::Real;
@@ -125,7 +125,7 @@ pub trait StepMatrix<R: Real, D: Shape<R>> {
     /// Turns two vectors of defects into the errors that they cause, by about (σ M - J)⁻¹. The first
     /// result is linear, and only the size of the second counts. Returns |σ| with the sign of the
     /// step; or `None`, having done nothing, if there are no factors.
-    fn filter(&mut self, space: &Space<R, D>, probes: &mut [[R; 2]]) -> Option<R>;
+    fn filter(&mut self, context: &Context<R, D>, probes: &mut [[R; 2]]) -> Option<R>;
 
     /// The derivatives that it was made of.
     fn linearisation(&self) -> Option<&Linearisation<R, D>>;
@@ -149,10 +149,10 @@ pub trait Stepper<R: Real, D: Shape<R>>: Clone {
     type Step: Step<R>;
 
     fn profile(&self) -> Profile;
-    fn blank_step(&self, space: &Space<R, D>, heap: &mut Heap) -> Self::Step;
+    fn blank_step(&self, context: &Context<R, D>, allocator: &mut Allocator) -> Self::Step;
 
     /// Forgets all that was learnt of the model, which or whose state has changed.
-    fn restart(&mut self, space: &Space<R, D>, state: &[R]);
+    fn restart(&mut self, context: &Context<R, D>, state: &[R]);
 
     /// Takes a step into `step`. On success its end is finite.
     fn attempt<P: System<Real = R, Shape = D>>(

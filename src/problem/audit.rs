@@ -7,12 +7,12 @@
 
 use core::ops::Range;
 
+use super::context::Context;
 use super::evaluator::{Evaluator, Point, Problem, derivative};
-use super::space::Space;
 use super::system::{Shape, System, Vector};
 use crate::error::Cause;
 use crate::linalg::layout::Layout;
-use crate::linalg::size::{Heap, Size};
+use crate::linalg::size::{Allocator, Size};
 use crate::scalar::Real;
 
 /// The exact tests that one Jacobian may cost. The next Jacobian starts with other rows.
@@ -36,8 +36,8 @@ pub struct Audit<R: Real, D: Shape<R>> {
 }
 
 impl<R: Real, D: Shape<R>> Audit<R, D> {
-    pub fn new(space: &Space<R, D>, heap: &mut Heap) -> Self {
-        Self { sums: Some(space.size.vector([R::ZERO; 2], heap)), verdict: Ok(()) }
+    pub fn new(context: &Context<R, D>, allocator: &mut Allocator) -> Self {
+        Self { sums: Some(context.size.vector([R::ZERO; 2], allocator)), verdict: Ok(()) }
     }
 }
 
@@ -73,14 +73,14 @@ impl<R: Real, D: Shape<R>, P: System<Real = R, Shape = D>> Evaluator<P> {
     #[cfg_attr(not(debug_assertions), inline(always))]
     pub(super) fn audit(
         &mut self,
-        space: &Space<R, D>,
+        context: &Context<R, D>,
         at: Point<'_, R>,
         seeds: (R, R),
         jacobian: &[R],
     ) {
         if self.audit.get().is_some() {
-            for row in self.suspects(space, at, seeds, jacobian).into_iter().flatten() {
-                if let Some(column) = self.missing_column(space, at, seeds, row) {
+            for row in self.suspects(context, at, seeds, jacobian).into_iter().flatten() {
+                if let Some(column) = self.missing_column(context, at, seeds, row) {
                     return self.set_verdict(Err(Cause::OutsidePattern { row, column }));
                 }
             }
@@ -90,21 +90,21 @@ impl<R: Real, D: Shape<R>, P: System<Real = R, Shape = D>> Evaluator<P> {
     /// Some of the rows in which the Jacobian disagrees with a directional derivative.
     fn suspects(
         &mut self,
-        space: &Space<R, D>,
+        context: &Context<R, D>,
         at: Point<'_, R>,
         seeds: (R, R),
         jacobian: &[R],
     ) -> [Option<usize>; MOST_SUSPECTS] {
-        let (size, round) = (space.block_len(), space.stats.jacobians);
+        let (size, round) = (context.block_len(), context.stats.jacobians);
         let weight = |i| if i < size { scramble(i, round) } else { R::ZERO };
         let direction = |i| (seeds.0 * weight(i), seeds.1 * weight(i));
         // Lent out, so that the model can be evaluated meanwhile.
         let lent = self.audit.get_mut().and_then(|audit| audit.sums.take());
         let Some(mut sums) = lent else { return [None; MOST_SUSPECTS] };
-        self.along(space, at, R::ZERO, direction, |rates| {
+        self.along(context, at, R::ZERO, direction, |rates| {
             sums.iter_mut().zip(rates).for_each(|(sum, &rate)| *sum = [derivative(rate), R::ZERO]);
         });
-        space.layout.for_each_position(|to| {
+        context.layout.for_each_position(|to| {
             let ([sum, terms], term) = (sums[to.row], jacobian[to.slot] * weight(to.column));
             sums[to.row] = [sum - term, terms + term.abs()];
         });
@@ -124,22 +124,22 @@ impl<R: Real, D: Shape<R>, P: System<Real = R, Shape = D>> Evaluator<P> {
     #[cold]
     fn missing_column(
         &mut self,
-        space: &Space<R, D>,
+        context: &Context<R, D>,
         at: Point<'_, R>,
         seeds: (R, R),
         row: usize,
     ) -> Option<usize> {
         let mut depends_on = |columns: Range<usize>| {
-            let outside = |i| columns.contains(&i) && !space.layout.contains(row, i);
+            let outside = |i| columns.contains(&i) && !context.layout.contains(row, i);
             let weight = |i| if outside(i) { scramble(i, 0) } else { R::ZERO };
             let direction = |i| (seeds.0 * weight(i), seeds.1 * weight(i));
             let mut depends = false;
-            self.along(space, at, R::ZERO, direction, |rates| {
+            self.along(context, at, R::ZERO, direction, |rates| {
                 depends = derivative::<R>(rates[row]).abs() > R::ZERO;
             });
             depends
         };
-        let mut columns = 0..space.block_len();
+        let mut columns = 0..context.block_len();
         depends_on(columns.clone()).then(|| {
             while columns.len() > 1 {
                 let middle = columns.start.midpoint(columns.end);

@@ -8,12 +8,12 @@
 //! entries of (I - Q) u as the other unknowns makes every column of the matrix one of E or one of
 //! -J Q. Neither is then lost in the rounding of the other, whatever the unit of time.
 
+use super::context::{Context, Linearisation};
 use super::evaluator::{Evaluator, Point};
-use super::space::{Linearisation, Space};
 use super::system::{Factors, Form, Shape, System, Values, Vector};
 use crate::error::Failure;
 use crate::linalg::layout::Layout;
-use crate::linalg::size::{Heap, Size};
+use crate::linalg::size::{Allocator, Size};
 use crate::scalar::Real;
 
 #[derive(Clone)]
@@ -33,15 +33,15 @@ pub struct Constraints<R: Real, D: Shape<R>> {
 
 impl<R: Real, D: Shape<R>> Constraints<R, D> {
     #[cfg_attr(not(debug_assertions), inline(always))]
-    pub fn new(space: &Space<R, D>, heap: &mut Heap) -> Self {
+    pub fn new(context: &Context<R, D>, allocator: &mut Allocator) -> Self {
         Self {
-            point: Linearisation::new(&space.layout, heap),
-            projector: space.layout.values(heap),
-            free: space.size.vector(false, heap),
+            point: Linearisation::new(&context.layout, allocator),
+            projector: context.layout.values(allocator),
+            free: context.size.vector(false, allocator),
             nullity: None,
-            factors: space.layout.factors(heap),
-            defect: space.size.vector(R::ZERO, heap),
-            change: space.size.vector(R::ZERO, heap),
+            factors: context.layout.factors(allocator),
+            defect: context.size.vector(R::ZERO, allocator),
+            change: context.size.vector(R::ZERO, allocator),
         }
     }
 
@@ -49,33 +49,33 @@ impl<R: Real, D: Shape<R>> Constraints<R, D> {
     pub fn linearise<P: System<Real = R, Shape = D>>(
         &mut self,
         model: &mut Evaluator<P>,
-        space: &mut Space<R, D>,
+        context: &mut Context<R, D>,
         at: Point<'_, R>,
     ) -> Result<(), Failure> {
-        model.differentiate(space, at, &mut self.point);
-        self.factor(space)
+        model.differentiate(context, at, &mut self.point);
+        self.factor(context)
     }
 
     /// Factorises the matrix of the last point.
-    pub fn factor(&mut self, space: &mut Space<R, D>) -> Result<(), Failure> {
-        self.find_projector(space);
-        space.stats.factorisations += 1;
-        let (point, layout) = (&self.point, &space.layout);
+    pub fn factor(&mut self, context: &mut Context<R, D>) -> Result<(), Failure> {
+        self.find_projector(context);
+        context.stats.factorisations += 1;
+        let (point, layout) = (&self.point, &context.layout);
         layout.factor(&mut self.factors, |at| match self.free[at.column] {
             true => -layout.projected_entry(&point.jacobian, &self.projector, at),
-            false => space.mass_entry(point, at).unwrap_or(R::ZERO),
+            false => context.mass_entry(point, at).unwrap_or(R::ZERO),
         })
     }
 
     /// Finds Q for the last point, and returns the number of algebraic variables.
-    pub fn find_projector(&mut self, space: &Space<R, D>) -> usize {
+    pub fn find_projector(&mut self, context: &Context<R, D>) -> usize {
         if self.nullity.is_none() || D::Form::IS_IMPLICIT {
-            space.layout.for_each_position(|at| {
-                self.projector[at.slot] = space.mass_entry(&self.point, at).unwrap_or(R::ZERO);
+            context.layout.for_each_position(|at| {
+                self.projector[at.slot] = context.mass_entry(&self.point, at).unwrap_or(R::ZERO);
             });
-            let scratch = &mut self.change[..space.block_len()];
-            self.nullity = Some(space.layout.null_projector(&mut self.projector, scratch));
-            space.layout.for_each_position(|at| {
+            let scratch = &mut self.change[..context.block_len()];
+            self.nullity = Some(context.layout.null_projector(&mut self.projector, scratch));
+            context.layout.for_each_position(|at| {
                 if at.row == at.column {
                     self.free[at.row] = self.projector[at.slot] != R::ZERO;
                 }
@@ -85,8 +85,12 @@ impl<R: Real, D: Shape<R>> Constraints<R, D> {
     }
 
     /// Visits row, column and value of each nonzero of Q.
-    pub fn for_each_null_entry(&self, space: &Space<R, D>, mut visit: impl FnMut(usize, usize, R)) {
-        space.layout.for_each_position(|at| {
+    pub fn for_each_null_entry(
+        &self,
+        context: &Context<R, D>,
+        mut visit: impl FnMut(usize, usize, R),
+    ) {
+        context.layout.for_each_position(|at| {
             if self.projector[at.slot] != R::ZERO {
                 visit(at.row, at.column, self.projector[at.slot]);
             }
@@ -95,12 +99,12 @@ impl<R: Real, D: Shape<R>> Constraints<R, D> {
 
     /// Sets `change` to the sum of the magnitudes of each equation's linearised terms, given x and
     /// x' by component.
-    pub fn sum_terms(&mut self, space: &Space<R, D>, values: impl Fn(usize) -> [R; 2]) {
+    pub fn sum_terms(&mut self, context: &Context<R, D>, values: impl Fn(usize) -> [R; 2]) {
         let Self { point, change: terms, .. } = self;
         terms.fill(R::ZERO);
-        for first in space.blocks() {
-            space.layout.for_each_position(|at| {
-                let mass = space.mass_entry(point, at).unwrap_or(R::ZERO);
+        for first in context.blocks() {
+            context.layout.for_each_position(|at| {
+                let mass = context.mass_entry(point, at).unwrap_or(R::ZERO);
                 let [state, slope] = values(first + at.column);
                 terms[first + at.row] +=
                     (mass * slope).abs() + (point.jacobian[at.slot] * state).abs();
@@ -109,16 +113,16 @@ impl<R: Real, D: Shape<R>> Constraints<R, D> {
     }
 
     /// Turns the defect into Newton's changes of x and x'.
-    pub fn solve(&mut self, space: &Space<R, D>) {
-        space.solve(&mut self.factors, &mut self.defect);
-        self.split(space);
+    pub fn solve(&mut self, context: &Context<R, D>) {
+        context.solve(&mut self.factors, &mut self.defect);
+        self.split(context);
     }
 
     /// Moves the free entries of `defect` to `change`, as a combination of null vectors.
-    pub fn split(&mut self, space: &Space<R, D>) {
+    pub fn split(&mut self, context: &Context<R, D>) {
         self.change.fill(R::ZERO);
-        space.add_product(R::ONE, &self.projector, &self.defect, &mut self.change);
-        for block in self.defect.chunks_mut(space.block_len().max(1)) {
+        context.add_product(R::ONE, &self.projector, &self.defect, &mut self.change);
+        for block in self.defect.chunks_mut(context.block_len().max(1)) {
             block
                 .iter_mut()
                 .zip(&*self.free)

@@ -2,19 +2,19 @@
 
 use super::audit::Audit;
 use super::constraints::Constraints;
-use super::space::{Linearisation, Space};
+use super::context::{Context, Linearisation};
 use super::start::Starter;
 use super::system::{Form, FormOf, LayoutOf, Scratch, Shape, System};
 use crate::linalg::layout::Layout;
 use crate::linalg::presence::Maybe;
-use crate::linalg::size::{Heap, Size};
+use crate::linalg::size::{Allocator, Size};
 use crate::scalar::{DualParts, Real};
 
 /// A problem and the workspace that every method needs for it.
 #[derive(Clone)]
 pub struct Problem<P: System> {
     pub model: Evaluator<P>,
-    pub space: Space<P::Real, P::Shape>,
+    pub context: Context<P::Real, P::Shape>,
     pub constraints: IfDae<P, Constraints<P::Real, P::Shape>>,
     pub(super) starter: IfDae<P, Starter<P::Real, P::Shape>>,
 }
@@ -24,13 +24,13 @@ type IfDae<P, T> =
 
 impl<P: System> Problem<P> {
     #[cfg_attr(not(debug_assertions), inline(always))]
-    pub fn new(system: P, space: Space<P::Real, P::Shape>, heap: &mut Heap) -> Self {
+    pub fn new(system: P, context: Context<P::Real, P::Shape>, allocator: &mut Allocator) -> Self {
         let zero = tangent(P::Real::ZERO, P::Real::ZERO);
-        let duals = core::array::from_fn(|_| space.size.scratch(zero, heap));
-        let constraints = Maybe::new(|| Constraints::new(&space, heap));
-        let starter = Maybe::new(|| Starter::new(&space, heap));
-        let audit = Maybe::new(|| Audit::new(&space, heap));
-        Self { model: Evaluator { system, duals, audit }, space, constraints, starter }
+        let duals = core::array::from_fn(|_| context.size.scratch(zero, allocator));
+        let constraints = Maybe::new(|| Constraints::new(&context, allocator));
+        let starter = Maybe::new(|| Starter::new(&context, allocator));
+        let audit = Maybe::new(|| Audit::new(&context, allocator));
+        Self { model: Evaluator { system, duals, audit }, context, constraints, starter }
     }
 }
 
@@ -64,16 +64,16 @@ pub fn derivative<R: Real>(number: R::Tangent) -> R {
 
 impl<R: Real, D: Shape<R>, P: System<Real = R, Shape = D>> Evaluator<P> {
     /// f at the point.
-    pub fn rhs(&self, space: &mut Space<R, D>, at: Point<'_, R>, out: &mut [R]) {
-        space.stats.evaluations += 1;
+    pub fn rhs(&self, context: &mut Context<R, D>, at: Point<'_, R>, out: &mut [R]) {
+        context.stats.evaluations += 1;
         self.system.rhs(at.time, at.state, at.slope, out);
     }
 
     /// f - M x', which is zero on a solution.
     #[inline]
-    pub fn defect(&self, space: &mut Space<R, D>, at: Point<'_, R>, out: &mut [R]) {
-        self.rhs(space, at, out);
-        space.for_each_mass(|row, column, mass| out[row] -= mass * at.slope[column]);
+    pub fn defect(&self, context: &mut Context<R, D>, at: Point<'_, R>, out: &mut [R]) {
+        self.rhs(context, at, out);
+        context.for_each_mass(|row, column, mass| out[row] -= mass * at.slope[column]);
     }
 
     /// Takes the derivatives at the point.
@@ -83,41 +83,52 @@ impl<R: Real, D: Shape<R>, P: System<Real = R, Shape = D>> Evaluator<P> {
     #[inline(never)]
     pub fn differentiate(
         &mut self,
-        space: &mut Space<R, D>,
+        context: &mut Context<R, D>,
         at: Point<'_, R>,
         out: &mut Linearisation<R, D>,
     ) {
-        space.stats.jacobians += 1;
+        context.stats.jacobians += 1;
         if !self.system.supply_jacobian(at.time, at.state, &mut out.jacobian) {
-            self.sweep_colours(space, at, (R::ONE, R::ZERO), &mut out.jacobian);
+            self.differentiate_by_colours(context, at, (R::ONE, R::ZERO), &mut out.jacobian);
         }
         drop_non_finite(&mut out.jacobian);
-        self.audit(space, at, (R::ONE, R::ZERO), &out.jacobian);
+        self.audit(context, at, (R::ONE, R::ZERO), &out.jacobian);
         if let Some(mass) = out.mass.get_mut() {
-            self.sweep_colours(space, at, (R::ZERO, -R::ONE), mass);
+            self.differentiate_by_colours(context, at, (R::ZERO, -R::ONE), mass);
             drop_non_finite(mass);
-            self.audit(space, at, (R::ZERO, -R::ONE), mass);
+            self.audit(context, at, (R::ZERO, -R::ONE), mass);
         }
     }
 
     /// The matrix `seeds.0 ∂f/∂x + seeds.1 ∂f/∂x'`, one dual evaluation per colour.
     #[cfg_attr(not(debug_assertions), inline(always))]
-    fn sweep_colours(&mut self, space: &Space<R, D>, at: Point<R>, seeds: (R, R), out: &mut [R]) {
-        let layout = &space.layout;
+    fn differentiate_by_colours(
+        &mut self,
+        context: &Context<R, D>,
+        at: Point<R>,
+        seeds: (R, R),
+        out: &mut [R],
+    ) {
+        let layout = &context.layout;
         for colour in 0..layout.colours() {
             let in_colour = |i: usize| layout.colour_of(i) == colour;
             let direction = |i| if in_colour(i) { seeds } else { (R::ZERO, R::ZERO) };
-            self.leading_along(space.block_len(), space, at, R::ZERO, direction, |rates| {
+            self.leading_along(context.block_len(), context, at, R::ZERO, direction, |rates| {
                 layout.for_each_in_colour(colour, |to| out[to.slot] = derivative(rates[to.row]));
             });
         }
     }
 
     /// ∂f/∂t + ∂f/∂x x' at the point; 0 where that is not finite, as in the Jacobian.
-    pub fn time_derivative(&mut self, space: &mut Space<R, D>, at: Point<'_, R>, out: &mut [R]) {
-        space.stats.evaluations += 1;
+    pub fn time_derivative(
+        &mut self,
+        context: &mut Context<R, D>,
+        at: Point<'_, R>,
+        out: &mut [R],
+    ) {
+        context.stats.evaluations += 1;
         self.along(
-            space,
+            context,
             at,
             R::ONE,
             |i| (at.slope[i], R::ZERO),
@@ -131,14 +142,14 @@ impl<R: Real, D: Shape<R>, P: System<Real = R, Shape = D>> Evaluator<P> {
     /// Visits each component of the rate at which f changes, as t and x' move in a direction.
     pub fn sensitivity(
         &mut self,
-        space: &mut Space<R, D>,
+        context: &mut Context<R, D>,
         at: Point<'_, R>,
         (of_time, of_slope): (R, impl Fn(usize) -> R),
         mut visit: impl FnMut(usize, R),
     ) {
-        space.stats.evaluations += 1;
+        context.stats.evaluations += 1;
         self.along(
-            space,
+            context,
             at,
             of_time,
             |i| (R::ZERO, of_slope(i)),
@@ -152,13 +163,13 @@ impl<R: Real, D: Shape<R>, P: System<Real = R, Shape = D>> Evaluator<P> {
     #[cfg_attr(not(debug_assertions), inline(always))]
     pub fn along(
         &mut self,
-        space: &Space<R, D>,
+        context: &Context<R, D>,
         at: Point<'_, R>,
         time_direction: R,
         direction: impl Fn(usize) -> (R, R),
         read: impl FnOnce(&[R::Tangent]),
     ) {
-        self.leading_along(space.size.len(), space, at, time_direction, direction, read);
+        self.leading_along(context.size.len(), context, at, time_direction, direction, read);
     }
 
     /// The same for the first `len` equations: all, or those of the model's own state.
@@ -166,7 +177,7 @@ impl<R: Real, D: Shape<R>, P: System<Real = R, Shape = D>> Evaluator<P> {
     fn leading_along(
         &mut self,
         len: usize,
-        space: &Space<R, D>,
+        context: &Context<R, D>,
         at: Point<'_, R>,
         time_direction: R,
         direction: impl Fn(usize) -> (R, R),
@@ -174,9 +185,9 @@ impl<R: Real, D: Shape<R>, P: System<Real = R, Shape = D>> Evaluator<P> {
     ) {
         let zero = tangent(R::ZERO, R::ZERO);
         let [state, slope, rates] = &mut self.duals;
-        let mut state = space.size.temporary(state, zero);
-        let mut slope = space.size.temporary(slope, zero);
-        let mut rates = space.size.temporary(rates, zero);
+        let mut state = context.size.temporary(state, zero);
+        let mut slope = context.size.temporary(slope, zero);
+        let mut rates = context.size.temporary(rates, zero);
         for i in 0..len {
             state[i] = tangent(at.state[i], direction(i).0);
             if D::Form::IS_IMPLICIT {

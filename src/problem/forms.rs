@@ -9,7 +9,7 @@ use super::system::{
 };
 use crate::error::Cause;
 use crate::linalg::dense::Dense;
-use crate::linalg::size::{Computed, Const, Heap, Joined};
+use crate::linalg::size::{Allocator, Computed, Const, Joined};
 use crate::scalar::{Real, Scalar};
 
 /// x' = g, as [`Solver::ode`](crate::Solver::ode) poses it.
@@ -63,7 +63,7 @@ macro_rules! dense_items {
             <$size>::default()
         }
         #[cfg_attr(not(debug_assertions), inline(always))]
-        fn layout(&self, _: R, _: &[R], _: &mut Heap) -> Result<Dense<$size>, Cause> {
+        fn layout(&self, _: R, _: &[R], _: &mut Allocator) -> Result<Dense<$size>, Cause> {
             Ok(Dense(self.size()))
         }
     };

@@ -4,6 +4,7 @@
 
 mod audit;
 pub(crate) mod constraints;
+pub(crate) mod context;
 mod contraction;
 pub(crate) mod derivatives;
 pub(crate) mod evaluator;
@@ -13,7 +14,6 @@ mod large;
 mod model;
 mod screening;
 pub(crate) mod sensitivity;
-pub(crate) mod space;
 mod split;
 pub(crate) mod start;
 mod stats;

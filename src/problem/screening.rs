@@ -37,7 +37,7 @@ impl<P: System> Problem<P> {
             return true;
         }
         let input = <P::Real as Real>::Screen::input;
-        let (zero, len, mut watched) = (input(Real::ZERO), self.space.block_len(), false);
+        let (zero, len, mut watched) = (input(Real::ZERO), self.context.block_len(), false);
         let (mut state, mut slope, mut rates) = ([zero; MOST], [zero; MOST], [zero; MOST]);
         written_out!(i < len, (state[i], slope[i]) = (input(at[i]), zero));
         self.model.system.rhs(input(time), &state[..len], &slope[..len], &mut rates[..len]);

@@ -6,7 +6,7 @@ use super::forms::leading;
 use super::system::{OdeForm, Part, Sealed, ShapeOf, System};
 use crate::error::Cause;
 use crate::linalg::dense::Dense;
-use crate::linalg::size::{Const, Heap};
+use crate::linalg::size::{Allocator, Const};
 use crate::scalar::{Real, Scalar};
 
 /// An ordinary differential equation x' = f(t, x) + g(t, x) in `N` unknowns, of which only f is stiff.
@@ -90,7 +90,7 @@ impl<Model: SplitOde<N, R>, const N: usize, R: Real> System for SplitOdeProblem<
         Const
     }
 
-    fn layout(&self, _: R, _: &[R], _: &mut Heap) -> Result<Dense<Const<N>>, Cause> {
+    fn layout(&self, _: R, _: &[R], _: &mut Allocator) -> Result<Dense<Const<N>>, Cause> {
         Ok(Dense(Const))
     }
 

@@ -6,7 +6,7 @@ use super::Vary;
 use crate::error::Cause;
 use crate::linalg::layout::Layout;
 use crate::linalg::presence::{Absent, Presence, Present};
-use crate::linalg::size::{Heap, Size};
+use crate::linalg::size::{Allocator, Size};
 use crate::scalar::{Real, Scalar};
 
 /// What M is, and whether f depends on x'.
@@ -123,7 +123,7 @@ pub trait System: Sealed + Sized {
         &self,
         t: Self::Real,
         x: &[Self::Real],
-        heap: &mut Heap,
+        allocator: &mut Allocator,
     ) -> Result<LayoutOf<Self>, Cause>;
 
     /// f(t, x, dx). Only the implicit form reads `dx`, which may otherwise be empty.
@@ -133,7 +133,7 @@ pub trait System: Sealed + Sized {
     /// As `rhs`, but faster for sensitivities. Only a finite result can be trusted.
     #[doc(hidden)]
     #[cfg_attr(not(debug_assertions), inline(always))]
-    fn hasty_rhs<T: Scalar<Self::Real>>(&self, t: T, x: &[T], dx: &[T], out: &mut [T]) {
+    fn branchless_rhs<T: Scalar<Self::Real>>(&self, t: T, x: &[T], dx: &[T], out: &mut [T]) {
         self.rhs(t, x, dx, out);
     }
 

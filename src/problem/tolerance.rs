@@ -4,7 +4,7 @@ use core::hint::cold_path;
 
 use crate::error::{Cause, Setting};
 use crate::linalg::presence::Maybe;
-use crate::linalg::size::{Heap, Size};
+use crate::linalg::size::{Allocator, Size};
 use crate::problem::system::{Form, FormOf, Shape, Vector};
 use crate::scalar::{Lanes, Real};
 
@@ -61,14 +61,14 @@ pub struct Algebraic<R: Real, D: Shape<R>> {
     /// The length of the step in which that round-off was found.
     noisy_step: R,
     /// The inverse of the time in whose units a step is measured to widen the tolerances.
-    pace: R,
+    time_scale: R,
 }
 
 impl<R: Real, D: Shape<R>> Algebraic<R, D> {
     /// The share of a step of size `h` in the problem's own unit of time.
     #[cfg_attr(not(debug_assertions), inline(always))]
     fn stride(&self, h: R) -> R {
-        (h.abs() * self.pace).larger(R::EPSILON)
+        (h.abs() * self.time_scale).larger(R::EPSILON)
     }
 
     #[cfg_attr(not(debug_assertions), inline(always))]
@@ -94,21 +94,21 @@ pub struct Tolerance<R: Real, D: Shape<R>> {
 impl<R: Real, D: Shape<R>> Tolerance<R, D> {
     /// The defaults of the number type.
     #[inline]
-    pub fn new(size: D::Size, heap: &mut Heap) -> Self {
+    pub fn new(size: D::Size, allocator: &mut Allocator) -> Self {
         let (rtol, atol) = match size_of::<R>() {
             4 => (R::from_f32(1e-4), R::from_f32(1e-6)),
             _ => (R::from_f64(1e-6), R::from_f64(1e-9)),
         };
         Self {
-            rtol: size.vector(rtol, heap),
-            atol: size.vector(atol, heap),
+            rtol: size.vector(rtol, allocator),
+            atol: size.vector(atol, allocator),
             algebraic: Maybe::new(|| Algebraic {
-                index: size.vector(1, heap),
-                noise: size.vector(R::ZERO, heap),
+                index: size.vector(1, allocator),
+                noise: size.vector(R::ZERO, allocator),
                 noisy_step: R::ZERO,
-                pace: R::ONE,
+                time_scale: R::ONE,
             }),
-            weights: size.vector(R::ZERO, heap),
+            weights: size.vector(R::ZERO, allocator),
             highest_index: 1,
             round_off_dominates: false,
             least_noise: R::from_f32(1e-4),
@@ -152,9 +152,9 @@ impl<R: Real, D: Shape<R>> Tolerance<R, D> {
     }
 
     /// Sets the inverse of the problem's own unit of time.
-    pub fn set_pace(&mut self, pace: R) {
+    pub fn set_time_scale(&mut self, time_scale: R) {
         if let Some(algebraic) = self.algebraic.get_mut() {
-            algebraic.pace = pace;
+            algebraic.time_scale = time_scale;
         }
     }
 
@@ -272,7 +272,7 @@ impl<R: Real, D: Shape<R>> Tolerance<R, D> {
     pub fn forget_noise(&mut self) {
         if let Some(algebraic) = self.algebraic.get_mut() {
             algebraic.noise.fill(R::ZERO);
-            algebraic.pace = R::ONE;
+            algebraic.time_scale = R::ONE;
         }
         self.round_off_dominates = false;
     }

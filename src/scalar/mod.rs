@@ -20,41 +20,27 @@
 //!
 //! A derivative that is truly infinite, like that of √x at 0, is not finite here either.
 
-#[cfg(feature = "num-dual")]
-mod adapter;
 mod carrier;
-mod coefficient;
-pub(crate) mod dispatch;
-mod dual;
-#[cfg(feature = "extended")]
-mod extended;
-mod float;
-mod hasty;
-#[cfg(feature = "num-dual")]
-mod hosted;
-mod jet;
-mod lanes;
+mod derivative;
+pub(crate) mod lanes;
 mod real;
-pub(crate) mod rough;
-mod rules;
 mod sealed;
-#[cfg(any(test, not(feature = "std")))]
-mod single;
-mod tracer;
 mod traits;
 pub(crate) mod watch;
 
-#[cfg(feature = "num-dual")]
-pub use adapter::AsDualNum;
-pub use coefficient::Coefficient;
 /// Needs feature `extended`.
 ///
 #[cfg(feature = "extended")]
 pub use collocate_theory::Extended;
-pub use dual::Dual;
-pub use jet::Jet;
+#[cfg(feature = "num-dual")]
+pub use derivative::adapter::AsDualNum;
+pub use derivative::dual::Dual;
+pub use derivative::jet::Jet;
 pub use real::Real;
+pub use real::coefficient::Coefficient;
 pub use traits::Scalar;
 
-pub(crate) use tracer::{InputSet, TracerParts};
-pub(crate) use {dual::DualParts, jet::JetParts, lanes::Lanes};
+pub(crate) use derivative::{dual::DualParts, jet::JetParts};
+pub(crate) use lanes::Lanes;
+pub(crate) use real::fast_log;
+pub(crate) use watch::tracer::{InputSet, TracerParts};

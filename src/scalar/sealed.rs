@@ -41,7 +41,7 @@ pub trait Assign<Rhs>: AddAssign<Rhs> + SubAssign<Rhs> + MulAssign<Rhs> + DivAss
 impl<T: AddAssign<Rhs> + SubAssign<Rhs> + MulAssign<Rhs> + DivAssign<Rhs>, Rhs> Assign<Rhs> for T {}
 
 /// What a dual number or a jet has to know about the numbers it is made of.
-pub trait Sealed: Copy {
+pub trait ScalarParts: Copy {
     /// The real type at the bottom.
     type Base;
 

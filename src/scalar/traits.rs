@@ -1,6 +1,6 @@
 //! The trait that models are generic over.
 
-use super::sealed::{Arith, Assign, RealOnLeft, Sealed};
+use super::sealed::{Arith, Assign, RealOnLeft, ScalarParts};
 use core::fmt::Debug;
 use core::iter::Sum;
 use core::ops::Neg;
@@ -30,7 +30,7 @@ use core::ops::Neg;
     note = "a plain `Scalar` means `Scalar<f64>`"
 )]
 pub trait Scalar<R = f64>:
-    Sealed<Base = R>
+    ScalarParts<Base = R>
     + Copy
     + Debug
     + Send

@@ -9,7 +9,7 @@ use super::clock::{Clock, Limits};
 use super::events::Detect;
 use super::guard::Guard;
 use super::jumps::Jumps;
-use super::{Extras, ExtrasFor, Footing, PerComponent, Solver, error_at};
+use super::{Extras, ExtrasFor, PerComponent, Solver, Status, error_at};
 use super::{sensitivity, start};
 use crate::control::global::{self, Watch};
 use crate::control::steps::Steps;
@@ -19,10 +19,10 @@ use crate::error::{Cause, Error, Setting};
 use crate::iteration::matrix::{Class, Matrix};
 use crate::iteration::{Iteration, Options};
 use crate::linalg::presence::Maybe;
-use crate::linalg::size::{Heap, Size};
+use crate::linalg::size::{Allocator, Size};
 use crate::method::stepper::Stepper;
 use crate::method::{IntoMethod, Method, Profile, Radau};
-use crate::problem::space::Space;
+use crate::problem::context::Context;
 use crate::problem::start::StartOptions;
 use crate::problem::system::{BlockOf, Form, FormOf, Vector};
 use crate::problem::tolerance::Tolerance;
@@ -64,7 +64,7 @@ pub(super) struct Setup<P: System> {
     pub origin: [Vector<P::Real, P::Shape>; 2],
     pub tolerance: Tolerance<P::Real, P::Shape>,
     pub limits: Limits<P::Real>,
-    pub heap: Heap,
+    pub allocator: Allocator,
     /// The first setting that was found wrong when it was given.
     pub fault: Option<Setting>,
     pub starts: StartOptions,
@@ -74,14 +74,15 @@ impl<R: Real, P: System<Real = R>> Builder<P> {
     /// `state` comes in two parts, to be joined.
     #[cfg_attr(not(debug_assertions), inline(always))]
     pub(super) fn new(system: P, time: R, state: [&[R]; 2], slope: &[R]) -> Self {
-        let (size, mut heap) = (system.size(), Heap::default());
-        let mut origin = [size.vector(R::ZERO, &mut heap), size.vector(R::ZERO, &mut heap)];
+        let (size, mut allocator) = (system.size(), Allocator::default());
+        let mut origin =
+            [size.vector(R::ZERO, &mut allocator), size.vector(R::ZERO, &mut allocator)];
         copy_front(copy_front(&mut origin[0], state[0]), state[1]);
         copy_front(&mut origin[1], slope);
         let fault = (state[0].len() + state[1].len() != size.len()).then_some(Setting::State);
-        let tolerance = Tolerance::new(size, &mut heap);
+        let tolerance = Tolerance::new(size, &mut allocator);
         let (limits, starts) = (Limits::none(), StartOptions::default());
-        let setup = Setup { system, time, origin, tolerance, limits, heap, fault, starts };
+        let setup = Setup { system, time, origin, tolerance, limits, allocator, fault, starts };
         Self { setup, method: Radau, iteration: Unset, control: Unset, extras: Extras::NONE }
     }
 }
@@ -129,7 +130,7 @@ impl<R: Real, P: System<Real = R>, M: Method, I, C, X> Builder<P, M, I, C, X> {
                 fits && algebraic.index.iter().all(|&index| index >= 1)
             }
             None => {
-                let mut given = self.setup.system.size().vector(1, &mut self.setup.heap);
+                let mut given = self.setup.system.size().vector(1, &mut self.setup.allocator);
                 index.write(own_block::<P, _>(&mut given)) && given.iter().all(|&index| index == 1)
             }
         };
@@ -211,10 +212,10 @@ impl<R: Real, P: System<Real = R>, M: Method, I, C, X> Builder<P, M, I, C, X> {
         C: ControlChoice<R, M>,
         X: ExtrasFor<P>,
     {
-        let (time, mut heap) = (self.setup.time, mem::take(&mut self.setup.heap));
-        let assembled = self.assemble::<STEADY, _>(&mut heap, |solver| solver);
+        let (time, mut allocator) = (self.setup.time, mem::take(&mut self.setup.allocator));
+        let assembled = self.assemble::<STEADY, _>(&mut allocator, |solver| solver);
         let mut solver = assembled.map_err(|cause| error_at(time, R::ZERO, cause))?;
-        solver.start(&mut heap)?;
+        solver.start(&mut allocator)?;
         Ok(solver)
     }
 
@@ -222,7 +223,7 @@ impl<R: Real, P: System<Real = R>, M: Method, I, C, X> Builder<P, M, I, C, X> {
     #[cfg_attr(not(debug_assertions), inline(always))]
     pub(super) fn assemble<const STEADY: bool, Placed>(
         self,
-        heap: &mut Heap,
+        allocator: &mut Allocator,
         place: impl FnOnce(Solver<P, C::Method, I::Iteration, C::Control, X>) -> Placed,
     ) -> Result<Placed, Cause>
     where
@@ -236,7 +237,7 @@ impl<R: Real, P: System<Real = R>, M: Method, I, C, X> Builder<P, M, I, C, X> {
             self.iteration.resolve(),
             control,
             self.extras,
-            heap,
+            allocator,
             place,
         )
     }
@@ -257,30 +258,31 @@ impl<R: Real, P: System<Real = R>> Setup<P> {
         iteration: I,
         control: C,
         mut extras: X,
-        heap: &mut Heap,
+        allocator: &mut Allocator,
         place: impl FnOnce(Solver<P, M, I, C, X>) -> Placed,
     ) -> Result<Placed, Cause> {
         let Self { system, time, mut origin, tolerance, limits, fault, mut starts, .. } = self;
-        heap.check()?;
+        allocator.check()?;
         fault.map_or(Ok(()), |setting| Err(Cause::Invalid(setting)))?;
         limits.validate()?;
 
-        let layout = system.layout(time, &origin[0], heap)?;
-        let mut space = Space::new(&system, layout, tolerance, heap);
-        heap.check()?;
+        let layout = system.layout(time, &origin[0], allocator)?;
+        let mut context = Context::new(&system, layout, tolerance, allocator);
+        allocator.check()?;
         extras.breaks().validate()?;
-        space.break_points = X::Breaks::ON;
-        extras.guard().validate(space.block_len())?;
-        if !space.mass_is_finite() {
+        context.break_points = X::Breaks::ON;
+        extras.guard().validate(context.block_len())?;
+        if !context.mass_is_finite() {
             return Err(Cause::Invalid(Setting::MassMatrix));
         }
-        space.fixed_steps = control.fixed_step().is_some();
-        space.swept = FormOf::<R, P::Shape>::IS_IMPLICIT && I::Matrix::CLASS == Class::Simple;
+        context.fixed_steps = control.fixed_step().is_some();
+        context.fixed_point_form =
+            FormOf::<R, P::Shape>::IS_IMPLICIT && I::Matrix::CLASS == Class::Simple;
 
         // Sensitivities are for index 1 alone, so a start with them has nothing to detect.
         starts.detects_index &= P::SENSITIVITIES == 0 && !FormOf::<R, P::Shape>::IS_ODE;
-        let mut problem = Problem::new(system, space, heap);
-        heap.check()?;
+        let mut problem = Problem::new(system, context, allocator);
+        allocator.check()?;
         problem.configure_starts(starts, extras.guard().guarded());
         if const { STEADY } {
             start::find_steady_state(&mut problem, time, &mut origin, extras.guard())?;
@@ -291,31 +293,32 @@ impl<R: Real, P: System<Real = R>> Setup<P> {
             start::detect_index(&mut problem, time, &mut origin, most_index)?;
         }
 
-        let space = &mut problem.space;
-        if space.tolerance.highest_index > 3 && !space.fixed_steps {
+        let context = &mut problem.context;
+        if context.tolerance.highest_index > 3 && !context.fixed_steps {
             return Err(Cause::Invalid(Setting::Index));
         }
         if P::SENSITIVITIES > 0 {
-            sensitivity::check_suitable(space, iteration.options(), C::Slots::ESCORTED)?;
+            sensitivity::check_suitable(context, iteration.options(), C::Slots::ESCORTED)?;
         }
-        let stepper = method.stepper(space, iteration.options(), heap)?;
+        let stepper = method.stepper(context, iteration.options(), allocator)?;
         control.check(&stepper.profile())?;
-        check_count(iteration.options(), &stepper.profile(), space.fixed_steps)?;
+        check_count(iteration.options(), &stepper.profile(), context.fixed_steps)?;
 
-        let steps = Steps::new(|| stepper.blank_step(space, heap));
+        let steps = Steps::new(|| stepper.blank_step(context, allocator));
         if C::Slots::ESCORTED && (X::Events::ON || X::Guard::ON) {
             return Err(Cause::Unsuitable(
                 "the global error cannot be followed across events or the corrections of \
                  `non_negative`; use a local control, or solve piece by piece",
             ));
         } else if C::Slots::ESCORTED {
-            global::check_index(space.tolerance.highest_index)?;
+            global::check_index(context.tolerance.highest_index)?;
         }
-        let blank = |space: &_, heap: &mut _| stepper.blank_step(space, heap);
-        let watch = Maybe::new(|| Watch::new(space, control.global_demand(), blank, heap));
-        let scratch = core::array::from_fn(|_| space.size.scratch(R::ZERO, heap));
-        let (survey, carry) = (Survey::new(space.size, heap), space.size.vector(R::ZERO, heap));
-        let (clock, footing) = (Clock::new(time, limits), Footing::Stale);
+        let blank = |context: &_, allocator: &mut _| stepper.blank_step(context, allocator);
+        let watch = Maybe::new(|| Watch::new(context, control.global_demand(), blank, allocator));
+        let scratch = core::array::from_fn(|_| context.size.scratch(R::ZERO, allocator));
+        let (survey, carry) =
+            (Survey::new(context.size, allocator), context.size.vector(R::ZERO, allocator));
+        let (clock, status) = (Clock::new(time, limits), Status::Stale);
         Ok(place(Solver {
             problem,
             stepper,
@@ -329,7 +332,7 @@ impl<R: Real, P: System<Real = R>> Setup<P> {
             clock,
             origin,
             carry,
-            footing,
+            status,
             scratch,
             extras,
         }))

@@ -42,50 +42,55 @@ where
             Some((Failure::OutOfSlots | Failure::OutOfFill | Failure::Singular, _)) => None,
             Some((_, Some(Obstacle::Pole(_, i) | Obstacle::Growth(i)))) => Some(i),
             Some((_, Some(Obstacle::StateJump(_, jump)))) => Some(jump.equation),
-            Some((Failure::NotFinite, _)) => self.undefined_ahead(size).or(self.roughest(None)),
-            Some((Failure::Diverged, _)) => self.most_corrected().or(self.roughest(None)),
-            _ => self.roughest(rejection.and_then(|rejection| rejection.trial)),
+            Some((Failure::NotFinite, _)) => {
+                self.undefined_ahead(size).or(self.least_accurate(None))
+            }
+            Some((Failure::Diverged, _)) => self.most_corrected().or(self.least_accurate(None)),
+            _ => self.least_accurate(rejection.and_then(|rejection| rejection.trial)),
         };
-        let len = self.problem.space.block_len();
+        let len = self.problem.context.block_len();
         let of_dae =
-            !FormOf::<R, P::Shape>::IS_ODE && self.problem.space.tolerance.highest_index == 1;
+            !FormOf::<R, P::Shape>::IS_ODE && self.problem.context.tolerance.highest_index == 1;
         error_at(self.time(), size, cause).held_back_by(component.map(|i| i % len), of_dae)
     }
 
     /// The component that is least like a cubic, in a trial or else in the last step.
-    fn roughest(&self, trial: Option<Trial>) -> Option<usize> {
+    fn least_accurate(&self, trial: Option<Trial>) -> Option<usize> {
         let last = trial.map(|Trial(index)| index).or(self.steps.accepted())?;
-        let (step, space) = (&self.steps.slots()[usize::from(last)].step, &self.problem.space);
-        position_of_largest(space.size.len(), |i| {
+        let (step, context) = (&self.steps.slots()[usize::from(last)].step, &self.problem.context);
+        position_of_largest(context.size.len(), |i| {
             let weighted = |(k, weight): (usize, f32)| {
                 step.value(R::from_f32(k as f32 * 0.25), i) * R::from_f32(weight)
             };
             // A little of the change itself, since some dense outputs are cubics.
             let difference: R =
                 [0.999, -4.0, 6.0, -4.0, 1.001].into_iter().enumerate().map(weighted).sum();
-            difference.abs() * space.tolerance.weights[i]
+            difference.abs() * context.tolerance.weights[i]
         })
     }
 
     fn most_corrected(&mut self) -> Option<usize> {
-        let (matrix, space) = (self.stepper.matrix()?, &self.problem.space);
-        position_of_largest(space.size.len(), |i| matrix.correction(i) * space.tolerance.weights[i])
+        let (matrix, context) = (self.stepper.matrix()?, &self.problem.context);
+        position_of_largest(context.size.len(), |i| {
+            matrix.correction(i) * context.tolerance.weights[i]
+        })
     }
 
     /// The first equation that is not finite a few steps of the signed `size` along the slope.
     fn undefined_ahead(&mut self, size: R) -> Option<usize> {
         self.leave_step();
-        let ([state, slope], space) = (&self.origin, &mut self.problem.space);
+        let ([state, slope], context) = (&self.origin, &mut self.problem.context);
         let [ahead, rates] = &mut self.scratch;
-        let mut ahead = space.size.temporary(ahead, R::ZERO);
-        let mut rates = space.size.temporary(rates, R::ZERO);
+        let mut ahead = context.size.temporary(ahead, R::ZERO);
+        let mut rates = context.size.temporary(rates, R::ZERO);
         ahead.copy_from_slice(state);
         for time in [self.clock.time(), self.clock.time() + size] {
-            self.problem.model.rhs(space, Point { time, state: &ahead, slope }, &mut rates);
+            self.problem.model.rhs(context, Point { time, state: &ahead, slope }, &mut rates);
             if let Some(i) = rates.iter().position(|rate| !rate.is_finite()) {
                 return Some(i);
             }
-            let moving = ahead.iter_mut().zip(&*rates).take(space.differential_rows().unwrap_or(0));
+            let moving =
+                ahead.iter_mut().zip(&*rates).take(context.differential_rows().unwrap_or(0));
             moving.for_each(|(x, &rate)| *x += rate * size * R::from_f32(4.0));
         }
         None

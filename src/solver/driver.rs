@@ -8,7 +8,7 @@ use super::events::Detect;
 use super::global::Reach;
 use super::guard::Guard;
 use super::jumps::Retry;
-use super::{Event, ExtrasFor, Footing, Solver, Stop};
+use super::{Event, ExtrasFor, Solver, Status, Stop};
 use crate::control::survey::Obstacle;
 use crate::control::{StepControl, Trial, Trials, Verdict};
 use crate::error::{Cause, Error, Failure, Setting};
@@ -106,7 +106,7 @@ where
     /// Restarts, if the state may not fit the model.
     #[inline]
     pub(super) fn refresh(&mut self) -> Result<(), Cause> {
-        if self.footing == Footing::Stale {
+        if self.status == Status::Stale {
             let (size, time) = (self.clock.size, self.model_time());
             self.restart(time, None)?;
             // The old size is a fair guess, and the error test still guards it.
@@ -129,7 +129,7 @@ where
             let (stop, jumped) = self.extras.breaks().enter(self.clock.time(), target);
             if jumped {
                 self.leave_step();
-                (self.footing, self.clock.size) = (Footing::Stale, None);
+                (self.status, self.clock.size) = (Status::Stale, None);
             }
             if X::ANY {
                 self.refresh().map_err(|cause| self.error(cause))?;
@@ -151,7 +151,7 @@ where
                 Err(self.failure(cause, planned.interval.size, Some(&rejection)))
             });
         }
-        let reachable = self.problem.space.tolerance.check_reachable(self.unknowns());
+        let reachable = self.problem.context.tolerance.check_reachable(self.unknowns());
         reachable.map_err(|cause| self.error(cause))?;
         let mut retry = Retry::FIRST;
         loop {
@@ -187,7 +187,7 @@ where
     /// go on in such steps for good.
     #[inline]
     fn check_progress(&mut self, size: R) -> Result<(), Error> {
-        let tolerance = &self.problem.space.tolerance;
+        let tolerance = &self.problem.context.tolerance;
         let crawling = tolerance.highest_index > 1
             && tolerance.round_off_dominates
             && self.clock.is_hopeless(size.abs());
@@ -254,7 +254,7 @@ where
             steps: &mut self.steps,
             watch: self.watch.get_mut(),
             interval,
-            restart: (self.footing != Footing::Stepping).then_some([state, slope]),
+            restart: (self.status != Status::Stepping).then_some([state, slope]),
             tried: 0,
             latest: None,
             survey: &mut self.survey,
@@ -278,7 +278,7 @@ where
             Verdict::Accept { .. } => (Failure::OutOfSlots, 0.5),
             Verdict::Reject { failure, ratio } => (failure, ratio),
         };
-        self.problem.space.stats.rejections += 1;
+        self.problem.context.stats.rejections += 1;
         Err(Rejection { failure, ratio, trial, obstacle })
     }
 
@@ -296,10 +296,10 @@ where
     #[cfg_attr(not(debug_assertions), inline(always))]
     fn guard_admits(&mut self, Trial(index): Trial) -> bool {
         !X::Guard::ON || {
-            let last = self.steps.last().filter(|_| self.footing == Footing::Stepping);
+            let last = self.steps.last().filter(|_| self.status == Status::Stepping);
             let start = last.map_or(&*self.origin[0], Step::end);
             let end = self.steps.slots()[usize::from(index)].step.end();
-            self.extras.guard_mut().admits(start, end, &self.problem.space.tolerance.atol)
+            self.extras.guard_mut().admits(start, end, &self.problem.context.tolerance.atol)
         }
     }
 
@@ -310,18 +310,18 @@ where
             self.carry_rounding(index);
         }
         self.clock.advance(planned);
-        self.footing = Footing::Stepping;
+        self.status = Status::Stepping;
         self.problem.model.system.delays().fill(R::ZERO);
-        let space = &mut self.problem.space;
-        space.stats.steps += 1;
-        space.stats.round_off_steps += u64::from(space.tolerance.round_off_dominates);
+        let context = &mut self.problem.context;
+        context.stats.steps += 1;
+        context.stats.round_off_steps += u64::from(context.tolerance.round_off_dominates);
 
         if X::Guard::ON && self.extras.guard().needs_clipping(self.state()) {
             self.extras.guard().clip(self.steps.slots_mut()[usize::from(index)].step.end_mut());
             if !FormOf::<R, P::Shape>::IS_ODE {
                 // The constraints must follow.
                 self.leave_step();
-                self.footing = Footing::Stale;
+                self.status = Status::Stale;
             }
         }
     }

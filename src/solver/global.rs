@@ -77,7 +77,7 @@ where
     #[cfg_attr(not(debug_assertions), inline(always))]
     pub(super) fn forget_global_error(&mut self) {
         if let Some(watch) = self.watch.get_mut() {
-            watch.forget(&mut self.problem.space.tolerance);
+            watch.forget(&mut self.problem.context.tolerance);
         }
         if self.controls_global_error() {
             // Nothing is left to judge its dense output by.
@@ -128,7 +128,7 @@ where
             else {
                 return Err(outcome.err().unwrap_or_else(|| self.shortfall(excess)));
             };
-            self.problem.space.stats.abandoned_passes += 1;
+            self.problem.context.stats.abandoned_passes += 1;
             self.extras.breaks().reset();
             outcome = self.begin_pass().and_then(|()| self.run_to(from, calls));
         }
@@ -150,9 +150,9 @@ where
     fn begin_pass(&mut self) -> Result<(), Error> {
         let Some(watch) = self.watch.get_mut() else { return Ok(()) };
         let time = watch.anchor_time.unwrap_or(self.clock.time());
-        watch.begin_pass(&mut self.problem.space.tolerance);
+        watch.begin_pass(&mut self.problem.context.tolerance);
         self.origin.iter_mut().zip(&watch.anchor).for_each(|(to, from)| to.copy_from_slice(from));
-        self.footing = super::Footing::Restarted;
+        self.status = super::Status::Restarted;
         self.steps.clear();
         self.clock.set(time);
         let time = self.model_time();

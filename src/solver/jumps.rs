@@ -9,7 +9,7 @@ use core::ops::Deref;
 use super::breaks::clearance;
 use super::driver::Rejection;
 use super::guard::Guard;
-use super::{ExtrasFor, Footing, Solver, error_at};
+use super::{ExtrasFor, Solver, Status, error_at};
 use crate::control::steps::Steps;
 use crate::control::survey::{Along, Jump, Line, Obstacle, Path, Purpose, Scene};
 use crate::control::{Capacity, Norm, StepControl, Trial};
@@ -140,14 +140,14 @@ impl Route {
         self,
         steps: &'a Steps<R, S, C>,
         [start, slope]: &'a [impl Deref<Target = [R]>; 2],
-        footing: Footing,
+        status: Status,
         interval: &Interval<R>,
     ) -> Curve<'a, R, S, C> {
         match (self, steps.accepted().zip(steps.interval())) {
             (Self::Trial(Trial(last)), _) => {
                 Curve::Along(Along { steps, last, from: R::ZERO, scale: R::ONE })
             }
-            (_, Some((last, before))) if footing == Footing::Stepping => Curve::Along(Along {
+            (_, Some((last, before))) if status == Status::Stepping => Curve::Along(Along {
                 steps,
                 last,
                 from: R::ONE,
@@ -184,7 +184,7 @@ where
     #[inline]
     pub(super) fn is_guarded(&mut self) -> bool {
         let time = self.model_time();
-        let last = self.steps.last().filter(|_| self.footing == Footing::Stepping);
+        let last = self.steps.last().filter(|_| self.status == Status::Stepping);
         self.problem.is_guarded(time, last.map_or(&*self.origin[0], Step::end))
     }
 
@@ -224,7 +224,7 @@ where
 
     fn start_afresh(&mut self) {
         self.leave_step();
-        (self.footing, self.clock.size) = (Footing::Stale, None);
+        (self.status, self.clock.size) = (Status::Stale, None);
     }
 
     /// The length of the next attempt after a rejection, for which the control would take a
@@ -309,14 +309,15 @@ where
 
     #[cold]
     fn hop_if_due(&mut self, stop: R, length: R) {
-        let (space, Some(step)) = (&self.problem.space, self.steps.last()) else { return };
-        let moved = space.tolerance.measure(Norm::Max, |i| step.end()[i] - step.value(R::ZERO, i));
+        let (context, Some(step)) = (&self.problem.context, self.steps.last()) else { return };
+        let moved =
+            context.tolerance.measure(Norm::Max, |i| step.end()[i] - step.value(R::ZERO, i));
         if moved > R::from_f32(PROGRESS) {
             self.jumps.reversals = 0;
         }
         let (time, due) = (self.time(), self.jumps.hop == Hop::Due);
         self.jumps.hop = Hop::None;
-        if !due || time == stop || self.footing != Footing::Stepping {
+        if !due || time == stop || self.status != Status::Stepping {
             return;
         }
         let size = (stop - time).clamp(-length * R::HALF, length * R::HALF);
@@ -345,15 +346,15 @@ where
         jump: Jump<R>,
         retry: &mut Retry<R>,
     ) -> Result<bool, Error> {
-        let (space, way) = (&self.problem.space, share * interval.size.abs());
-        let curve = route.curve(&self.steps, &self.origin, self.footing, &interval);
+        let (context, way) = (&self.problem.context, share * interval.size.abs());
+        let curve = route.curve(&self.steps, &self.origin, self.status, &interval);
         let change = |i| curve.path().value(share, i) - curve.path().value(R::ZERO, i);
-        let moved = space
+        let moved = context
             .tolerance
-            .measure(Norm::Max, |i| if space.is_algebraic(i) { R::ZERO } else { change(i) });
+            .measure(Norm::Max, |i| if context.is_algebraic(i) { R::ZERO } else { change(i) });
         // Only a differential equation tells what it costs to jump so much too early.
-        let early = match jump.equation < space.differential_rows().unwrap_or(0) {
-            true => way * jump.size.abs() * space.tolerance.weights[jump.equation],
+        let early = match jump.equation < context.differential_rows().unwrap_or(0) {
+            true => way * jump.size.abs() * context.tolerance.weights[jump.equation],
             false => way / (retry.longest.max(interval.size.abs()) * R::EPSILON.sqrt()),
         };
         let unresolved = way <= self.clock.shortest() * R::from_f32(4.0);
@@ -370,13 +371,13 @@ where
     /// Moves the state to a share of a route. Returns the model's time there.
     fn hop(&mut self, route: Route, interval: Interval<R>, share: R, jump: Jump<R>) -> R {
         {
-            let curve = route.curve(&self.steps, &self.origin, self.footing, &interval);
-            let mut beyond = self.problem.space.size.temporary(&mut self.scratch[0], R::ZERO);
+            let curve = route.curve(&self.steps, &self.origin, self.status, &interval);
+            let mut beyond = self.problem.context.size.temporary(&mut self.scratch[0], R::ZERO);
             beyond.iter_mut().enumerate().for_each(|(i, x)| *x = curve.path().value(share, i));
             if let Some(slope) = self
                 .steps
                 .last()
-                .filter(|_| self.footing == Footing::Stepping)
+                .filter(|_| self.status == Status::Stepping)
                 .and_then(Step::end_slope)
             {
                 self.origin[1].copy_from_slice(slope);
@@ -384,7 +385,7 @@ where
             self.origin[0].copy_from_slice(&beyond);
         }
         self.extras.guard().clip(&mut self.origin[0]);
-        (self.footing, self.clock.size) = (Footing::Stale, None);
+        (self.status, self.clock.size) = (Status::Stale, None);
         let (jumps, equation, upward) =
             (&mut self.jumps, jump.equation as u32, jump.size > R::ZERO);
         jumps.reversals += u8::from(jumps.equation == equation && jumps.upward != upward);
@@ -401,22 +402,23 @@ where
     ) -> Option<Obstacle<R>> {
         let interval = &self.seen_from_inside(interval);
         let (problem, [state, slope]) = (&mut self.problem, &mut self.origin);
-        let of_index_one = problem.space.tolerance.highest_index == 1 && !problem.space.swept;
+        let of_index_one =
+            problem.context.tolerance.highest_index == 1 && !problem.context.fixed_point_form;
         if const { !FormOf::<R, P::Shape>::IS_ODE }
-            && self.footing != Footing::Stepping
+            && self.status != Status::Stepping
             && of_index_one
         {
             // A restart leaves out the slopes of the algebraic variables.
-            let mut found = problem.space.size.temporary(&mut self.scratch[0], R::ZERO);
+            let mut found = problem.context.size.temporary(&mut self.scratch[0], R::ZERO);
             found.copy_from_slice(slope);
             problem.find_slope(interval.first, state, &mut found);
             if found.iter().all(|rate| rate.is_finite()) {
                 slope.copy_from_slice(&found);
             }
         }
-        let curve = route.curve(&self.steps, &self.origin, self.footing, interval);
+        let curve = route.curve(&self.steps, &self.origin, self.status, interval);
         let (problem, path) = (&mut self.problem, curve.path());
-        problem.space.tolerance.weigh(interval.size, |i| path.value(R::ZERO, i).abs());
+        problem.context.tolerance.weigh(interval.size, |i| path.value(R::ZERO, i).abs());
         self.survey
             .switches(Scene { problem, matrix: self.stepper.matrix(), interval, path }, purpose)
     }

@@ -52,7 +52,7 @@ use crate::error::{Cause, Error, Number, Setting};
 use crate::iteration::{Iteration, ModifiedNewton};
 use crate::linalg::layout::Layout;
 use crate::linalg::presence::Maybe;
-use crate::linalg::size::{Heap, Size};
+use crate::linalg::size::{Allocator, Size};
 use crate::method::stepper::{Step, Stepper};
 use crate::method::{Method, Radau};
 use crate::problem::system::{BlockOf, Form, FormOf, Scratch, Vector};
@@ -120,7 +120,7 @@ where
     origin: [Vector<P::Real, P::Shape>; 2],
     /// What rounding has kept out of the state, in single precision.
     carry: Vector<P::Real, P::Shape>,
-    footing: Footing,
+    status: Status,
     /// The steps in a row that only round-off has excused, at no useful length.
     crawls: u8,
     scratch: [Scratch<P::Real, P::Shape>; 2],
@@ -129,7 +129,7 @@ where
 
 /// Where the current state is, and whether a step can start from it.
 #[derive(Clone, Copy, PartialEq, Eq)]
-enum Footing {
+enum Status {
     /// At the end of the accepted step.
     Stepping,
     /// In `origin`, consistent with the model.
@@ -190,14 +190,14 @@ where
     /// The current state; for a semi-explicit problem, x and then y.
     #[inline]
     pub fn state(&self) -> &[R] {
-        &self.unknowns()[..self.problem.space.block_len()]
+        &self.unknowns()[..self.problem.context.block_len()]
     }
 
     /// The current state, followed by its sensitivities.
     #[cfg_attr(not(debug_assertions), inline(always))]
     fn unknowns(&self) -> &[R] {
         match self.steps.accepted() {
-            Some(last) if self.footing == Footing::Stepping => {
+            Some(last) if self.status == Status::Stepping => {
                 self.steps.slots()[usize::from(last)].step.end()
             }
             _ => &self.origin[0],
@@ -206,7 +206,7 @@ where
 
     /// The work done so far.
     pub fn stats(&self) -> Stats {
-        self.problem.space.stats
+        self.problem.context.stats
     }
 
     /// The model.
@@ -220,7 +220,7 @@ where
     /// variables consistent with the new one.
     pub fn model_mut(&mut self) -> &mut P::Model {
         self.leave_step();
-        self.footing = Footing::Stale;
+        self.status = Status::Stale;
         self.forget_global_error();
         self.extras.events().disturb(false);
         self.problem.model.system.model_mut()
@@ -230,7 +230,7 @@ where
     ///
     /// For a run-time size this allocates the result; [`Solver::interpolate_into`] does not.
     pub fn interpolate(&self, t: R) -> Result<State<P>, Error> {
-        let mut values = self.problem.space.layout.size().owned(R::ZERO);
+        let mut values = self.problem.context.layout.size().owned(R::ZERO);
         self.interpolate_into(t, values.as_mut()).map(|()| values)
     }
 
@@ -271,7 +271,7 @@ where
     /// Starts anew from `x0` at `t0`, with the same model and settings. It costs less than a build,
     /// and the run that follows is the one that a new solver would make.
     pub fn reset(&mut self, t0: R, x0: &[R]) -> Result<(), Error> {
-        let spent = core::mem::take(&mut self.problem.space.stats);
+        let spent = core::mem::take(&mut self.problem.context.stats);
         self.leave_step();
         // An implicit equation may have several slopes, among which the guess chooses.
         let slope = FormOf::<R, P::Shape>::IS_IMPLICIT.then(|| self.origin[1].clone());
@@ -284,7 +284,7 @@ where
             if let Some(slope) = slope {
                 self.origin[1] = slope;
             }
-            self.problem.space.stats = spent;
+            self.problem.context.stats = spent;
             self.error(cause)
         })?;
         self.steps.clear();
@@ -298,9 +298,13 @@ where
 
     /// Completes a solver that was just assembled, and makes its initial values consistent.
     #[inline]
-    fn start(&mut self, heap: &mut Heap) -> Result<(), Error> {
-        M::furnish::<R, P::Shape, I::Matrix>(&mut self.stepper, &self.problem.space, heap);
-        heap.check().map_err(|cause| self.error(cause))?;
+    fn start(&mut self, allocator: &mut Allocator) -> Result<(), Error> {
+        M::initialise::<R, P::Shape, I::Matrix>(
+            &mut self.stepper,
+            &self.problem.context,
+            allocator,
+        );
+        allocator.check().map_err(|cause| self.error(cause))?;
         if P::SENSITIVITIES > 0 {
             self.problem
                 .seed_sensitivities(&mut self.origin[0])
@@ -322,7 +326,7 @@ where
 
     /// Copies the end of the accepted step to `origin`, since the next step will not continue it.
     fn leave_step(&mut self) {
-        if let Some(last) = self.steps.accepted().filter(|_| self.footing == Footing::Stepping) {
+        if let Some(last) = self.steps.accepted().filter(|_| self.status == Status::Stepping) {
             let step = &self.steps.slots()[usize::from(last)].step;
             self.origin[0].copy_from_slice(step.end());
             if let Some(slope) = step.end_slope() {
@@ -343,7 +347,7 @@ where
     /// changed.
     fn restart(&mut self, time: R, values: Option<&[R]>) -> Result<(), Cause> {
         {
-            let (size, [state, slope]) = (self.problem.space.size, &mut self.scratch);
+            let (size, [state, slope]) = (self.problem.context.size, &mut self.scratch);
             let (mut state, mut slope) =
                 (size.temporary(state, R::ZERO), size.temporary(slope, R::ZERO));
             state.copy_from_slice(&self.origin[0]);
@@ -360,21 +364,22 @@ where
             if P::SENSITIVITIES > 0 && values.is_some() {
                 self.problem.seed_sensitivities(&mut state)?;
             }
-            self.problem.space.tolerance.validate(&state)?;
-            self.problem.space.tolerance.forget_noise();
+            self.problem.context.tolerance.validate(&state)?;
+            self.problem.context.tolerance.forget_noise();
             let delayed = self.problem.model.system.delays().iter().any(|&delay| delay != R::ZERO);
             self.problem.audited(|problem| match delayed && values.is_none() {
                 true => problem.make_consistent_at_event(time, &mut state, &mut slope),
                 false => problem.make_consistent(time, &mut state, &mut slope),
             })?;
-            if self.extras.guard().violated(&state, &self.problem.space.tolerance.atol).is_some() {
+            if self.extras.guard().violated(&state, &self.problem.context.tolerance.atol).is_some()
+            {
                 return Err(Cause::Invalid(Setting::NonNegative));
             }
             self.extras.guard().clip(&mut state);
             self.origin[0].copy_from_slice(&state);
             self.origin[1].copy_from_slice(&slope);
         }
-        self.footing = Footing::Restarted;
+        self.status = Status::Restarted;
         if values.is_some() {
             self.problem.model.system.delays().fill(R::ZERO);
             self.carry.fill(R::ZERO);
@@ -383,9 +388,9 @@ where
         self.jumps.restart();
         self.crawls = 0;
         self.survey.restart();
-        self.problem.space.smooth = false;
-        let space = &self.problem.space;
-        self.stepper.restart(space, &self.origin[0][..space.block_len()]);
+        self.problem.context.smooth = false;
+        let context = &self.problem.context;
+        self.stepper.restart(context, &self.origin[0][..context.block_len()]);
         self.control.restart();
         self.clock.restart();
         Ok(())

@@ -5,7 +5,7 @@ use core::mem::{self, MaybeUninit};
 use super::choice::{ControlChoice, IterationChoice};
 use super::{Builder, ExtrasFor, Solver, error_at};
 use crate::error::{Cause, Error};
-use crate::linalg::size::Heap;
+use crate::linalg::size::Allocator;
 use crate::method::Method;
 use crate::problem::System;
 use crate::scalar::Real;
@@ -43,10 +43,10 @@ impl<R: Real, P: System<Real = R>, M: Method, I, C, X> Builder<P, M, I, C, X> {
         C: ControlChoice<R, M>,
         X: ExtrasFor<P>,
     {
-        let (time, mut heap) = (self.setup.time, mem::take(&mut self.setup.heap));
-        let assembled = self.assemble_in(&mut heap, place);
+        let (time, mut allocator) = (self.setup.time, mem::take(&mut self.setup.allocator));
+        let assembled = self.assemble_in(&mut allocator, place);
         let solver = assembled.map_err(|cause| error_at(time, R::ZERO, cause))?;
-        solver.start(&mut heap)?;
+        solver.start(&mut allocator)?;
         Ok(solver)
     }
 
@@ -55,7 +55,7 @@ impl<R: Real, P: System<Real = R>, M: Method, I, C, X> Builder<P, M, I, C, X> {
     #[expect(clippy::type_complexity, reason = "as for `build_in`")]
     fn assemble_in<'a>(
         self,
-        heap: &mut Heap,
+        allocator: &mut Allocator,
         place: &'a mut MaybeUninit<Solver<P, C::Method, I::Iteration, C::Control, X>>,
     ) -> Result<&'a mut Solver<P, C::Method, I::Iteration, C::Control, X>, Cause>
     where
@@ -63,6 +63,6 @@ impl<R: Real, P: System<Real = R>, M: Method, I, C, X> Builder<P, M, I, C, X> {
         C: ControlChoice<R, M>,
         X: ExtrasFor<P>,
     {
-        self.assemble::<false, _>(heap, |solver| place.write(solver))
+        self.assemble::<false, _>(allocator, |solver| place.write(solver))
     }
 }

@@ -104,7 +104,7 @@ where
         if let Err(cause) =
             self.problem.model.pattern_holds().and(outcome.map_err(Cause::FixedStepFailed))
         {
-            self.problem.space.stats.rejections += 1;
+            self.problem.context.stats.rejections += 1;
             return Err(error_at(self.time(), planned.interval.size, cause));
         }
         self.commit(Trial(free), &planned);
@@ -119,7 +119,7 @@ where
         let count = u64::from(self.corrections_per_tick().map_err(|cause| self.error(cause))?);
         let again = evaluates_again::<R, P::Shape>(self.stepper.facts(), self.iteration.options());
         // Above index 1, the estimate of round-off may ask how the model changes with time.
-        let evaluations = u64::from(self.problem.space.tolerance.highest_index > 1);
+        let evaluations = u64::from(self.problem.context.tolerance.highest_index > 1);
         let mut cost = TickCost { evaluations, jacobians: 0, factorisations: 0, iterations: 0 };
         let mut first = 0;
         while first < S {
@@ -148,7 +148,9 @@ where
         let facts = self.stepper.facts();
         // Only such a step neither reads the old algebraic variables nor has to seek the new ones.
         let lands_on_constraints = facts.stiffly_accurate && facts.explicit_stages == 0;
-        if !FormOf::<R, P::Shape>::IS_ODE && (!lands_on_constraints || self.problem.space.swept) {
+        if !FormOf::<R, P::Shape>::IS_ODE
+            && (!lands_on_constraints || self.problem.context.fixed_point_form)
+        {
             return Err(Cause::Unsuitable(
                 "`tick` on a DAE needs a stiffly accurate tableau with no explicit stage, such as \
                  `RadauIIA`, and on an implicit problem a Newton iteration",

@@ -4,7 +4,7 @@
 //! at zero, the y that belongs to the step's x may still be many tolerances from the step's y. A
 //! shorter step then cannot move x far enough, and only makes the jump in y look worse.
 
-use super::{ExtrasFor, Footing, Solver};
+use super::{ExtrasFor, Solver, Status};
 use crate::control::{Norm, StepControl};
 use crate::iteration::Iteration;
 use crate::linalg::size::Size;
@@ -28,18 +28,18 @@ where
     /// Starts afresh if the state of an index-1 DAE is off its constraints. Returns whether it was.
     #[cold]
     pub(super) fn resettle(&mut self) -> bool {
-        let space = &self.problem.space;
-        if self.footing != Footing::Stepping || space.tolerance.highest_index > 1 {
+        let context = &self.problem.context;
+        if self.status != Status::Stepping || context.tolerance.highest_index > 1 {
             return false;
         }
         self.leave_step();
         if !self.settles_nearby() {
             return false;
         }
-        self.footing = Footing::Stale;
+        self.status = Status::Stale;
         let restarted = self.refresh().is_ok();
         if !restarted {
-            self.footing = Footing::Stepping;
+            self.status = Status::Stepping;
         }
         restarted
     }
@@ -47,17 +47,17 @@ where
     /// Whether the consistent point is noticeably far away, and yet on the same branch: then the
     /// defect falls on the way to it. Past a fold or a pole it would rise.
     fn settles_nearby(&mut self) -> bool {
-        let (time, size) = (self.model_time(), self.problem.space.size);
+        let (time, size) = (self.model_time(), self.problem.context.size);
         let ([given, guess], [state, slope]) = (&mut self.origin, &mut self.scratch);
         let (mut state, mut slope) =
             (size.temporary(state, R::ZERO), size.temporary(slope, R::ZERO));
         let least = R::from_f32(LEAST_OFFSET);
         // A failed iteration may have left any weights.
-        self.problem.space.tolerance.weigh(R::ONE, |i| given[i].abs());
+        self.problem.context.tolerance.weigh(R::ONE, |i| given[i].abs());
         state.copy_from_slice(given);
         slope.copy_from_slice(guess);
         if self.problem.make_consistent(time, &mut state, &mut slope).is_err()
-            || self.problem.space.tolerance.measure(Norm::Max, |i| state[i] - given[i]) <= least
+            || self.problem.context.tolerance.measure(Norm::Max, |i| state[i] - given[i]) <= least
         {
             return false;
         }
@@ -65,10 +65,10 @@ where
         let [at_start, halfway, _] = self.survey.spare_vectors();
         let (mut at_start, mut halfway) =
             (size.temporary(at_start, R::ZERO), size.temporary(halfway, R::ZERO));
-        let (model, space) = (&self.problem.model, &mut self.problem.space);
-        model.defect(space, Point { time, state: given, slope: &slope }, &mut at_start);
-        model.defect(space, Point { time, state: &state, slope: &slope }, &mut halfway);
-        let first = space.differential_rows().unwrap_or(0);
+        let (model, context) = (&self.problem.model, &mut self.problem.context);
+        model.defect(context, Point { time, state: given, slope: &slope }, &mut at_start);
+        model.defect(context, Point { time, state: &state, slope: &slope }, &mut halfway);
+        let first = context.differential_rows().unwrap_or(0);
         let mut rows = at_start.iter().zip(&*halfway).skip(first);
         let noise =
             Norm::Max.of(size.len() - first, |i| at_start[first + i]) * R::EPSILON.sqrt().sqrt();

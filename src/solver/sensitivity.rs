@@ -10,8 +10,8 @@ use crate::iteration::{Iteration, Options};
 use crate::linalg::layout::Layout;
 use crate::linalg::size::Size;
 use crate::method::Method;
+use crate::problem::context::Context;
 use crate::problem::sensitivity::forms::Differentiable;
-use crate::problem::space::Space;
 use crate::problem::system::Shape;
 use crate::problem::tolerance::Tolerance;
 use crate::problem::{SensitivityProblem, System, Vary};
@@ -40,37 +40,40 @@ impl<R: Real, P: System<Real = R>, M, I, C, X> Builder<P, M, I, C, X> {
             origin: [x0, dx0],
             tolerance: given,
             limits,
-            mut heap,
+            mut allocator,
             fault,
             starts,
         } = setup;
         let system = SensitivityProblem::new(system, varied);
         let size = system.size();
-        let mut origin = [size.vector(R::ZERO, &mut heap), size.vector(R::ZERO, &mut heap)];
-        let mut tolerance =
-            Tolerance::<R, <SensitivityProblem<P, K, R> as System>::Shape>::new(size, &mut heap);
+        let mut origin =
+            [size.vector(R::ZERO, &mut allocator), size.vector(R::ZERO, &mut allocator)];
+        let mut tolerance = Tolerance::<R, <SensitivityProblem<P, K, R> as System>::Shape>::new(
+            size,
+            &mut allocator,
+        );
         origin[0][..x0.len()].copy_from_slice(&x0);
         origin[1][..x0.len()].copy_from_slice(&dx0);
         tolerance.rtol[..x0.len()].copy_from_slice(&given.rtol);
         tolerance.atol[..x0.len()].copy_from_slice(&given.atol);
         tolerance.highest_index = given.highest_index;
-        let setup = Setup { system, time, origin, tolerance, limits, heap, fault, starts };
+        let setup = Setup { system, time, origin, tolerance, limits, allocator, fault, starts };
         Builder { setup, method, iteration, control, extras }
     }
 }
 
 /// Refuses the settings under which sensitivities would be wrong.
 pub(super) fn check_suitable<R: Real, D: Shape<R>>(
-    space: &Space<R, D>,
+    context: &Context<R, D>,
     options: Options,
     follows_global_error: bool,
 ) -> Result<(), Cause> {
-    Err(Cause::Unsuitable(if space.tolerance.highest_index > 1 || space.swept {
+    Err(Cause::Unsuitable(if context.tolerance.highest_index > 1 || context.fixed_point_form {
         "sensitivities need consistent initial values, which are found only at index 1; reduce \
          the index of the model, and use a Newton iteration"
     } else if follows_global_error {
         "the global error of sensitivities is not followed; use a local control"
-    } else if options.count.is_some() && !(space.fixed_steps || options.allow_too_few) {
+    } else if options.count.is_some() && !(context.fixed_steps || options.allow_too_few) {
         "sensitivities converge later than the state, so no fixed count of iterations is known to \
          keep the error estimate valid; iterate to the tolerance, or opt in with `allow_too_few`"
     } else {
@@ -90,7 +93,7 @@ where
     /// Rewords a cause that names a position among the sensitivities.
     #[cfg_attr(not(debug_assertions), inline(always))]
     pub(super) fn in_terms_of_state(&self, cause: Cause) -> Cause {
-        let len = self.problem.space.block_len();
+        let len = self.problem.context.block_len();
         match cause {
             _ if P::SENSITIVITIES == 0 => cause,
             Cause::UndefinedAtStart { component } if component >= len => Cause::Unsuitable(
@@ -116,7 +119,7 @@ where
 {
     /// The derivatives of the current state, in the order in which they were asked for.
     pub fn sensitivities(&self) -> [&[R]; K] {
-        let len = self.problem.space.block_len();
+        let len = self.problem.context.block_len();
         array::from_fn(|k| &self.unknowns()[(k + 1) * len..][..len])
     }
 
@@ -125,11 +128,11 @@ where
         &self,
         t: R,
     ) -> Result<[State<SensitivityProblem<P, K, R>>; K], Error> {
-        let space = &self.problem.space;
-        let (mut all, len) = (space.size.owned(R::ZERO), space.block_len());
+        let context = &self.problem.context;
+        let (mut all, len) = (context.size.owned(R::ZERO), context.block_len());
         self.interpolate_leading(t, all.as_mut())?;
         Ok(array::from_fn(|k| {
-            let mut block = space.layout.size().owned(R::ZERO);
+            let mut block = context.layout.size().owned(R::ZERO);
             block.as_mut().copy_from_slice(&all.as_ref()[(k + 1) * len..][..len]);
             block
         }))

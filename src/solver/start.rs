@@ -123,12 +123,12 @@ where
     /// The index of each variable of a DAE, as declared or as last detected. Empty for an ODE. See
     /// [`Builder::detect_index`] for an example.
     pub fn indices(&self) -> &[u8] {
-        let space = &self.problem.space;
-        space
+        let context = &self.problem.context;
+        context
             .tolerance
             .algebraic
             .get()
-            .map_or(&[], |algebraic| &algebraic.index[..space.block_len()])
+            .map_or(&[], |algebraic| &algebraic.index[..context.block_len()])
     }
 }
 
@@ -145,7 +145,7 @@ fn check_start<R: Real, P: System<Real = R>>(
     } else if !state.iter().chain(&**slope).all(|value| value.is_finite()) {
         Err(Cause::Invalid(Setting::State))
     } else {
-        problem.space.tolerance.validate(state)
+        problem.context.tolerance.validate(state)
     }
 }
 
@@ -158,7 +158,7 @@ pub(super) fn detect_index<R: Real, P: System<Real = R>>(
     check_start(problem, time, origin)?;
     let [state, slope] = origin;
     // A later call to `index` would have ended the detection, so these are from an earlier one.
-    problem.space.tolerance.set_indices(|_| 1);
+    problem.context.tolerance.set_indices(|_| 1);
     problem.detect_index(time, state, slope, most_index);
     Ok(())
 }

@@ -2,7 +2,7 @@
 
 use core::array;
 
-use crate::linalg::size::{Heap, Size};
+use crate::linalg::size::{Allocator, Size};
 use crate::method::stepper::Step;
 use crate::problem::system::{Shape, Vector};
 use crate::scalar::Real;
@@ -38,13 +38,17 @@ pub struct Parts<'a, R: Real, D: Shape<R>, S> {
 }
 
 impl<R: Real, D: Shape<R>, S: Step<R>> Companions<R, D, S> {
-    pub fn new(size: D::Size, mut blank: impl FnMut(&mut Heap) -> S, heap: &mut Heap) -> Self {
+    pub fn new(
+        size: D::Size,
+        mut blank: impl FnMut(&mut Allocator) -> S,
+        allocator: &mut Allocator,
+    ) -> Self {
         Self {
-            banks: array::from_fn(|_| array::from_fn(|_| blank(heap))),
+            banks: array::from_fn(|_| array::from_fn(|_| blank(allocator))),
             flipped: false,
             live: 0,
             tried: 0,
-            seed: array::from_fn(|_| size.vector(R::ZERO, heap)),
+            seed: array::from_fn(|_| size.vector(R::ZERO, allocator)),
         }
     }
 

@@ -1,10 +1,10 @@
 //! The error of the answer, seen from companion solutions that share the solver's steps.
 
+pub(super) mod companion_attempts;
 mod companions;
-pub(super) mod escort;
+mod divergence;
 mod estimated;
 mod local_global;
-mod straying;
 mod targets;
 mod watch;
 

@@ -1,8 +1,8 @@
 //! The tolerances that the user gave, and the local ones that are made from them.
 
-use crate::linalg::size::{Heap, Size};
+use crate::linalg::size::{Allocator, Size};
 use crate::problem::Norm;
-use crate::problem::space::Space;
+use crate::problem::context::Context;
 use crate::problem::system::{Shape, Vector};
 use crate::problem::tolerance::Tolerance;
 use crate::scalar::{Lanes, Real};
@@ -73,17 +73,21 @@ pub struct Targets<R: Real, D: Shape<R>> {
 }
 
 impl<R: Real, D: Shape<R>> Targets<R, D> {
-    pub fn new(space: &mut Space<R, D>, demand: Option<Demand<R>>, heap: &mut Heap) -> Self {
-        let Space { size, tolerance, .. } = space;
+    pub fn new(
+        context: &mut Context<R, D>,
+        demand: Option<Demand<R>>,
+        allocator: &mut Allocator,
+    ) -> Self {
+        let Context { size, tolerance, .. } = context;
         let mut adopt = |given: &mut [R], demanded: Option<R>| {
             demanded.into_iter().for_each(|value| given.fill(value));
-            let mut copy = size.vector(R::ZERO, heap);
+            let mut copy = size.vector(R::ZERO, allocator);
             copy.iter_mut().zip(given).for_each(|(copy, given)| *copy = *given);
             copy
         };
         let rtol = adopt(&mut tolerance.rtol, demand.and_then(|demand| demand.rtol));
         let atol = adopt(&mut tolerance.atol, demand.and_then(|demand| demand.atol));
-        let (recent, scale) = (size.vector(Recent::NOTHING, heap), R::from_f32(FIRST_SCALE));
+        let (recent, scale) = (size.vector(Recent::NOTHING, allocator), R::from_f32(FIRST_SCALE));
         Self { rtol, atol, recent, peak: R::ZERO, scale }
     }
 

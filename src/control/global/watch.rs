@@ -3,14 +3,14 @@
 use core::array;
 
 use super::companions::Companions;
-use super::straying::Straying;
+use super::divergence::Divergence;
 use super::targets::{Demand, Grade, Targets};
-use crate::linalg::size::{Heap, Size};
+use crate::linalg::size::{Allocator, Size};
 use crate::method::stepper::Step;
-use crate::problem::space::Space;
+use crate::problem::context::Context;
 use crate::problem::system::{Shape, Vector};
 use crate::problem::tolerance::Tolerance;
-use crate::scalar::{Real, rough};
+use crate::scalar::{Real, fast_log};
 
 /// The factor on the distance between the fine and the coarse solution. That distance is the
 /// larger error by far at high order, but only equal to it at order 1, as across a jump, and
@@ -28,7 +28,7 @@ const AIM: f32 = 0.15;
 pub struct Watch<R: Real, D: Shape<R>, S> {
     pub(super) companions: Companions<R, D, S>,
     pub(super) targets: Targets<R, D>,
-    straying: Straying<R, D>,
+    divergence: Divergence<R, D>,
     /// The time at which every pass starts, once it is known, and the state and slope there.
     pub anchor_time: Option<R>,
     pub anchor: [Vector<R, D>; 2],
@@ -62,19 +62,23 @@ impl Excess {
 
 impl<R: Real, D: Shape<R>, S: Step<R>> Watch<R, D, S> {
     pub fn new(
-        space: &mut Space<R, D>,
+        context: &mut Context<R, D>,
         demand: Option<Demand<R>>,
-        blank: impl Fn(&Space<R, D>, &mut Heap) -> S,
-        heap: &mut Heap,
+        blank: impl Fn(&Context<R, D>, &mut Allocator) -> S,
+        allocator: &mut Allocator,
     ) -> Self {
         // Otherwise a coarse attempt would dismiss the round-off that the next fine one meets.
-        space.tolerance.least_noise *= Grade::Fine.share::<R>();
+        context.tolerance.least_noise *= Grade::Fine.share::<R>();
         Self {
-            companions: Companions::new(space.size, |heap| blank(space, heap), heap),
-            targets: Targets::new(space, demand, heap),
-            straying: Straying::new(space.size, heap),
+            companions: Companions::new(
+                context.size,
+                |allocator| blank(context, allocator),
+                allocator,
+            ),
+            targets: Targets::new(context, demand, allocator),
+            divergence: Divergence::new(context.size, allocator),
             anchor_time: None,
-            anchor: array::from_fn(|_| space.size.vector(R::ZERO, heap)),
+            anchor: array::from_fn(|_| context.size.vector(R::ZERO, allocator)),
             calls: 0,
             order: 0,
             lost: false,
@@ -91,16 +95,16 @@ impl<R: Real, D: Shape<R>, S: Step<R>> Watch<R, D, S> {
         self.companions.live = 0;
         self.targets.begin_pass(&self.anchor[0]);
         self.targets.apply(Grade::Coarse, tolerance);
-        self.straying.begin_pass(&self.anchor[0]);
+        self.divergence.begin_pass(&self.anchor[0]);
     }
 
     /// Under global control: accepts the companions' trials, beside the solver's step to `fine`.
     pub(super) fn commit(&mut self, duration: R, fine: &[R]) {
-        let Self { companions, targets, straying, .. } = self;
+        let Self { companions, targets, divergence, .. } = self;
         targets.observe(fine, companions.parts().trials[0].end());
         companions.disturb(targets.resolution());
         companions.commit();
-        straying.observe(duration, fine, |i| {
+        divergence.observe(duration, fine, |i| {
             let apart = |companion: &S| (fine[i] - companion.end()[i]).abs();
             let error = apart(&companions.accepted()[0]) + companions.round_off(R::ONE, i);
             match error > targets.allowed(i, fine[i]) {
@@ -114,7 +118,7 @@ impl<R: Real, D: Shape<R>, S: Step<R>> Watch<R, D, S> {
     pub fn tighten(&mut self, excess: Excess, order: u32) -> bool {
         let factor = AIM / excess.total;
         self.targets
-            .tighten(R::from_f32((factor * rough::root(factor, order * order)).clamp(1e-5, 0.2)))
+            .tighten(R::from_f32((factor * fast_log::root(factor, order * order)).clamp(1e-5, 0.2)))
     }
 
     /// Under global control: the error of component `i` at a share of the last step, where the
@@ -129,7 +133,7 @@ impl<R: Real, D: Shape<R>, S: Step<R>> Watch<R, D, S> {
         let round_off = self.companions.round_off(share, i) * R::from_f32(ROUND_OFF_MARGIN) + least;
         let distance = (value - coarse.value(share, i)).abs();
         let total = distance * R::from_f32(DISTANCE_MARGIN) + round_off;
-        let doubt = self.straying.doubt(i);
+        let doubt = self.divergence.doubt(i);
         [if doubt > total { doubt } else { total }, round_off]
     }
 

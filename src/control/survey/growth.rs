@@ -9,7 +9,7 @@ use super::{Obstacle, Survey};
 use crate::linalg::layout::Layout;
 use crate::linalg::size::Size;
 use crate::method::stepper::StepMatrix;
-use crate::problem::space::{Linearisation, Space};
+use crate::problem::context::{Context, Linearisation};
 use crate::problem::system::{Scratch, Shape};
 use crate::scalar::{Lanes, Real};
 
@@ -38,9 +38,13 @@ const POWERS: usize = 4;
 pub type Moments<R> = [[R; 2]; POWERS];
 
 #[inline]
-fn is_quiet<R: Real, D: Shape<R>>(space: &Space<R, D>, [start, end]: [&[R]; 2], i: usize) -> bool {
+fn is_quiet<R: Real, D: Shape<R>>(
+    context: &Context<R, D>,
+    [start, end]: [&[R]; 2],
+    i: usize,
+) -> bool {
     let change = (end[i] - start[i]).abs();
-    change * space.tolerance.weights[i] < R::from_f32(QUIET)
+    change * context.tolerance.weights[i] < R::from_f32(QUIET)
         && change > start[i].abs() * R::EPSILON * R::from_f32(ROUNDINGS)
 }
 
@@ -56,43 +60,43 @@ impl<R: Real, D: Shape<R>> Survey<R, D> {
     #[cfg_attr(not(debug_assertions), inline(always))]
     pub fn may_hide_growth(
         &self,
-        space: &Space<R, D>,
+        context: &Context<R, D>,
         ends: [&[R]; 2],
         off_chord: impl Fn(usize) -> R,
     ) -> bool {
         let has_knee =
             |i: usize| off_chord(i) > (ends[1][i] - ends[0][i]).abs() * R::from_f32(KNEE);
         self.growth_rate > R::ZERO
-            || (0..space.block_len()).any(|i| is_quiet(space, ends, i) && has_knee(i))
+            || (0..context.block_len()).any(|i| is_quiet(context, ends, i) && has_knee(i))
     }
 
     /// Looks for a growing mode in a step between these `ends`, and remembers its rate.
     #[inline(never)]
     pub fn growth(
         &mut self,
-        space: &Space<R, D>,
+        context: &Context<R, D>,
         matrix: Option<&mut (dyn StepMatrix<R, D> + '_)>,
         ends: [&[R]; 2],
         h: R,
     ) -> Option<Obstacle<R>> {
         let known = core::mem::replace(&mut self.growth_rate, R::ZERO);
-        if space.tolerance.highest_index > 1
-            && space.tolerance.stride(h) < R::from_f32(LEAST_STRIDE)
+        if context.tolerance.highest_index > 1
+            && context.tolerance.stride(h) < R::from_f32(LEAST_STRIDE)
         {
             return None;
         }
-        let (matrix, len) = (matrix?, space.block_len());
-        let mut vector = space.size.temporary(&mut self.defects[0], [R::ZERO; 2]);
-        let mut moments = space.size.temporary(&mut self.moments, [[R::ZERO; 2]; POWERS]);
+        let (matrix, len) = (matrix?, context.block_len());
+        let mut vector = context.size.temporary(&mut self.defects[0], [R::ZERO; 2]);
+        let mut moments = context.size.temporary(&mut self.moments, [[R::ZERO; 2]; POWERS]);
         for (i, z) in vector.iter_mut().enumerate() {
-            let quiet = i < len && is_quiet(space, ends, i);
+            let quiet = i < len && is_quiet(context, ends, i);
             *z = [if quiet { ends[1][i] - ends[0][i] } else { R::ZERO }, R::ZERO];
         }
-        if known == R::ZERO && !may_grow(space, matrix.linearisation()?, h, &mut vector) {
+        if known == R::ZERO && !may_grow(context, matrix.linearisation()?, h, &mut vector) {
             return None;
         }
         take_moments(
-            space,
+            context,
             matrix.linearisation()?,
             &vector,
             (&mut moments, POWERS - 1),
@@ -106,9 +110,9 @@ impl<R: Real, D: Shape<R>> Survey<R, D> {
                 .iter_mut()
                 .zip(&*moments)
                 .for_each(|(z, row)| *z = [row[before][0] * scale, R::ZERO]);
-            pole = matrix.filter(space, &mut vector)?;
+            pole = matrix.filter(context, &mut vector)?;
             take_moments(
-                space,
+                context,
                 matrix.linearisation()?,
                 &vector,
                 (&mut moments, k),
@@ -118,8 +122,9 @@ impl<R: Real, D: Shape<R>> Survey<R, D> {
                 return None;
             }
         }
-        let (mut obstacle, doubtful) = (None, known > R::ZERO && space.tolerance.highest_index > 1);
-        for i in (0..len).filter(|&i| is_quiet(space, ends, i)) {
+        let (mut obstacle, doubtful) =
+            (None, known > R::ZERO && context.tolerance.highest_index > 1);
+        for i in (0..len).filter(|&i| is_quiet(context, ends, i)) {
             let Some((speed, least)) = growing_mode(&moments[i], pole) else { continue };
             let rate = speed * pole.abs();
             let is_known = rate < known * R::TWO && known < rate * R::TWO;
@@ -130,7 +135,7 @@ impl<R: Real, D: Shape<R>> Survey<R, D> {
         }
         // At a higher index the filter magnifies round-off, which may look like a mode. Its rate
         // does not recur in the next step.
-        let unconfirmed = space.tolerance.highest_index > 1 && known == R::ZERO;
+        let unconfirmed = context.tolerance.highest_index > 1 && known == R::ZERO;
         if let Some(suspected) = self.suspected_rate.get_mut().filter(|_| unconfirmed) {
             let rate = self.growth_rate;
             if rate > R::ZERO && (rate - *suspected).abs() >= rate * R::from_f32(FIT[0]) {
@@ -145,14 +150,14 @@ impl<R: Real, D: Shape<R>> Survey<R, D> {
 /// Whether some row of J could make the change in the first column of `vector` grow by a factor e
 /// in a step of size `h`. It is Gershgorin's bound, and spares most steps the solves.
 fn may_grow<R: Real, D: Shape<R>>(
-    space: &Space<R, D>,
+    context: &Context<R, D>,
     point: &Linearisation<R, D>,
     h: R,
     vector: &mut [[R; 2]],
 ) -> bool {
-    space.layout.for_each_position(|at| {
+    context.layout.for_each_position(|at| {
         let (mass, z) =
-            (space.mass_entry(point, at).unwrap_or(R::ZERO), vector[at.column][0].abs());
+            (context.mass_entry(point, at).unwrap_or(R::ZERO), vector[at.column][0].abs());
         let rate = point.jacobian[at.slot] * h;
         vector[at.row][1] += z * match at.row == at.column && mass != R::ZERO {
             true => rate * mass.signum() - mass.abs(),
@@ -160,7 +165,7 @@ fn may_grow<R: Real, D: Shape<R>>(
         };
     });
     let grows = |(i, &[z, gain]): (usize, &[R; 2])| {
-        z != R::ZERO && gain > R::ZERO && !space.is_algebraic(i)
+        z != R::ZERO && gain > R::ZERO && !context.is_algebraic(i)
     };
     vector.iter().enumerate().any(grows)
 }
@@ -176,21 +181,21 @@ fn shows_growth<R: Real>(moments: &[Moments<R>], k: usize, pole: R) -> bool {
 /// Sets moment `k` of each row from the first column of `vector`.
 #[inline(never)]
 fn take_moments<R: Real, D: Shape<R>>(
-    space: &Space<R, D>,
+    context: &Context<R, D>,
     point: &Linearisation<R, D>,
     vector: &[[R; 2]],
     (moments, k): (&mut [Moments<R>], usize),
     sums: &mut [Scratch<R, D>; 3],
 ) {
     let [of_mass, of_jacobian, _] = sums;
-    let mut of_mass = space.size.temporary(of_mass, R::ZERO);
-    let mut of_jacobian = space.size.temporary(of_jacobian, R::ZERO);
+    let mut of_mass = context.size.temporary(of_mass, R::ZERO);
+    let mut of_jacobian = context.size.temporary(of_jacobian, R::ZERO);
     of_mass.fill(R::ZERO);
     of_jacobian.fill(R::ZERO);
     let vector = &vector[..of_mass.len()];
-    space.layout.for_each_position(|at| {
+    context.layout.for_each_position(|at| {
         let z = vector[at.column][0];
-        if let Some(mass) = space.mass_entry(point, at) {
+        if let Some(mass) = context.mass_entry(point, at) {
             of_mass[at.row] += mass * z;
         }
         of_jacobian[at.row] = of_jacobian[at.row].plus_product(point.jacobian[at.slot], z);

@@ -31,7 +31,7 @@ where
         let along = Along { steps, last, from: R::ZERO, scale: R::ONE };
         // The dense output of a long fixed step may swing over a pole that its stages keep clear of.
         let chord = Line { start, toward: end, by_slope: false, length: interval.size };
-        let fixed = problem.space.fixed_steps;
+        let fixed = problem.context.fixed_steps;
         let (purpose, path): (_, &dyn Path<R>) = match (fixed, C::ESCORTED) {
             (true, _) => (Purpose::Poles, &chord),
             (false, true) => (Purpose::AcceptanceWithoutHops, &along),
@@ -49,9 +49,10 @@ where
         };
         if obstacle.is_none()
             && !fixed
-            && survey.may_hide_growth(&problem.space, [start, end], bend)
+            && survey.may_hide_growth(&problem.context, [start, end], bend)
         {
-            obstacle = survey.growth(&problem.space, stepper.matrix(), [start, end], interval.size);
+            obstacle =
+                survey.growth(&problem.context, stepper.matrix(), [start, end], interval.size);
         }
         self.surveyed = Some(obstacle);
         obstacle

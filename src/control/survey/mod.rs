@@ -15,7 +15,7 @@ pub use verdict::position_of_largest;
 
 use crate::error::Failure;
 use crate::linalg::presence::Maybe;
-use crate::linalg::size::{Heap, Size};
+use crate::linalg::size::{Allocator, Size};
 use crate::method::stepper::{Interval, StepMatrix};
 use crate::problem::Problem;
 use crate::problem::system::{Form, FormOf, Scratch, Shape, System};
@@ -105,7 +105,7 @@ pub struct Scene<'a, 'b, R: Real, P: System<Real = R>> {
 
 impl<R: Real, D: Shape<R>> Survey<R, D> {
     #[inline]
-    pub fn new(size: D::Size, heap: &mut Heap) -> Self {
+    pub fn new(size: D::Size, allocator: &mut Allocator) -> Self {
         Self {
             watched: true,
             branched: true,
@@ -113,10 +113,10 @@ impl<R: Real, D: Shape<R>> Survey<R, D> {
             spent_at: R::ZERO,
             growth_rate: R::ZERO,
             suspected_rate: Maybe::new(|| R::ZERO),
-            enclosures: core::array::from_fn(|_| size.scratch(R::ZERO.into(), heap)),
-            values: core::array::from_fn(|_| size.scratch(R::ZERO, heap)),
-            defects: core::array::from_fn(|_| size.scratch([R::ZERO; 2], heap)),
-            moments: size.scratch([[R::ZERO; 2]; _], heap),
+            enclosures: core::array::from_fn(|_| size.scratch(R::ZERO.into(), allocator)),
+            values: core::array::from_fn(|_| size.scratch(R::ZERO, allocator)),
+            defects: core::array::from_fn(|_| size.scratch([R::ZERO; 2], allocator)),
+            moments: size.scratch([[R::ZERO; 2]; _], allocator),
         }
     }
 
@@ -163,13 +163,13 @@ impl<R: Real, D: Shape<R>> Survey<R, D> {
             Purpose::Branches => !Classes::BRANCHES,
             _ => Classes::NONE,
         };
-        self.budget.earn(scene.problem.space.stats.evaluations);
+        self.budget.earn(scene.problem.context.stats.evaluations);
         let length = scene.interval.size.abs();
         if length > self.spent_at * R::from_f32(FAR_LONGER) {
             self.budget.advance();
         }
         let Self { budget, enclosures, values, defects, .. } = self;
-        let size = scene.problem.space.size;
+        let size = scene.problem.context.size;
         let mut search = Search {
             budget,
             enclosures,
@@ -189,15 +189,15 @@ impl<R: Real, D: Shape<R>> Survey<R, D> {
             search.first_obstacle(whole, [&mut first, &mut second])
         });
         let Search { scene, evaluations, .. } = search;
-        let space = &mut scene.problem.space;
-        space.stats.evaluations += evaluations;
-        self.budget.earn_nothing(space.stats.evaluations);
+        let context = &mut scene.problem.context;
+        context.stats.evaluations += evaluations;
+        self.budget.earn_nothing(context.stats.evaluations);
         if self.budget.spent() != Classes::NONE {
             self.spent_at = length;
         }
         // A model with no switch has taken no branch, and so is the same code everywhere.
         self.watched = whole.source().has(Source::WATCHED);
-        space.smooth = !self.watched;
+        context.smooth = !self.watched;
         self.branched = whole.source().has(Source::BRANCHED);
         obstacle.flatten()
     }

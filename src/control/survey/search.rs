@@ -91,19 +91,19 @@ impl<R: Real, P: System<Real = R>> Search<'_, '_, '_, R, P> {
     pub fn enclose_at(&mut self, piece: [R; 2], times: [R; 2]) -> Switches<R> {
         let (Scene { problem, path, .. }, muted) =
             (&self.scene, self.ignored | self.budget.spent());
-        let (space, zero) = (&problem.space, R::Enclosure::from(R::ZERO));
+        let (context, zero) = (&problem.context, R::Enclosure::from(R::ZERO));
         let wide = if piece[1] - piece[0] > R::from_f32(0.1) { Source::WIDE } else { Source::NONE };
         let input =
             |span, source| R::Enclosure::from_parts(span, Switches::of_input(source | wide, muted));
         let [state, slope, rates] = &mut *self.enclosures;
-        let mut state = space.size.temporary(state, zero);
-        let mut slope = space.size.temporary(slope, zero);
-        let mut rates = space.size.temporary(rates, zero);
-        let (len, whole) = (space.block_len(), piece == [R::ZERO, R::ONE]);
+        let mut state = context.size.temporary(state, zero);
+        let mut slope = context.size.temporary(slope, zero);
+        let mut rates = context.size.temporary(rates, zero);
+        let (len, whole) = (context.block_len(), piece == [R::ZERO, R::ONE]);
         for i in 0..len {
             let span = path.span(piece, i);
             let is_clear = |Span { range: [low, high], .. }: Span<R>| {
-                high.larger(-low) * space.tolerance.weights[i] > R::ONE
+                high.larger(-low) * context.tolerance.weights[i] > R::ONE
             };
             // A failed step may have been held back by a switch that is within the tolerance.
             let source = match self.purpose {

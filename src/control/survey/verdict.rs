@@ -5,8 +5,8 @@ use super::{Jump, Obstacle, Purpose, Scene};
 use crate::iteration::evidence::{Claim, Component};
 use crate::linalg::size::Size;
 use crate::problem::Norm;
+use crate::problem::context::Context;
 use crate::problem::evaluator::Point;
-use crate::problem::space::Space;
 use crate::problem::system::{Form, FormOf, System};
 use crate::scalar::watch::{Classes, Source, Switches};
 use crate::scalar::{Lanes, Real};
@@ -82,7 +82,7 @@ impl<R: Real, P: System<Real = R>> Search<'_, '_, '_, R, P> {
         let time = self.time_at(share);
         let Scene { problem, path, .. } = &mut self.scene;
         let [state, slope, defect] = &mut *self.values;
-        let size = problem.space.size;
+        let size = problem.context.size;
         let mut state = size.temporary(state, R::ZERO);
         let mut slope = size.temporary(slope, R::ZERO);
         let mut defect = size.temporary(defect, R::ZERO);
@@ -90,7 +90,7 @@ impl<R: Real, P: System<Real = R>> Search<'_, '_, '_, R, P> {
             (state[i], slope[i]) = (path.value(share, i), path.slope(sloped, i));
         }
         problem.model.defect(
-            &mut problem.space,
+            &mut problem.context,
             Point { time, state: &state, slope: &slope },
             &mut defect,
         );
@@ -102,27 +102,27 @@ impl<R: Real, P: System<Real = R>> Search<'_, '_, '_, R, P> {
     fn error(&mut self, defects: &mut [[R; 2]]) -> (R, Option<R>) {
         let Scene { problem, matrix, interval, .. } = &mut self.scene;
         defects.iter_mut().for_each(|row| row[1] = R::ZERO);
-        let rate = matrix.as_mut().and_then(|matrix| matrix.filter(&problem.space, defects));
+        let rate = matrix.as_mut().and_then(|matrix| matrix.filter(&problem.context, defects));
         // Such is the filter of a few stages, for a problem that is not stiff.
         let factor = if rate.is_some() { R::ONE } else { interval.size * R::from_f32(0.25) };
-        let weights = &problem.space.tolerance.weights;
+        let weights = &problem.context.tolerance.weights;
         let size = |i: usize| defects[i][0].abs().larger(defects[i][1]) * factor * weights[i];
-        (Norm::Max.of(problem.space.block_len(), size), rate)
+        (Norm::Max.of(problem.context.block_len(), size), rate)
     }
 
     /// Whether the model at a share of the step is not what the step took it for.
     fn is_missed(&mut self, share: R, classes: Classes, [raw, errors]: Defects<R>) -> bool {
-        let spent = self.scene.problem.space.stats.evaluations;
+        let spent = self.scene.problem.context.stats.evaluations;
         self.defect([share; 2], raw, 0);
         let overflows = raw.iter().any(|row| row[0].abs() > R::MAX.sqrt());
         errors.copy_from_slice(raw);
         let (mut error, rate) = self.error(errors);
         if let Some(rate) = rate.filter(|_| error <= R::from_f32(MISSED)) {
             let (time, path) = (self.time_at(share), self.scene.path);
-            let component = |space: &Space<R, P::Shape>, i: usize| Component {
+            let component = |context: &Context<R, P::Shape>, i: usize| Component {
                 at: [path.value(share, i), path.slope(share, i)],
                 correction: [errors[i][0], errors[i][0] * rate],
-                tolerance: R::from_f32(MISSED) / space.tolerance.weights[i],
+                tolerance: R::from_f32(MISSED) / context.tolerance.weights[i],
             };
             let claim = Claim { time, size: error / R::from_f32(MISSED), rate, component };
             if !claim.holds(self.scene.problem, self.values, raw) {
@@ -134,7 +134,7 @@ impl<R: Real, P: System<Real = R>> Search<'_, '_, '_, R, P> {
             error = if overflows { R::INFINITY } else { R::ZERO };
         }
         let missed = error > R::from_f32(MISSED);
-        let spent = (self.scene.problem.space.stats.evaluations - spent) as u16;
+        let spent = (self.scene.problem.context.stats.evaluations - spent) as u16;
         match error >= R::from_f32(GROSSLY_MISSED) {
             true => self.budget.reward(classes),
             false => self.budget.charge(
@@ -167,7 +167,7 @@ impl<R: Real, P: System<Real = R>> Search<'_, '_, '_, R, P> {
             let change = path.value(R::ONE, i) - path.value(R::ZERO, i);
             if change == R::ZERO { R::ZERO } else { path.value(low, i) / change }
         };
-        let roundings = Norm::Max.of(problem.space.block_len(), plateau);
+        let roundings = Norm::Max.of(problem.context.block_len(), plateau);
         // A component that hardly moves is not the one that switches.
         let reach = roundings.min(R::EPSILON.cbrt().recip()) * R::EPSILON * R::HALF;
         [(low - reach).max(R::ZERO), (high + reach).min(R::ONE)]
@@ -189,7 +189,7 @@ impl<R: Real, P: System<Real = R>> Search<'_, '_, '_, R, P> {
         // So short a step has been cut for this pole, and can no longer show how large it is.
         if unbounded && bracket[1] - bracket[0] > R::EPSILON.sqrt().sqrt() {
             let equation =
-                position_of_largest(self.scene.problem.space.block_len(), |i| near[i][0].abs());
+                position_of_largest(self.scene.problem.context.block_len(), |i| near[i][0].abs());
             return Some(Obstacle::Pole(bracket[0], equation?));
         }
         self.largest_jump(near, far, unbounded)?;
@@ -227,14 +227,14 @@ impl<R: Real, P: System<Real = R>> Search<'_, '_, '_, R, P> {
     ) -> Option<Jump<R>> {
         errors.copy_from_slice(change);
         let (filtered, _) = self.error(errors);
-        let (space, h) = (&self.scene.problem.space, self.scene.interval.size);
-        let size = |i: usize| (change[i][0] * h * space.tolerance.weights[i]).abs();
-        let equation = position_of_largest(space.block_len(), size)?;
+        let (context, h) = (&self.scene.problem.context, self.scene.interval.size);
+        let size = |i: usize| (change[i][0] * h * context.tolerance.weights[i]).abs();
+        let equation = position_of_largest(context.block_len(), size)?;
         // A stiff matrix hides a jump that switches the stiffness off, and the pole that makes it
         // stiff. In a constraint, nothing else tells whether a pole is small.
-        let differential = space.differential_rows().unwrap_or(0);
+        let differential = context.differential_rows().unwrap_or(0);
         let unfiltered = Norm::Max.of(differential, size);
-        let in_constraint = pole && (differential..space.block_len()).any(|i| size(i) > R::ZERO);
+        let in_constraint = pole && (differential..context.block_len()).any(|i| size(i) > R::ZERO);
         let least = match self.purpose {
             Purpose::Branches | Purpose::Jumps => R::from_f32(LEAST_JUMP_AFTER_FAILURE),
             _ => R::ONE,
@@ -250,12 +250,12 @@ impl<R: Real, P: System<Real = R>> Search<'_, '_, '_, R, P> {
         let lost = |i: usize| {
             let start = path.value(R::ZERO, i).abs();
             let left = path.value(low, i).abs();
-            start * problem.space.tolerance.weights[i] > R::ONE
+            start * problem.context.tolerance.weights[i] > R::ONE
                 && left < start * (high - low) * R::from_f32(STAND_OFF * STAND_OFF)
         };
         self.purpose == Purpose::Acceptance
             && low > R::from_f32(CLOSE)
-            && (0..problem.space.block_len()).any(lost)
+            && (0..problem.context.block_len()).any(lost)
     }
 
     /// Narrows a bracket of a few roundings down to neighbouring times.

@@ -7,8 +7,8 @@ use super::updates::{PANEL, sort_by_step};
 use crate::linalg::entry::Entry;
 use crate::scalar::{Lanes, Real};
 
-/// Each sweep carries a unit one variable further.
-const BALANCING_SWEEPS: usize = 32;
+/// Each pass carries a unit one variable further.
+const BALANCING_PASSES: usize = 32;
 
 pub struct Elimination<'a, R: Real, E: Entry<R>> {
     pub steps: &'a mut [Step],
@@ -115,7 +115,7 @@ impl<R: Real, E: Entry<R>> Elimination<'_, R, E> {
     /// exist if the pivots only seem small because the variables have very different sizes.
     #[cold]
     pub fn balance(&mut self, matrix: &impl Columns<E>) -> bool {
-        (0..BALANCING_SWEEPS).any(|_| {
+        (0..BALANCING_PASSES).any(|_| {
             self.measure_rows(matrix);
             let mut settled = true;
             for step in &*self.steps {

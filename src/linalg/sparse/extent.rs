@@ -2,21 +2,21 @@
 
 use core::ops::{Deref, DerefMut};
 
-use crate::linalg::size::{Buffer, Heap, Size};
+use crate::linalg::size::{Allocator, Buffer, Size};
 
 /// The length of a work array, and where it lives.
 pub trait Extent: Copy {
     type Array<T: Copy>: Buffer<T>;
 
-    fn array<T: Copy>(self, fill: T, heap: &mut Heap) -> Self::Array<T>;
+    fn array<T: Copy>(self, fill: T, allocator: &mut Allocator) -> Self::Array<T>;
 }
 
 impl<Z: Size> Extent for Z {
     type Array<T: Copy> = Z::Vector<T>;
 
     #[cfg_attr(not(debug_assertions), inline(always))]
-    fn array<T: Copy>(self, fill: T, heap: &mut Heap) -> Z::Vector<T> {
-        self.vector(fill, heap)
+    fn array<T: Copy>(self, fill: T, allocator: &mut Allocator) -> Z::Vector<T> {
+        self.vector(fill, allocator)
     }
 }
 
@@ -31,8 +31,8 @@ impl<Z: Size, const L: usize> Extent for Times<Z, L> {
     type Array<T: Copy> = Flattened<Z, T, L>;
 
     #[cfg_attr(not(debug_assertions), inline(always))]
-    fn array<T: Copy>(self, fill: T, heap: &mut Heap) -> Flattened<Z, T, L> {
-        Flattened(self.0.vector([fill; L], heap))
+    fn array<T: Copy>(self, fill: T, allocator: &mut Allocator) -> Flattened<Z, T, L> {
+        Flattened(self.0.vector([fill; L], allocator))
     }
 }
 

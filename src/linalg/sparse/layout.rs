@@ -11,13 +11,13 @@ use super::stages::StageFactors;
 use super::updates::PANEL;
 use super::{matching, null_space};
 use crate::error::{Cause, Failure};
-use crate::linalg::bank::Separate;
 use crate::linalg::entry::Entry;
+use crate::linalg::factor_set::Separate;
 use crate::linalg::layout::{Layout, Position, StageMatrix};
 use crate::linalg::presence::Present;
-use crate::linalg::size::{Dynamic, Heap};
+use crate::linalg::size::{Allocator, Dynamic};
 use crate::scalar::Real;
-use crate::scalar::dispatch::widest;
+use crate::scalar::lanes::dispatch::widest;
 
 /// The room for factors, as a multiple of what the planned pivots need.
 pub const DEFAULT_RESERVE: usize = 2;
@@ -133,7 +133,7 @@ impl<R: Real> Layout<R> for Sparse<R> {
     type Gaps = Present;
     type Values = Vec<R>;
     type Factors<E: Entry<R>> = SparseLu<R, E, Dynamic, Dynamic>;
-    type Bank<const S: usize> = Separate<R, Self, S>;
+    type FactorSet<const S: usize> = Separate<R, Self, S>;
     type StageFactors<const W: usize> = StageFactors<R, W>;
 
     #[inline]
@@ -141,8 +141,8 @@ impl<R: Real> Layout<R> for Sparse<R> {
         Dynamic(self.pattern.size())
     }
 
-    fn values(&self, heap: &mut Heap) -> Vec<R> {
-        heap.vec(self.pattern.entries(), R::ZERO)
+    fn values(&self, allocator: &mut Allocator) -> Vec<R> {
+        allocator.vec(self.pattern.entries(), R::ZERO)
     }
 
     #[inline]
@@ -190,9 +190,9 @@ impl<R: Real> Layout<R> for Sparse<R> {
         self.capacity()
     }
 
-    fn factors<E: Entry<R>>(&self, heap: &mut Heap) -> Self::Factors<E> {
+    fn factors<E: Entry<R>>(&self, allocator: &mut Allocator) -> Self::Factors<E> {
         let mut factors =
-            SparseLu::with_panel(self.size(), self.panel(), Dynamic(self.capacity()), heap);
+            SparseLu::with_panel(self.size(), self.panel(), Dynamic(self.capacity()), allocator);
         factors.set_order(self.ordering.pivots.iter().copied());
         factors
     }
@@ -209,7 +209,7 @@ impl<R: Real> Layout<R> for Sparse<R> {
         factors.solve(rhs);
     }
 
-    /// The sweeps wait for memory, and the conversions fill that time.
+    /// The substitutions wait for memory, and the conversions fill that time.
     #[inline(never)]
     fn solve_through<E: Entry<R>, T>(
         &self,
@@ -227,9 +227,9 @@ impl<R: Real> Layout<R> for Sparse<R> {
     fn stage_factors<const W: usize>(
         &self,
         differential: Option<usize>,
-        heap: &mut Heap,
+        allocator: &mut Allocator,
     ) -> StageFactors<R, W> {
-        StageFactors::new(self, differential, heap)
+        StageFactors::new(self, differential, allocator)
     }
 
     fn factor_stages<const W: usize>(

@@ -8,7 +8,7 @@ use core::ops::Range;
 use super::elimination::Elimination;
 use super::extent::Extent;
 use crate::linalg::entry::Entry;
-use crate::linalg::size::Heap;
+use crate::linalg::size::Allocator;
 use crate::scalar::{Lanes, Real};
 
 /// No row, step or link. Indices take four bytes, since the kernels are bound by memory traffic.
@@ -49,7 +49,7 @@ pub struct Rule<R, F> {
 
 /// One column of the factors. L holds the pivots, as reciprocals, and U has a unit diagonal.
 ///
-/// L fills the storage from its front and U from its back, so each sweep of a solve reads one of
+/// L fills the storage from its front and U from its back, so each substitution reads one of
 /// them alone, in one run.
 #[derive(Clone, Copy, Default)]
 pub struct Step {
@@ -114,22 +114,22 @@ pub struct SparseLu<R: Real, E: Entry<R>, N: Extent, C: Extent> {
 
 impl<R: Real, E: Entry<R>, N: Extent, C: Extent> SparseLu<R, E, N, C> {
     #[cfg_attr(not(debug_assertions), inline(always))]
-    pub fn new(size: N, capacity: C, heap: &mut Heap) -> Self {
-        Self::with_panel(size, size, capacity, heap)
+    pub fn new(size: N, capacity: C, allocator: &mut Allocator) -> Self {
+        Self::with_panel(size, size, capacity, allocator)
     }
 
     /// `panel` is a multiple of the size: that many columns are updated together.
     #[cfg_attr(not(debug_assertions), inline(always))]
-    pub fn with_panel(size: N, panel: N, capacity: C, heap: &mut Heap) -> Self {
+    pub fn with_panel(size: N, panel: N, capacity: C, allocator: &mut Allocator) -> Self {
         Self {
-            steps: size.array(Step::default(), heap),
+            steps: size.array(Step::default(), allocator),
             step_count: 0,
-            rows: size.array(Row::default(), heap),
-            scales: size.array(E::Lanes::splat(R::ONE), heap),
-            units: size.array(R::ONE, heap),
-            work: panel.array(E::zero(), heap),
-            indices: capacity.array(0, heap),
-            values: capacity.array(E::zero(), heap),
+            rows: size.array(Row::default(), allocator),
+            scales: size.array(E::Lanes::splat(R::ONE), allocator),
+            units: size.array(R::ONE, allocator),
+            work: panel.array(E::zero(), allocator),
+            indices: capacity.array(0, allocator),
+            values: capacity.array(E::zero(), allocator),
             analysed: false,
             lenient: false,
         }

@@ -6,7 +6,7 @@ use alloc::vec::Vec;
 use super::lu::NONE;
 #[cfg(feature = "alloc")]
 use super::{memory::filled, pattern::Pattern};
-use crate::linalg::size::{Heap, Size};
+use crate::linalg::size::{Allocator, Size};
 #[cfg(feature = "alloc")]
 use crate::{error::Cause, linalg::size::Dynamic};
 
@@ -17,9 +17,9 @@ use crate::{error::Cause, linalg::size::Dynamic};
 /// of a structurally singular matrix get the spare rows.
 #[cfg(feature = "alloc")]
 pub fn pivot_rows(mass: &Pattern, all: &Pattern) -> Result<Vec<u32>, Cause> {
-    let (size, heap) = (all.size(), &mut Heap::default());
-    let mut matching = Matching::new(Dynamic(size), heap);
-    heap.check()?;
+    let (size, allocator) = (all.size(), &mut Allocator::default());
+    let mut matching = Matching::new(Dynamic(size), allocator);
+    allocator.check()?;
     matching.extend(mass, |_| true);
     let mut has_mass = filled(size, false)?;
     has_mass.iter_mut().zip(&matching.column_of).for_each(|(has, &column)| *has = column != NONE);
@@ -41,9 +41,9 @@ pub struct Matching<Z: Size> {
 }
 
 impl<Z: Size> Matching<Z> {
-    pub fn new(size: Z, heap: &mut Heap) -> Self {
+    pub fn new(size: Z, allocator: &mut Allocator) -> Self {
         let [row_of, column_of, reached_from, queue] =
-            core::array::from_fn(|_| size.vector(NONE, heap));
+            core::array::from_fn(|_| size.vector(NONE, allocator));
         Self { row_of, column_of, reached_from, queue }
     }
 

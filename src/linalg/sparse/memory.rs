@@ -3,12 +3,12 @@
 use alloc::vec::Vec;
 
 use crate::error::Cause;
-use crate::linalg::size::Heap;
+use crate::linalg::size::Allocator;
 
 pub fn filled<T: Clone>(len: usize, fill: T) -> Result<Vec<T>, Cause> {
-    let mut heap = Heap::default();
-    let values = heap.vec(len, fill);
-    heap.check().map(|()| values)
+    let mut allocator = Allocator::default();
+    let values = allocator.vec(len, fill);
+    allocator.check().map(|()| values)
 }
 
 pub fn extend<T>(values: &mut Vec<T>, more: impl IntoIterator<Item = T>) -> Result<(), Cause> {

@@ -7,7 +7,7 @@ use super::memory::{collected, extend, filled};
 use super::minimum_degree;
 use super::pattern::Matrix;
 use crate::error::{Cause, Setting};
-use crate::linalg::size::{Dynamic, Heap};
+use crate::linalg::size::{Allocator, Dynamic};
 use crate::scalar::Real;
 
 /// A projector onto the null space. Its nonzero columns are null vectors, each with a 1 on the
@@ -88,9 +88,9 @@ fn rank_revealing_factors<R: Real>(
     let mut capacity = ordering.entries;
     loop {
         capacity = capacity.saturating_mul(2);
-        let heap = &mut Heap::default();
-        let mut factors = SparseLu::new(Dynamic(size), Dynamic(capacity), heap);
-        heap.check()?;
+        let allocator = &mut Allocator::default();
+        let mut factors = SparseLu::new(Dynamic(size), Dynamic(capacity), allocator);
+        allocator.check()?;
         factors.set_order(ordering.pivots.iter().copied());
         match factors.factor_afresh(matrix, &rule) {
             Ok(()) => return Ok(factors),

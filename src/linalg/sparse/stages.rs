@@ -10,7 +10,7 @@ use super::lu::{Columns, SparseLu};
 use crate::error::Failure;
 use crate::linalg::layout::{Layout, Position, StageMatrix};
 use crate::linalg::lu::{self, Pivot};
-use crate::linalg::size::{Dynamic, Heap};
+use crate::linalg::size::{Allocator, Dynamic};
 use crate::linalg::vector_gauss::engine::{Coupling, Engine, Shape, interleaved};
 use crate::linalg::vector_gauss::storage::symbolic_plan;
 use crate::linalg::vector_gauss::{Elimination, PivotStrategy};
@@ -38,9 +38,9 @@ pub struct Lockstep<R: Real, const W: usize> {
 }
 
 impl<R: Real, const W: usize> StageFactors<R, W> {
-    pub fn new(layout: &Sparse<R>, differential: Option<usize>, heap: &mut Heap) -> Self {
+    pub fn new(layout: &Sparse<R>, differential: Option<usize>, allocator: &mut Allocator) -> Self {
         let algebraic = differential.filter(|&rows| rows < layout.size().0);
-        match algebraic.and_then(|differential| Lockstep::new(layout, differential, heap)) {
+        match algebraic.and_then(|differential| Lockstep::new(layout, differential, allocator)) {
             Some(lockstep) => Self::Lockstep(lockstep),
             None => {
                 let capacity = Dynamic(layout.capacity().saturating_mul(W * W));
@@ -49,7 +49,7 @@ impl<R: Real, const W: usize> StageFactors<R, W> {
                         Times(layout.size()),
                         Times(layout.panel()),
                         capacity,
-                        heap,
+                        allocator,
                     ),
                     stages: 0..0,
                 }
@@ -85,18 +85,18 @@ impl<R: Real, const W: usize> StageFactors<R, W> {
 impl<R: Real, const W: usize> Lockstep<R, W> {
     /// `None` if the algebraic block is structurally singular, or eliminating it first would leave
     /// more fill than the layout's own order has in all.
-    fn new(layout: &Sparse<R>, differential: usize, heap: &mut Heap) -> Option<Self> {
+    fn new(layout: &Sparse<R>, differential: usize, allocator: &mut Allocator) -> Option<Self> {
         let (size, fill) = (layout.size(), layout.ordering.entries);
         let (strategy, elimination) = (PivotStrategy::Markowitz, Elimination::Vector);
         let shape = Shape { differential, size: size.0, strategy, elimination };
         let pattern = Jacobians(layout, |_| [R::ZERO; W]);
         let plan = symbolic_plan(shape, &pattern, fill.saturating_mul(2)).ok()??;
         (plan.lockstep == size.0 - differential && plan.reduced_entries <= fill).then(|| Self {
-            engine: Engine::new(shape, size, plan.reserved::<W>(shape, layout.reserve), heap),
+            engine: Engine::new(shape, size, plan.reserved::<W>(shape, layout.reserve), allocator),
             stages: 0..0,
             mixing: [[R::ZERO; W]; W],
             mixing_pivots: [Pivot::at(0); W],
-            rhs: heap.vec(size.0, [R::ZERO; W]),
+            rhs: allocator.vec(size.0, [R::ZERO; W]),
         })
     }
 

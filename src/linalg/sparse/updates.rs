@@ -1,7 +1,7 @@
 //! The arithmetic of the sparse LU.
 //!
 //! It is bound by memory traffic, which two groupings cut. A block of columns of L with the same
-//! rows is subtracted in one sweep, and a panel of columns takes each block while it is in cache.
+//! rows is subtracted in one pass, and a panel of columns takes each block while it is in cache.
 //!
 //! Along a band a solution may decay to the least subnormal number and stay there, where arithmetic
 //! is many times slower. So a solve flushes each result that feeds the next.
@@ -13,7 +13,7 @@ use super::elimination::Elimination;
 use super::lu::{Columns, NONE, Row, Step};
 use crate::linalg::entry::Entry;
 use crate::scalar::Real;
-use crate::scalar::dispatch::widest;
+use crate::scalar::lanes::dispatch::widest;
 
 const BLOCK: usize = 4;
 pub const PANEL: usize = 8;

@@ -6,7 +6,7 @@ use super::active::{Active, Full, Line, Link};
 use super::search::PIVOT_THRESHOLD;
 use super::search::{Candidate, Plan, Search};
 use super::{Elimination, PivotStrategy, Statistics};
-use crate::linalg::size::{Heap, Size};
+use crate::linalg::size::{Allocator, Size};
 use crate::linalg::sparse::extent::{Extent, Times};
 use crate::linalg::sparse::lu::{Breakdown, Columns, Rule, SparseLu};
 use crate::scalar::Real;
@@ -55,12 +55,12 @@ pub struct Planner<N: Size, C: Size> {
 
 impl<N: Size, C: Size> Planner<N, C> {
     #[cfg_attr(not(debug_assertions), inline(always))]
-    pub fn new(size: N, capacity: C, heap: &mut Heap) -> Self {
+    pub fn new(size: N, capacity: C, allocator: &mut Allocator) -> Self {
         Self {
-            lines: size.array(Line::EMPTY, heap),
-            links: capacity.array(Link::default(), heap),
-            tournament: size.array([Candidate::NONE; 2], heap),
-            order: size.array((0, 0), heap),
+            lines: size.array(Line::EMPTY, allocator),
+            links: capacity.array(Link::default(), allocator),
+            tournament: size.array([Candidate::NONE; 2], allocator),
+            order: size.array((0, 0), allocator),
         }
     }
 
@@ -104,15 +104,15 @@ pub struct Engine<R: Real, const L: usize, N: Size, C: Size> {
 impl<R: Real, const L: usize, N: Size, C: Size> Engine<R, L, N, C> {
     /// The capacities of the lanes and of the reduced matrix both count vectors of `L` values.
     #[cfg_attr(not(debug_assertions), inline(always))]
-    pub fn new(shape: Shape, size: N, [lanes, reduced]: [C; 2], heap: &mut Heap) -> Self {
+    pub fn new(shape: Shape, size: N, [lanes, reduced]: [C; 2], allocator: &mut Allocator) -> Self {
         Self {
             shape,
-            planner: Planner::new(size, lanes, heap),
+            planner: Planner::new(size, lanes, allocator),
             plan: Plan::default(),
             searches: 0,
-            step_of_column: size.array(0, heap),
-            lanes: SparseLu::new(size, lanes, heap),
-            reduced: SparseLu::new(Times(size), Times(reduced), heap),
+            step_of_column: size.array(0, allocator),
+            lanes: SparseLu::new(size, lanes, allocator),
+            reduced: SparseLu::new(Times(size), Times(reduced), allocator),
             coupling: Coupling::none(),
         }
     }

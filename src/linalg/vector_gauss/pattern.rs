@@ -2,7 +2,7 @@
 
 use super::engine::{Engine, Shape};
 use super::{Elimination, PivotStrategy, Progress, Storage, VectorGauss, VectorGaussError};
-use crate::linalg::size::{Heap, Size};
+use crate::linalg::size::{Allocator, Size};
 use crate::linalg::sparse::lu::{Columns, NONE};
 use crate::scalar::Real;
 
@@ -52,9 +52,9 @@ impl<'a> StagePattern<'a> {
         }
         let (size, capacities) = storage.extents::<R, L>(&self)?;
         let positions = self.linked(size, capacities[0], L)?;
-        let heap = &mut Heap::default();
-        let engine = Engine::new(self.shape, size, capacities, heap);
-        heap.check().map_err(|_| VectorGaussError::OutOfMemory)?;
+        let allocator = &mut Allocator::default();
+        let engine = Engine::new(self.shape, size, capacities, allocator);
+        allocator.check().map_err(|_| VectorGaussError::OutOfMemory)?;
         Ok(VectorGauss { positions, engine, progress: Progress::Empty })
     }
 
@@ -76,9 +76,10 @@ impl<'a> StagePattern<'a> {
         if len > capacity.len() {
             return Err(VectorGaussError::Capacity { needed: self.shape.dense_capacity(stages) });
         }
-        let heap = &mut Heap::default();
-        let (heads, links) = (variables.vector(NONE, heap), capacity.vector((0, NONE), heap));
-        heap.check().map_err(|_| VectorGaussError::OutOfMemory)?;
+        let allocator = &mut Allocator::default();
+        let (heads, links) =
+            (variables.vector(NONE, allocator), capacity.vector((0, NONE), allocator));
+        allocator.check().map_err(|_| VectorGaussError::OutOfMemory)?;
         let mut linked = Positions::<N, C> { heads, links, len };
         for (index, &(row, column)) in self.positions.iter().enumerate() {
             if linked.column(column).any(|(stored, _)| stored == row) {

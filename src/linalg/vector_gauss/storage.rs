@@ -53,7 +53,7 @@ mod allocated {
     use super::super::search::Plan;
     use super::{Extents, Real, StagePattern, Storage, VectorGaussError};
     use crate::error::Cause;
-    use crate::linalg::size::{Dynamic, Heap};
+    use crate::linalg::size::{Allocator, Dynamic};
     use crate::linalg::sparse::lu::Columns;
     use crate::linalg::sparse::{DEFAULT_RESERVE, with_reserve};
 
@@ -117,10 +117,10 @@ mod allocated {
         matrix: &impl Columns<[R; L]>,
         room: usize,
     ) -> Result<Option<Plan>, Cause> {
-        let heap = &mut Heap::default();
-        let mut planner = Planner::new(Dynamic(shape.size), Dynamic(room), heap);
-        let mut values = heap.vec(room, [R::ZERO; L]);
-        heap.check()?;
+        let allocator = &mut Allocator::default();
+        let mut planner = Planner::new(Dynamic(shape.size), Dynamic(room), allocator);
+        let mut values = allocator.vec(room, [R::ZERO; L]);
+        allocator.check()?;
         Ok(planner.search(shape, matrix, &mut values, false).ok())
     }
 }

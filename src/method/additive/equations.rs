@@ -6,10 +6,10 @@ use crate::iteration::matrix::{Class, Matrix};
 use crate::iteration::{Goal, StepEquations};
 use crate::linalg::layout::Layout;
 use crate::linalg::presence::Maybe;
-use crate::linalg::size::Heap;
+use crate::linalg::size::Allocator;
 use crate::method::stages::iteration_share;
+use crate::problem::context::{Context, Linearisation};
 use crate::problem::evaluator::Point;
-use crate::problem::space::{Linearisation, Space};
 use crate::problem::system::{Factors, Scratch, Sealed, Shape, System};
 use crate::problem::{Norm, Problem};
 use crate::scalar::{Lanes, Real};
@@ -42,9 +42,11 @@ pub struct StageMatrix<R: Real, D: Shape<R>, K: Matrix> {
 }
 
 impl<R: Real, D: Shape<R>, K: Matrix> StageMatrix<R, D, K> {
-    pub fn new(layout: &D::Layout, heap: &mut Heap) -> Self {
-        let mut storage =
-            || Storage { point: Linearisation::new(layout, heap), factors: layout.factors(heap) };
+    pub fn new(layout: &D::Layout, allocator: &mut Allocator) -> Self {
+        let mut storage = || Storage {
+            point: Linearisation::new(layout, allocator),
+            factors: layout.factors(allocator),
+        };
         let (shared, per_stage) = (Maybe::new(&mut storage), Maybe::new(&mut storage));
         Self { shared, per_stage, shift: R::ZERO, age: 0, keep_jacobian: false }
     }
@@ -81,11 +83,11 @@ impl<R: Real, D: Shape<R>, K: Matrix> StageMatrix<R, D, K> {
         self.keep_jacobian && self.shared.get().is_some()
     }
 
-    fn factor(&mut self, space: &mut Space<R, D>, shift: R) -> Result<(), Failure> {
+    fn factor(&mut self, context: &mut Context<R, D>, shift: R) -> Result<(), Failure> {
         self.shift = R::ZERO;
         if let Some(Storage { point, factors }) = self.storage() {
-            space.stats.factorisations += 1;
-            space.layout.factor(factors, |at| {
+            context.stats.factorisations += 1;
+            context.layout.factor(factors, |at| {
                 let identity = if at.row == at.column { R::ONE } else { R::ZERO };
                 identity - shift * point.jacobian[at.slot]
             })?;
@@ -95,10 +97,10 @@ impl<R: Real, D: Shape<R>, K: Matrix> StageMatrix<R, D, K> {
     }
 
     /// Overwrites `values` with the inverse times them, and returns whether there was one.
-    pub fn solve(&mut self, space: &Space<R, D>, values: &mut [R]) -> bool {
+    pub fn solve(&mut self, context: &Context<R, D>, values: &mut [R]) -> bool {
         let ready = self.shift != R::ZERO;
         match self.storage() {
-            Some(storage) if ready => space.solve(&mut storage.factors, values),
+            Some(storage) if ready => context.solve(&mut storage.factors, values),
             Some(_) => return false,
             None => {}
         }
@@ -136,15 +138,19 @@ impl<R: Real, P: System<Real = R>, K: Matrix> Sealed for StageEquation<'_, R, P,
 
 impl<R: Real, P: System<Real = R>, K: Matrix> StepEquations<R> for StageEquation<'_, R, P, K> {
     fn goal(&self) -> Goal<R> {
-        Goal::new(&self.problem.space, iteration_share(self.round_off), self.round_off)
+        Goal::new(&self.problem.context, iteration_share(self.round_off), self.round_off)
     }
 
     fn residual(&mut self) {
-        let Problem { model, space, .. } = &mut *self.problem;
+        let Problem { model, context, .. } = &mut *self.problem;
         for (i, value) in self.state.iter_mut().enumerate() {
             *value = self.start[i] + self.increment[i];
         }
-        model.rhs(space, Point { time: self.time, state: self.state, slope: &[] }, self.correction);
+        model.rhs(
+            context,
+            Point { time: self.time, state: self.state, slope: &[] },
+            self.correction,
+        );
         for (i, value) in self.correction.iter_mut().enumerate() {
             *value = self.shift.fast_mul_add(*value, self.known[i] - self.increment[i]);
             self.defects[i] = [*value / self.shift, self.defects[i][0]];
@@ -152,16 +158,16 @@ impl<R: Real, P: System<Real = R>, K: Matrix> StepEquations<R> for StageEquation
     }
 
     fn linearise(&mut self) -> Result<(), Failure> {
-        let Problem { model, space, .. } = &mut *self.problem;
+        let Problem { model, context, .. } = &mut *self.problem;
         if let Some(storage) = self.matrix.storage() {
             let at = Point { time: self.time, state: self.state, slope: &[] };
-            model.differentiate(space, at, &mut storage.point);
+            model.differentiate(context, at, &mut storage.point);
         }
         (self.matrix.age, self.matrix.keep_jacobian) = (0, true);
         if K::CLASS != Class::Newton {
             self.made = Corrections::NONE;
         }
-        self.matrix.factor(space, self.shift)
+        self.matrix.factor(context, self.shift)
     }
 
     fn linearise_lazily(&mut self) -> Result<bool, Failure> {
@@ -169,25 +175,25 @@ impl<R: Real, P: System<Real = R>, K: Matrix> StepEquations<R> for StageEquation
         if !self.matrix.is_reusable() {
             self.linearise()?;
         } else if change >= self.shift.abs() * R::from_f32(SAME_SHIFT) {
-            self.matrix.factor(&mut self.problem.space, self.shift)?;
+            self.matrix.factor(&mut self.problem.context, self.shift)?;
         }
         Ok(self.matrix.age == 0)
     }
 
     fn solve(&mut self) -> Result<R, Failure> {
-        let space = &mut self.problem.space;
-        space.stats.iterations += 1;
-        if !self.matrix.solve(space, self.correction) {
+        let context = &mut self.problem.context;
+        context.stats.iterations += 1;
+        if !self.matrix.solve(context, self.correction) {
             return Err(Failure::Singular);
         }
         // The weights follow where the stage is heading, since a component may start at zero.
         if self.corrections == 0 {
             let reached = |i: usize| self.state[i] + self.correction[i];
             let magnitude = |i: usize| self.start[i].abs().larger(reached(i).abs());
-            self.round_off = space.tolerance.weigh(self.shift, magnitude);
+            self.round_off = context.tolerance.weigh(self.shift, magnitude);
         }
         self.corrections += 1;
-        let size = space.tolerance.measure(Norm::Max, |i| self.correction[i]);
+        let size = context.tolerance.measure(Norm::Max, |i| self.correction[i]);
         self.made.add(size);
         if size.is_finite() { Ok(size) } else { Err(Failure::NotFinite) }
     }
@@ -208,11 +214,11 @@ impl<R: Real, P: System<Real = R>, K: Matrix> StepEquations<R> for StageEquation
             }
         }
         let rate = self.shift.recip();
-        let component = |space: &Space<R, P::Shape>, i: usize| Component {
+        let component = |context: &Context<R, P::Shape>, i: usize| Component {
             at: [self.start[i] + self.increment[i], (self.increment[i] - self.known[i]) * rate],
             correction: [self.correction[i], self.correction[i] * rate],
             // The iterate has no say in the tolerance by which it is believed.
-            tolerance: space.tolerance.allowed(i, self.start[i].abs()),
+            tolerance: context.tolerance.allowed(i, self.start[i].abs()),
         };
         let claim = Claim { time: self.time, size: self.made.size, rate, component };
         self.made.confirmed = claim.holds(self.problem, self.probe, self.defects);
@@ -227,11 +233,11 @@ impl<R: Real, P: System<Real = R>, K: Matrix> StepEquations<R> for StageEquation
             *defect = if is_stuck(*defect, *before) { defect.abs() } else { R::ZERO };
         }
         // What the rounding of the terms explains is no cause for doubt.
-        let space = &self.problem.space;
-        space.layout.for_each_position(|at| {
+        let context = &self.problem.context;
+        context.layout.for_each_position(|at| {
             let term = (point.jacobian[at.slot] * self.state[at.column]).abs();
             self.defects[at.row][0] -= term * R::EPSILON * R::from_f32(ROUNDINGS);
         });
-        space.tolerance.measure(Norm::Max, |i| self.defects[i][0].max(R::ZERO) * self.shift)
+        context.tolerance.measure(Norm::Max, |i| self.defects[i][0].max(R::ZERO) * self.shift)
     }
 }

@@ -10,8 +10,8 @@ use super::{IntoMethod, Method, estimate, kind};
 use crate::error::Cause;
 use crate::iteration::matrix::Matrix;
 use crate::iteration::{ModifiedNewton, Options};
-use crate::linalg::size::Heap;
-use crate::problem::space::Space;
+use crate::linalg::size::Allocator;
+use crate::problem::context::Context;
 use crate::problem::system::{Form, Sealed, Shape};
 use crate::scalar::Real;
 use crate::tableau::AdditiveTableau;
@@ -42,16 +42,16 @@ impl<T: AdditiveTableau<S>, const S: usize> Method for Additive<T, S> {
 
     fn stepper<R: Real, D: Shape<R>, K: Matrix>(
         &self,
-        space: &Space<R, D>,
+        context: &Context<R, D>,
         _: Options,
-        heap: &mut Heap,
+        allocator: &mut Allocator,
     ) -> Result<Self::Stepper<R, D, K>, Cause> {
         if !D::Form::IS_ODE {
             return Err(Cause::Unsuitable(
                 "an additive pair solves only ODEs; for a DAE use a tableau such as `Esdirk43`",
             ));
         }
-        check_nodes(&T::SCHEMES[0].facts, space)?;
-        Ok(AdditiveStepper::new(T::SCHEMES, space, heap))
+        check_nodes(&T::SCHEMES[0].facts, context)?;
+        Ok(AdditiveStepper::new(T::SCHEMES, context, allocator))
     }
 }

@@ -8,14 +8,14 @@ use crate::iteration::bounds::{self, Purpose};
 use crate::iteration::evidence::{Corrections, solve_on_evidence};
 use crate::iteration::matrix::Matrix;
 use crate::iteration::{Iteration, Predictor};
-use crate::linalg::size::{Heap, Size};
+use crate::linalg::size::{Allocator, Size};
 use crate::method::explicit::defect::{jump_probes, largest_defect};
 use crate::method::explicit::weights::{Weights, combine};
 use crate::method::paired::DENSE_PROBES;
 use crate::method::polynomial::Polynomial;
 use crate::method::stepper::{Interval, Profile, Start, StepMatrix, Stepper};
+use crate::problem::context::{Context, Linearisation};
 use crate::problem::evaluator::Point;
-use crate::problem::space::{Linearisation, Space};
 use crate::problem::system::{Part, Scratch, Shape, System, Vector};
 use crate::problem::{Norm, Problem};
 use crate::scalar::{Coefficient, Real};
@@ -63,24 +63,24 @@ fn weigh<R: Real, D: Shape<R>, const S: usize>(
 impl<R: Real, D: Shape<R>, K: Matrix, const S: usize> AdditiveStepper<R, D, K, S> {
     pub fn new(
         schemes: &[Scheme<Coefficient, S>; 2],
-        space: &Space<R, D>,
-        heap: &mut Heap,
+        context: &Context<R, D>,
+        allocator: &mut Allocator,
     ) -> Self {
         let halves = schemes.each_ref().map(|scheme| {
             let mut weights = Weights::BLANK;
             weights.load(scheme);
-            Half { weights, slopes: array::from_fn(|_| space.size.vector(R::ZERO, heap)) }
+            Half { weights, slopes: array::from_fn(|_| context.size.vector(R::ZERO, allocator)) }
         });
         let facts = &schemes[0].facts;
         let needed =
             bounds::runge_kutta(K::CLASS, Purpose::OdeEstimateOneSystem, facts.order as u32);
         Self {
             halves,
-            matrix: StageMatrix::new(&space.layout, heap),
-            scratch: array::from_fn(|_| space.size.scratch(R::ZERO, heap)),
-            correction: space.size.vector(R::ZERO, heap),
-            defects: space.size.vector([R::ZERO; 2], heap),
-            probe: array::from_fn(|_| space.size.scratch(R::ZERO, heap)),
+            matrix: StageMatrix::new(&context.layout, allocator),
+            scratch: array::from_fn(|_| context.size.scratch(R::ZERO, allocator)),
+            correction: context.size.vector(R::ZERO, allocator),
+            defects: context.size.vector([R::ZERO; 2], allocator),
+            probe: array::from_fn(|_| context.size.scratch(R::ZERO, allocator)),
             profile: Profile {
                 stiff_dense_order: facts.dense_order.min(facts.stage_order + 1) as u32,
                 ..Profile::of_tableau(facts, needed)
@@ -96,7 +96,7 @@ impl<R: Real, D: Shape<R>, K: Matrix, const S: usize> AdditiveStepper<R, D, K, S
         start: &[R],
         interval: &Interval<R>,
     ) -> Result<u32, Failure> {
-        let (size, h) = (problem.space.size, interval.size);
+        let (size, h) = (problem.context.size, interval.size);
         let [mut known, mut increment, mut state] =
             self.scratch.each_mut().map(|scratch| size.temporary(scratch, R::ZERO));
         let mut most = 0;
@@ -113,7 +113,7 @@ impl<R: Real, D: Shape<R>, K: Matrix, const S: usize> AdditiveStepper<R, D, K, S
                     increment.fill(R::ZERO);
                 }
                 let mut equation = StageEquation {
-                    round_off: problem.space.tolerance.weigh(h, |i| start[i].abs()),
+                    round_off: problem.context.tolerance.weigh(h, |i| start[i].abs()),
                     problem,
                     matrix: &mut self.matrix,
                     time,
@@ -132,11 +132,11 @@ impl<R: Real, D: Shape<R>, K: Matrix, const S: usize> AdditiveStepper<R, D, K, S
                 most = most.max(equation.corrections);
             }
 
-            let Problem { model, space, .. } = problem;
+            let Problem { model, context, .. } = problem;
             state.iter_mut().enumerate().for_each(|(i, value)| *value = start[i] + increment[i]);
             let at = Point { time, state: &state, slope: &[] };
             if shift == R::ZERO {
-                model.rhs(space, at, &mut implicit.slopes[j]);
+                model.rhs(context, at, &mut implicit.slopes[j]);
             } else {
                 // Evaluated anew, it would magnify what the iteration has left by the stiffness.
                 for (i, slope) in implicit.slopes[j].iter_mut().enumerate() {
@@ -145,7 +145,7 @@ impl<R: Real, D: Shape<R>, K: Matrix, const S: usize> AdditiveStepper<R, D, K, S
             }
             if model.system.select(Part::NonStiff) {
                 let time = explicit.weights.time(j, interval);
-                model.rhs(space, Point { time, ..at }, &mut explicit.slopes[j]);
+                model.rhs(context, Point { time, ..at }, &mut explicit.slopes[j]);
             }
         }
         Ok(most)
@@ -163,7 +163,7 @@ impl<R: Real, D: Shape<R>, K: Matrix, const S: usize> AdditiveStepper<R, D, K, S
     ) -> Result<R, Failure> {
         let [state, defect, ..] = &mut self.scratch;
         // Unfiltered, where no stage is implicit, it errs on the safe side.
-        let filter = |space: &_, defect: &mut _| _ = self.matrix.solve(space, defect);
+        let filter = |context: &_, defect: &mut _| _ = self.matrix.solve(context, defect);
         let defect = largest_defect(problem, step, (shares, norm), [state, defect], filter)?;
         Ok(defect / R::from_f32(DEFECT_PER_ERROR))
     }
@@ -178,11 +178,11 @@ impl<R: Real, D: Shape<R>, K: Matrix, const S: usize> Stepper<R, D>
         self.profile
     }
 
-    fn blank_step(&self, space: &Space<R, D>, heap: &mut Heap) -> Self::Step {
-        Polynomial::new(space.size, heap)
+    fn blank_step(&self, context: &Context<R, D>, allocator: &mut Allocator) -> Self::Step {
+        Polynomial::new(context.size, allocator)
     }
 
-    fn restart(&mut self, _: &Space<R, D>, _: &[R]) {
+    fn restart(&mut self, _: &Context<R, D>, _: &[R]) {
         self.matrix.forget();
     }
 
@@ -200,7 +200,7 @@ impl<R: Real, D: Shape<R>, K: Matrix, const S: usize> Stepper<R, D>
         self.matrix.end_attempt(corrections.ok());
         corrections?;
 
-        let mut sum = problem.space.size.temporary(&mut self.scratch[0], R::ZERO);
+        let mut sum = problem.context.size.temporary(&mut self.scratch[0], R::ZERO);
         step.interval = *interval;
         step.start.copy_from_slice(start.state);
         weigh(&self.halves, interval.size, |weights| &weights.b, &mut sum);
@@ -221,9 +221,9 @@ impl<R: Real, D: Shape<R>, K: Matrix, const S: usize> Stepper<R, D>
         norm: Norm,
     ) -> Result<R, Failure> {
         let inside = self.dense_error(problem, step, DENSE_PROBES, norm)?;
-        let mut difference = problem.space.size.temporary(&mut self.scratch[0], R::ZERO);
+        let mut difference = problem.context.size.temporary(&mut self.scratch[0], R::ZERO);
         weigh(&self.halves, step.interval.size, |weights| &weights.error, &mut difference);
-        let at_end = problem.space.tolerance.measure(norm, |i| difference[i]);
+        let at_end = problem.context.tolerance.measure(norm, |i| difference[i]);
         if at_end.is_nan() { Err(Failure::NotFinite) } else { Ok(at_end.max(inside)) }
     }
 
@@ -252,15 +252,15 @@ impl<R: Real, D: Shape<R>, K: Matrix, const S: usize> Stepper<R, D>
 impl<R: Real, D: Shape<R>, K: Matrix, const S: usize> StepMatrix<R, D>
     for AdditiveStepper<R, D, K, S>
 {
-    fn filter(&mut self, space: &Space<R, D>, probes: &mut [[R; 2]]) -> Option<R> {
+    fn filter(&mut self, context: &Context<R, D>, probes: &mut [[R; 2]]) -> Option<R> {
         let shift = self.matrix.factored_shift()?;
-        let mut values = space.size.temporary(&mut self.scratch[0], R::ZERO);
+        let mut values = context.size.temporary(&mut self.scratch[0], R::ZERO);
         for which in 0..2 {
             values
                 .iter_mut()
                 .zip(&*probes)
                 .for_each(|(value, probe)| *value = shift * probe[which]);
-            self.matrix.solve(space, &mut values);
+            self.matrix.solve(context, &mut values);
             probes.iter_mut().zip(&*values).for_each(|(probe, &value)| probe[which] = value);
         }
         Some(shift.recip())

@@ -11,8 +11,8 @@ use super::{Method, estimate};
 use crate::error::Cause;
 use crate::iteration::matrix::Matrix;
 use crate::iteration::{ModifiedNewton, Options};
-use crate::linalg::size::Heap;
-use crate::problem::space::Space;
+use crate::linalg::size::Allocator;
+use crate::problem::context::Context;
 use crate::problem::system::{Sealed, Shape};
 use crate::scalar::Real;
 use stepper::BlockStepper;
@@ -69,21 +69,21 @@ where
     #[cfg_attr(not(debug_assertions), inline(always))]
     fn stepper<R: Real, D: Shape<R>, K: Matrix>(
         &self,
-        space: &Space<R, D>,
+        context: &Context<R, D>,
         options: Options,
-        heap: &mut Heap,
+        allocator: &mut Allocator,
     ) -> Result<Self::Stepper<R, D, K>, Cause> {
         // Both formulas are stiffly accurate with stage order M, so one speaks for the other.
-        check_suitable::<R, D, K>(&Self::COEFFICIENTS.one_step.facts, space, options)?;
-        Ok(BlockStepper::new(space, options, heap))
+        check_suitable::<R, D, K>(&Self::COEFFICIENTS.one_step.facts, context, options)?;
+        Ok(BlockStepper::new(context, options, allocator))
     }
 
     #[cfg_attr(not(debug_assertions), inline(always))]
-    fn furnish<R: Real, D: Shape<R>, K: Matrix>(
+    fn initialise<R: Real, D: Shape<R>, K: Matrix>(
         stepper: &mut Self::Stepper<R, D, K>,
-        space: &Space<R, D>,
-        heap: &mut Heap,
+        context: &Context<R, D>,
+        allocator: &mut Allocator,
     ) {
-        stepper.furnish(space, heap);
+        stepper.initialise(context, allocator);
     }
 }

@@ -7,13 +7,13 @@ use super::stepper::Collocation;
 use crate::error::Failure;
 use crate::iteration::Iteration;
 use crate::iteration::matrix::Matrix;
-use crate::linalg::size::{Heap, Size};
+use crate::linalg::size::{Allocator, Size};
 use crate::method::polynomial::Polynomial;
 use crate::method::stages::Stages;
 use crate::method::stages::serial::Serial;
 use crate::method::stepper::{Interval, Start};
 use crate::problem::Problem;
-use crate::problem::space::Space;
+use crate::problem::context::Context;
 use crate::problem::system::{Shape, System};
 use crate::scalar::{Coefficient, Real};
 
@@ -31,8 +31,9 @@ pub struct History<R: Real, Z: Size, const S: usize, const M: usize> {
 
 impl<R: Real, Z: Size, const S: usize, const M: usize> History<R, Z, S, M> {
     #[cfg_attr(not(debug_assertions), inline(always))]
-    pub fn new(size: Z, heap: &mut Heap) -> Self {
-        let (behind, latest) = (size.vector([R::ZERO; M], heap), Polynomial::new(size, heap));
+    pub fn new(size: Z, allocator: &mut Allocator) -> Self {
+        let (behind, latest) =
+            (size.vector([R::ZERO; M], allocator), Polynomial::new(size, allocator));
         Self { behind, known: 0, latest, predicts: false }
     }
 
@@ -75,14 +76,14 @@ impl<R: Real, D: Shape<R>, K: Matrix, const S: usize, const M: usize> Multistep<
     #[cfg_attr(not(debug_assertions), inline(always))]
     pub fn new(
         scheme: &'static MultistepScheme<S, M>,
-        space: &Space<R, D>,
-        heap: &mut Heap,
+        context: &Context<R, D>,
+        allocator: &mut Allocator,
     ) -> Self {
-        Self { scheme, stages: Stages::blank(space, heap) }
+        Self { scheme, stages: Stages::blank(context, allocator) }
     }
 
-    pub fn furnish(&mut self, space: &Space<R, D>, heap: &mut Heap) {
-        self.stages.load(&self.scheme.stages, space, heap);
+    pub fn initialise(&mut self, context: &Context<R, D>, allocator: &mut Allocator) {
+        self.stages.load(&self.scheme.stages, context, allocator);
     }
 
     pub fn restart(&mut self) {

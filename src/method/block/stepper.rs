@@ -8,12 +8,12 @@ use crate::error::Failure;
 use crate::iteration::matrix::Matrix;
 use crate::iteration::{Iteration, Options};
 use crate::linalg::presence::{Maybe, Presence};
-use crate::linalg::size::{Heap, Size};
+use crate::linalg::size::{Allocator, Size};
 use crate::method::polynomial::Polynomial;
 use crate::method::runge_kutta::TableauStepper;
 use crate::method::stages::Plan;
 use crate::method::stepper::{Interval, Profile, Start, Step, StepMatrix, Stepper};
-use crate::problem::space::Space;
+use crate::problem::context::Context;
 use crate::problem::system::{Shape, System};
 use crate::problem::{Norm, Problem};
 use crate::scalar::Real;
@@ -96,21 +96,30 @@ impl<R: Real, D: Shape<R>, K: Matrix, B: StableBlock<S, M>, const S: usize, cons
     BlockStepper<R, D, K, B, S, M>
 {
     #[cfg_attr(not(debug_assertions), inline(always))]
-    pub(super) fn new(space: &Space<R, D>, options: Options, heap: &mut Heap) -> Self {
+    pub(super) fn new(
+        context: &Context<R, D>,
+        options: Options,
+        allocator: &mut Allocator,
+    ) -> Self {
         Self {
-            one_step: TableauStepper::blank(&B::COEFFICIENTS.one_step.facts, space, options, heap),
+            one_step: TableauStepper::blank(
+                &B::COEFFICIENTS.one_step.facts,
+                context,
+                options,
+                allocator,
+            ),
             multistep: Maybe::new(|| {
                 let scheme = B::COEFFICIENTS.multistep.expect("every pair with history has one");
-                Multistep::new(scheme, space, heap)
+                Multistep::new(scheme, context, allocator)
             }),
             pair: PhantomData,
         }
     }
 
-    pub(super) fn furnish(&mut self, space: &Space<R, D>, heap: &mut Heap) {
-        self.one_step.stages.load(B::COEFFICIENTS.one_step, space, heap);
+    pub(super) fn initialise(&mut self, context: &Context<R, D>, allocator: &mut Allocator) {
+        self.one_step.stages.load(B::COEFFICIENTS.one_step, context, allocator);
         if let Some(multistep) = self.multistep.get_mut() {
-            multistep.furnish(space, heap);
+            multistep.initialise(context, allocator);
         }
     }
 }
@@ -129,15 +138,15 @@ impl<R: Real, D: Shape<R>, K: Matrix, B: StableBlock<S, M>, const S: usize, cons
     }
 
     #[cfg_attr(not(debug_assertions), inline(always))]
-    fn blank_step(&self, space: &Space<R, D>, heap: &mut Heap) -> Self::Step {
+    fn blank_step(&self, context: &Context<R, D>, allocator: &mut Allocator) -> Self::Step {
         BlockStep {
-            polynomial: self.one_step.blank_step(space, heap),
-            history: Maybe::new(|| History::new(space.size, heap)),
+            polynomial: self.one_step.blank_step(context, allocator),
+            history: Maybe::new(|| History::new(context.size, allocator)),
         }
     }
 
-    fn restart(&mut self, space: &Space<R, D>, state: &[R]) {
-        self.one_step.restart(space, state);
+    fn restart(&mut self, context: &Context<R, D>, state: &[R]) {
+        self.one_step.restart(context, state);
         if let Some(multistep) = self.multistep.get_mut() {
             multistep.restart();
         }

@@ -5,8 +5,8 @@ use crate::linalg::size::Size;
 use crate::method::paired::DENSE_PROBES;
 use crate::method::polynomial::Polynomial;
 use crate::method::stepper::Step;
+use crate::problem::context::Context;
 use crate::problem::evaluator::Point;
-use crate::problem::space::Space;
 use crate::problem::system::{Scratch, Shape, System};
 use crate::problem::{Norm, Problem};
 use crate::scalar::{Lanes, Real};
@@ -14,23 +14,23 @@ use crate::scalar::{Lanes, Real};
 /// The larger of h (f(t, u) - u') at two shares of the step, after `filter` and in units of the
 /// tolerance. That is the rate at which the error of u grows with θ.
 pub fn largest_defect<R: Real, D: Shape<R>, P: System<Real = R, Shape = D>, const S: usize>(
-    Problem { model, space, .. }: &mut Problem<P>,
+    Problem { model, context, .. }: &mut Problem<P>,
     step: &Polynomial<R, D::Size, S>,
     (shares, norm): ([f32; 2], Norm),
     scratch: [&mut Scratch<R, D>; 2],
-    mut filter: impl FnMut(&Space<R, D>, &mut [R]),
+    mut filter: impl FnMut(&Context<R, D>, &mut [R]),
 ) -> Result<R, Failure> {
-    let [mut state, mut defect] = scratch.map(|scratch| space.size.temporary(scratch, R::ZERO));
-    space.tolerance.weigh(step.interval.size, |i| step.start[i].abs().larger(step.end[i].abs()));
+    let [mut state, mut defect] = scratch.map(|scratch| context.size.temporary(scratch, R::ZERO));
+    context.tolerance.weigh(step.interval.size, |i| step.start[i].abs().larger(step.end[i].abs()));
     shares.map(R::from_f32).into_iter().try_fold(R::ZERO, |most, share| {
         state.iter_mut().enumerate().for_each(|(i, value)| *value = step.value(share, i));
         let at = Point { time: step.interval.time_at(share), state: &state, slope: &[] };
-        model.rhs(space, at, &mut defect);
+        model.rhs(context, at, &mut defect);
         for (i, rate) in defect.iter_mut().enumerate() {
             *rate = (*rate - step.slope(share, i)) * step.interval.size;
         }
-        filter(space, &mut defect);
-        let size = space.tolerance.measure(norm, |i| defect[i]);
+        filter(context, &mut defect);
+        let size = context.tolerance.measure(norm, |i| defect[i]);
         if size.is_nan() { Err(Failure::NotFinite) } else { Ok(most.max(size)) }
     })
 }

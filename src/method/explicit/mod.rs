@@ -9,12 +9,12 @@ use super::paired::{DENSE_PROBES, DENSE_SLACK};
 use super::polynomial::Polynomial;
 use super::stepper::{Interval, Profile, Start};
 use crate::error::Failure;
-use crate::linalg::size::{Heap, Size};
+use crate::linalg::size::{Allocator, Size};
+use crate::problem::context::Context;
 use crate::problem::evaluator::Point;
-use crate::problem::space::Space;
 use crate::problem::system::{Scratch, Shape, System, Vector};
 use crate::problem::{Norm, Problem};
-use crate::scalar::dispatch::widest;
+use crate::scalar::lanes::dispatch::widest;
 use crate::scalar::{Coefficient, Lanes, Real};
 use crate::tableau::{Facts, Scheme};
 use defect::{jump_probes, largest_defect};
@@ -44,12 +44,12 @@ pub struct Explicit<R: Real, D: Shape<R>, const S: usize> {
 impl<R: Real, D: Shape<R>, const S: usize> Explicit<R, D, S> {
     /// A stepper that [`Explicit::load`] must complete.
     #[inline]
-    pub fn blank(facts: &Facts, space: &Space<R, D>, heap: &mut Heap) -> Self {
+    pub fn blank(facts: &Facts, context: &Context<R, D>, allocator: &mut Allocator) -> Self {
         Self {
             facts: *facts,
             weights: Weights::BLANK,
-            slopes: array::from_fn(|_| space.size.vector(R::ZERO, heap)),
-            scratch: array::from_fn(|_| space.size.scratch(R::ZERO, heap)),
+            slopes: array::from_fn(|_| context.size.vector(R::ZERO, allocator)),
+            scratch: array::from_fn(|_| context.size.scratch(R::ZERO, allocator)),
             unprobed: R::ZERO,
         }
     }
@@ -78,10 +78,10 @@ impl<R: Real, D: Shape<R>, const S: usize> Explicit<R, D, S> {
         widest(
             #[cfg_attr(not(debug_assertions), inline(always))]
             || {
-                let Problem { model, space, .. } = problem;
+                let Problem { model, context, .. } = problem;
                 let Self { facts, weights, slopes, scratch: [state, _], .. } = self;
-                let (len, h) = (space.size.len(), interval.size);
-                let mut state = space.size.temporary(state, R::ZERO);
+                let (len, h) = (context.size.len(), interval.size);
+                let mut state = context.size.temporary(state, R::ZERO);
                 let x0 = &start.state[..len];
                 step.interval = *interval;
                 step.start.copy_from_slice(x0);
@@ -96,7 +96,7 @@ impl<R: Real, D: Shape<R>, const S: usize> Explicit<R, D, S> {
                         state[i] = h.fast_mul_add(sum, x0[i])
                     });
                     let at = Point { time: weights.time(j, interval), state: &state, slope: &[] };
-                    model.rhs(space, at, &mut slopes[j]);
+                    model.rhs(context, at, &mut slopes[j]);
                     if solution == Some(j) {
                         step.end.copy_from_slice(&state);
                         step.end_slope.copy_from_slice(&slopes[j]);
@@ -132,12 +132,12 @@ impl<R: Real, D: Shape<R>, const S: usize> Explicit<R, D, S> {
         let at_end = widest(
             #[cfg_attr(not(debug_assertions), inline(always))]
             || {
-                let (space, h) = (&mut problem.space, step.interval.size);
-                let mut difference = space.size.temporary(&mut self.scratch[0], R::ZERO);
-                let len = space.size.len();
+                let (context, h) = (&mut problem.context, step.interval.size);
+                let mut difference = context.size.temporary(&mut self.scratch[0], R::ZERO);
+                let len = context.size.len();
                 combine(len, &self.weights.error, &self.slopes, |i, sum| difference[i] = h * sum);
-                space.tolerance.weigh(h, |i| step.start[i].abs().larger(step.end[i].abs()));
-                space.tolerance.measure(norm, |i| difference[i])
+                context.tolerance.weigh(h, |i| step.start[i].abs().larger(step.end[i].abs()));
+                context.tolerance.measure(norm, |i| difference[i])
             },
         );
         let length = step.interval.size.abs();

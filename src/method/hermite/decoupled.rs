@@ -8,8 +8,8 @@ use super::terms::{Row, Terms, Vectors, each, in_lanes, vectors};
 use crate::error::Failure;
 use crate::linalg::entry::Complex;
 use crate::linalg::layout::Layout;
-use crate::linalg::size::{Heap, Size};
-use crate::problem::space::{Linearisation, Space};
+use crate::linalg::size::{Allocator, Size};
+use crate::problem::context::{Context, Linearisation};
 use crate::problem::system::{Factors, Shape, Vector};
 use crate::scalar::{Lanes, Real};
 
@@ -33,14 +33,16 @@ fn real_product<R: Real>(value: Complex<R>, [re, im]: &[Row; 2], k: usize) -> R 
 
 impl<R: Real, D: Shape<R>, const P: usize> Decoupled<R, D, P> {
     #[cfg_attr(not(debug_assertions), inline(always))]
-    pub fn new(space: &Space<R, D>, heap: &mut Heap) -> Self {
+    pub fn new(context: &Context<R, D>, allocator: &mut Allocator) -> Self {
         Self {
-            point: Linearisation::new(&space.layout, heap),
+            point: Linearisation::new(&context.layout, allocator),
             factored: None,
-            first: space.layout.factors(heap),
-            others: array::from_fn(|k| (k < P.div_ceil(2)).then(|| space.layout.factors(heap))),
-            rhs: space.size.vector(Complex { re: R::ZERO, im: R::ZERO }, heap),
-            sum: vectors(space.size, R::ZERO, heap),
+            first: context.layout.factors(allocator),
+            others: array::from_fn(|k| {
+                (k < P.div_ceil(2)).then(|| context.layout.factors(allocator))
+            }),
+            rhs: context.size.vector(Complex { re: R::ZERO, im: R::ZERO }, allocator),
+            sum: vectors(context.size, R::ZERO, allocator),
         }
     }
 
@@ -53,15 +55,15 @@ impl<R: Real, D: Shape<R>, const P: usize> Decoupled<R, D, P> {
 
     /// Factorises I - hJ/zₖ, unless that has been done.
     #[inline(never)]
-    pub fn factor(&mut self, space: &mut Space<R, D>, h: R) -> Result<(), Failure> {
+    pub fn factor(&mut self, context: &mut Context<R, D>, h: R) -> Result<(), Failure> {
         if self.factored.is_some_and(|old| (old - h).abs() <= h.abs() * R::from_f32(1e-6)) {
             return Ok(());
         }
         self.factored = None;
-        space.stats.factorisations += 1;
+        context.stats.factorisations += 1;
         for (factors, pole) in Self::systems(&mut self.first, &mut self.others) {
             let [re, im] = pole.inverse.map(|part| -h * R::from_coefficient(part));
-            space.layout.factor(factors, |at| {
+            context.layout.factor(factors, |at| {
                 let unit = if at.row == at.column { R::ONE } else { R::ZERO };
                 let entry = self.point.jacobian[at.slot];
                 Complex { re: unit + re * entry, im: im * entry }
@@ -73,7 +75,7 @@ impl<R: Real, D: Shape<R>, const P: usize> Decoupled<R, D, P> {
 
     /// Turns the residual of all the unknowns into their correction.
     #[inline(never)]
-    pub fn solve(&mut self, space: &Space<R, D>, residual: &mut Vectors<R, D::Size, P>) {
+    pub fn solve(&mut self, context: &Context<R, D>, residual: &mut Vectors<R, D::Size, P>) {
         (0..P + 2).for_each(|k| self.sum[k].fill(R::ZERO));
         for (factors, pole) in Self::systems(&mut self.first, &mut self.others) {
             for (i, value) in self.rhs.iter_mut().enumerate() {
@@ -81,7 +83,7 @@ impl<R: Real, D: Shape<R>, const P: usize> Decoupled<R, D, P> {
                 let [re, im] = pole.into.each_ref().map(|row| terms.dot(row, 0));
                 *value = Complex { re, im };
             }
-            space.solve(factors, &mut self.rhs);
+            context.solve(factors, &mut self.rhs);
             for k in 0..P + 2 {
                 for (sum, &value) in self.sum[k].iter_mut().zip(&*self.rhs) {
                     *sum += real_product(value, &pole.back, k);
@@ -92,14 +94,14 @@ impl<R: Real, D: Shape<R>, const P: usize> Decoupled<R, D, P> {
     }
 
     /// See [`StepMatrix::filter`](crate::method::stepper::StepMatrix::filter).
-    pub fn filter(&mut self, space: &Space<R, D>, probes: &mut [[R; 2]]) -> Option<R> {
+    pub fn filter(&mut self, context: &Context<R, D>, probes: &mut [[R; 2]]) -> Option<R> {
         let h = self.factored?;
         let [re, im] = poles::<P>().poles[0].inverse.map(|part| h * R::from_coefficient(part));
         for which in 0..2 {
             for (value, probe) in self.rhs.iter_mut().zip(&*probes) {
                 *value = Complex { re: re * probe[which], im: im * probe[which] };
             }
-            space.solve(&mut self.first, &mut self.rhs);
+            context.solve(&mut self.first, &mut self.rhs);
             probes.iter_mut().zip(&*self.rhs).for_each(|(probe, value)| probe[which] = value.re);
         }
         Some(h.signum() / re.hypot(im))
@@ -109,7 +111,7 @@ impl<R: Real, D: Shape<R>, const P: usize> Decoupled<R, D, P> {
     #[cfg_attr(not(debug_assertions), inline(always))]
     pub fn solve_by_series(
         &mut self,
-        space: &Space<R, D>,
+        context: &Context<R, D>,
         h: R,
         residual: &mut Vectors<R, D::Size, P>,
     ) {
@@ -119,8 +121,8 @@ impl<R: Real, D: Shape<R>, const P: usize> Decoupled<R, D, P> {
             |k| {
                 let (product, vector) = (&mut *products[k], &*residual[k]);
                 product.fill(R::ZERO);
-                for first in space.blocks() {
-                    space.layout.for_each_position(|at| {
+                for first in context.blocks() {
+                    context.layout.for_each_position(|at| {
                         let sum = &mut product[first + at.row];
                         *sum = jacobian[at.slot].fast_mul_add(vector[first + at.column], *sum);
                     });
@@ -128,7 +130,7 @@ impl<R: Real, D: Shape<R>, const P: usize> Decoupled<R, D, P> {
             },
         );
         let scales = Terms::<R, P>::from_fn(|k| h * R::from_usize(k.max(1)).recip());
-        in_lanes!(R, space.size.len(), |i| self.add_implied(i, &scales, residual));
+        in_lanes!(R, context.size.len(), |i| self.add_implied(i, &scales, residual));
     }
 
     #[cfg_attr(not(debug_assertions), inline(always))]
@@ -150,7 +152,7 @@ impl<R: Real, D: Shape<R>, const P: usize> Decoupled<R, D, P> {
     #[inline(never)]
     pub fn damp(
         &mut self,
-        space: &Space<R, D>,
+        context: &Context<R, D>,
         leading: &[R],
         step: &mut HermiteStep<R, D::Size, P>,
     ) {
@@ -164,7 +166,7 @@ impl<R: Real, D: Shape<R>, const P: usize> Decoupled<R, D, P> {
             for (value, &re) in self.rhs.iter_mut().zip(leading) {
                 *value = Complex { re, im: R::ZERO };
             }
-            space.solve(factors, &mut self.rhs);
+            context.solve(factors, &mut self.rhs);
             for (side, rows) in sides.iter_mut().zip(&pole.damping) {
                 for k in 1..P + 2 {
                     for (term, &value) in side[k].iter_mut().zip(&*self.rhs) {
@@ -180,12 +182,12 @@ impl<R: Real, D: Shape<R>, const P: usize> Decoupled<R, D, P> {
     ///
     /// For any positive v, the largest ratio of |J|² v to v bounds the square of that radius.
     /// Two products, not one, see through the scaling of positions against velocities.
-    pub fn stiffness(&mut self, space: &Space<R, D>, h: R) -> R {
-        let (n, weights) = (space.block_len(), &space.tolerance.weights);
+    pub fn stiffness(&mut self, context: &Context<R, D>, h: R) -> R {
+        let (n, weights) = (context.block_len(), &context.tolerance.weights);
         (0..n).for_each(|i| self.sum[0][i] = R::ONE / weights[i]);
         for (from, to) in [(0, 1), (1, 0)] {
             self.sum[to].fill(R::ZERO);
-            space.layout.for_each_position(|at| {
+            context.layout.for_each_position(|at| {
                 let term = (h * self.point.jacobian[at.slot]).abs() * self.sum[from][at.column];
                 self.sum[to][at.row] += term;
             });

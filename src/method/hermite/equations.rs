@@ -47,7 +47,10 @@ pub fn goal<R: Real, S: System<Real = R>, const P: usize>(
     // What is left reaches the last Taylor coefficient, and so the next step, 4^p times as large.
     let most = R::from_f32(LARGEST_SHARE / (1u32 << (2 * P)) as f32);
     let share = iteration_share(round_off);
-    Goal { round_off, ..Goal::new(&problem.space, if share < most { share } else { most }, floor) }
+    Goal {
+        round_off,
+        ..Goal::new(&problem.context, if share < most { share } else { most }, floor)
+    }
 }
 
 impl<R, D, S, K, const P: usize> Equations<'_, R, D, S, K, P>
@@ -77,8 +80,9 @@ where
     /// Sets `rates` to h g at the midpoint and the integral of the right side about the end.
     #[cfg_attr(not(debug_assertions), inline(always))]
     pub(super) fn evaluate(&mut self) {
-        in_lanes!(R, self.problem.space.size.len(), |i| self.set_arguments(i));
-        let (at, step, Problem { model, space, .. }) = (self.end(), self.step, &mut *self.problem);
+        in_lanes!(R, self.problem.context.size.len(), |i| self.set_arguments(i));
+        let (at, step, Problem { model, context, .. }) =
+            (self.end(), self.step, &mut *self.problem);
         let HermiteStepper { unknowns, middle, series, rates, expansion, eliminates, .. } =
             &mut *self.stepper;
         model.system.rhs(step.interval.time_at(R::HALF), middle, &[], &mut rates[0]);
@@ -87,11 +91,11 @@ where
             expansion.complete(&model.system, at, series, rates);
             (1..P + 2).for_each(|k| rates[k].copy_from_slice(&series[k]));
             (1..P + 1).for_each(|k| unknowns[k + 1].copy_from_slice(&series[k]));
-            space.stats.evaluations += P as u64;
+            context.stats.evaluations += P as u64;
         } else {
-            expansion.sweep(&model.system, at, series, rates);
+            expansion.next_order(&model.system, at, series, rates);
         }
-        space.stats.evaluations += 2;
+        context.stats.evaluations += 2;
     }
 
     /// Weighs by where the iterate is heading, since a component may start at zero.
@@ -101,7 +105,7 @@ where
             (&self.step.from[0], &*self.stepper);
         let magnitude =
             |i: usize| start[i].abs().larger((start[i] + unknowns[1][i] + correction[1][i]).abs());
-        let round_off = self.problem.space.tolerance.weigh(self.end().h, magnitude);
+        let round_off = self.problem.context.tolerance.weigh(self.end().h, magnitude);
         self.goal = goal::<R, S, P>(self.problem, round_off);
     }
 
@@ -140,7 +144,7 @@ where
             size = size.larger(change[k + 1].absolute().times(V::splat(weight)));
             sum = sum.plus(change[k + 1]);
         }
-        let size = size.times(V::load(&self.problem.space.tolerance.weights[i..]));
+        let size = size.times(V::load(&self.problem.context.tolerance.weights[i..]));
         *largest = largest.larger(size.largest_lane());
         *finite &= V::splat(R::MAX).all_at_least(sum.absolute());
     }
@@ -166,7 +170,7 @@ where
     #[cfg_attr(not(debug_assertions), inline(always))]
     fn residual(&mut self) {
         self.evaluate();
-        in_lanes!(R, self.problem.space.size.len(), |i| self.set_residual(i));
+        in_lanes!(R, self.problem.context.size.len(), |i| self.set_residual(i));
     }
 
     #[inline(never)]
@@ -177,12 +181,12 @@ where
         self.made = Corrections::NONE;
         if matrices.reduced.is_none() {
             // All but one of the conditions that hold the unknowns are at the end.
-            let atol = &problem.space.tolerance.atol;
+            let atol = &problem.context.tolerance.atol;
             for (i, (point, &atol)) in middle.iter_mut().zip(&**atol).enumerate() {
                 *point = trouble.jacobian_point([self.step.from[0][i], series[0][i]], atol);
             }
             matrices.differentiate(problem, at, middle);
-            return matrices.prepare(&mut problem.space, at.h);
+            return matrices.prepare(&mut problem.context, at.h);
         }
         let time = self.step.interval.time_at(R::HALF);
         matrices.differentiate(problem, Origin { time, ..at }, middle);
@@ -192,8 +196,8 @@ where
         } else {
             reduced.differentiate_all(problem, at, &series[0]);
         }
-        problem.space.stats.factorisations += 1;
-        reduced.factor(&problem.space, &decoupled.point.jacobian, at.h)
+        problem.context.stats.factorisations += 1;
+        reduced.factor(&problem.context, &decoupled.point.jacobian, at.h)
     }
 
     #[cfg_attr(not(debug_assertions), inline(always))]
@@ -202,7 +206,7 @@ where
         match self.stepper.matrices.get_mut() {
             None => Ok(true),
             Some(matrices) if matrices.can_be_kept() => {
-                matrices.prepare(&mut self.problem.space, h).map(|()| false)
+                matrices.prepare(&mut self.problem.context, h).map(|()| false)
             }
             Some(_) => self.linearise().map(|()| true),
         }
@@ -210,27 +214,27 @@ where
 
     #[cfg_attr(not(debug_assertions), inline(always))]
     fn solve(&mut self) -> Result<R, Failure> {
-        let (space, HermiteStepper { matrices, correction, residuals, .. }) =
-            (&mut self.problem.space, &mut *self.stepper);
-        space.stats.iterations += 1;
+        let (context, HermiteStepper { matrices, correction, residuals, .. }) =
+            (&mut self.problem.context, &mut *self.stepper);
+        context.stats.iterations += 1;
         for (i, kept) in residuals.iter_mut().enumerate() {
             *kept = [[correction[0][i], kept[0][0]], [correction[1][i], kept[1][0]]];
         }
         if let Some(matrices) = matrices.get_mut() {
-            matrices.solve(space, self.step.interval.size, correction);
+            matrices.solve(context, self.step.interval.size, correction);
         }
         if !self.foreseen {
             self.weigh_by_iterate();
         }
         let (mut size, mut finite) = (R::ZERO, true);
-        in_lanes!(R, self.problem.space.size.len(), |i| self.measure(i, &mut size, &mut finite));
+        in_lanes!(R, self.problem.context.size.len(), |i| self.measure(i, &mut size, &mut finite));
         self.made.add(size);
         if finite && size.is_finite() { Ok(size) } else { Err(Failure::NotFinite) }
     }
 
     #[cfg_attr(not(debug_assertions), inline(always))]
     fn update(&mut self, share: R) {
-        in_lanes!(R, self.problem.space.size.len(), |i| self.add_correction(i, share));
+        in_lanes!(R, self.problem.context.size.len(), |i| self.add_correction(i, share));
     }
 
     #[cfg_attr(not(debug_assertions), inline(always))]

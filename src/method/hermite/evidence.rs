@@ -28,13 +28,13 @@ where
 
     /// The tolerance of component `i`, in which the iterate has no say.
     fn tolerance(&self, i: usize) -> R {
-        self.problem.space.tolerance.allowed(i, self.step.from[0][i].abs())
+        self.problem.context.tolerance.allowed(i, self.step.from[0][i].abs())
     }
 
     /// Whether the model bears out the latest correction, of the given `size`.
     #[inline(never)]
     pub(super) fn is_borne_out(&mut self, size: R) -> bool {
-        let (len, mut clear) = (self.problem.space.block_len(), true);
+        let (len, mut clear) = (self.problem.context.block_len(), true);
         for i in 0..len {
             let tolerance = self.tolerance(i);
             for [residual, before] in &mut self.stepper.residuals[i] {
@@ -56,7 +56,7 @@ where
     }
 
     fn accounts_for_all(&mut self, shift: Shift<R>) -> bool {
-        let (len, mut clear) = (self.problem.space.block_len(), true);
+        let (len, mut clear) = (self.problem.context.block_len(), true);
         for i in 0..len {
             let tolerance = self.tolerance(i);
             let HermiteStepper { settled, unknowns, correction, .. } = &mut *self.stepper;
@@ -80,7 +80,7 @@ where
     /// How many tolerances the iterate may be off, by the residuals that the last two corrections
     /// left where they were. It takes no evaluation.
     pub(super) fn unresolved_residual(&mut self) -> R {
-        let len = if self.made.count > 1 { self.problem.space.block_len() } else { 0 };
+        let len = if self.made.count > 1 { self.problem.context.block_len() } else { 0 };
         (0..len).fold(R::ZERO, |most, i| {
             let [residual, before] = self.stepper.residuals[i][1];
             let terms = Terms::<R, P>::gather(&self.stepper.rates, i);

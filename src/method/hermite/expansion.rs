@@ -3,7 +3,7 @@
 use core::array;
 
 use super::terms::Vectors;
-use crate::linalg::size::{Heap, Size};
+use crate::linalg::size::{Allocator, Size};
 use crate::problem::derivatives::{integral_term, time_series};
 use crate::problem::system::System;
 use crate::scalar::{JetParts, Real, Scalar};
@@ -24,8 +24,8 @@ pub struct Expansion<R: Real, T: Scalar<R>, Z: Size, const P: usize> {
 
 impl<R: Real, T: Scalar<R>, Z: Size, const P: usize> Expansion<R, T, Z, P> {
     #[cfg_attr(not(debug_assertions), inline(always))]
-    pub fn new(size: Z, heap: &mut Heap) -> Self {
-        Self { size, jets: array::from_fn(|_| size.scratch(From::from(R::ZERO), heap)) }
+    pub fn new(size: Z, allocator: &mut Allocator) -> Self {
+        Self { size, jets: array::from_fn(|_| size.scratch(From::from(R::ZERO), allocator)) }
     }
 
     /// Integrates the right side along a series. `series(i, k)` gives its coefficients 0 to p, and
@@ -64,7 +64,7 @@ impl<R: Real, T: Scalar<R>, Z: Size, const P: usize> Expansion<R, T, Z, P> {
     ) {
         (1..P + 2).for_each(|k| terms[k].fill(T::from(R::ZERO)));
         for k in 1..P + 2 {
-            self.sweep(system, at, terms, spare);
+            self.next_order(system, at, terms, spare);
             terms[k].copy_from_slice(&spare[k]);
         }
     }
@@ -74,7 +74,7 @@ impl<R: Real, T: Scalar<R>, Z: Size, const P: usize> Expansion<R, T, Z, P> {
     /// A derivative of the right side that is not finite, as that of √t at 0, becomes 0. The step
     /// then has a lower order, where it would otherwise fail at any size.
     #[inline(never)]
-    pub fn sweep<S: System<Real = R>>(
+    pub fn next_order<S: System<Real = R>>(
         &mut self,
         system: &S,
         at: Origin<R>,

@@ -10,10 +10,10 @@ use crate::iteration::Options;
 use crate::iteration::matrix::{Class, Matrix};
 use crate::linalg::layout::Layout;
 use crate::linalg::presence::Maybe;
-use crate::linalg::size::Heap;
+use crate::linalg::size::Allocator;
 use crate::problem::Problem;
+use crate::problem::context::Context;
 use crate::problem::evaluator::Point;
-use crate::problem::space::Space;
 use crate::problem::system::{Shape, System};
 use crate::scalar::Real;
 
@@ -46,7 +46,7 @@ pub struct AnyMatrices<R: Real, D: Shape<R>, K: Matrix, const P: usize> {
 
 impl<R: Real, D: Shape<R>, K: Matrix, const P: usize> AnyMatrices<R, D, K, P> {
     #[cfg_attr(not(debug_assertions), inline(always))]
-    pub fn new(space: &Space<R, D>, options: Options, heap: &mut Heap) -> Self {
+    pub fn new(context: &Context<R, D>, options: Options, allocator: &mut Allocator) -> Self {
         // The derivatives of g⁽ʳ⁾ do not fit the pattern of a sparse Jacobian.
         let fits =
             P == 0 || Maybe::<<D::Layout as Layout<R>>::Gaps, ()>::new(|| ()).get().is_none();
@@ -56,8 +56,8 @@ impl<R: Real, D: Shape<R>, K: Matrix, const P: usize> AnyMatrices<R, D, K, P> {
             _ => fits,
         };
         let mut make = || Matrices {
-            decoupled: Decoupled::new(space, heap),
-            reduced: is_reduced.then(|| Reduced::new(space, heap)),
+            decoupled: Decoupled::new(context, allocator),
+            reduced: is_reduced.then(|| Reduced::new(context, allocator)),
             fewest: 0,
             credit: None,
             stiffness: R::ZERO,
@@ -95,10 +95,10 @@ impl<R: Real, D: Shape<R>, const P: usize> Matrices<R, D, P> {
         state: &[R],
     ) {
         let point = Point { time: at.time, state, slope: &[] };
-        problem.model.differentiate(&mut problem.space, point, &mut self.decoupled.point);
+        problem.model.differentiate(&mut problem.context, point, &mut self.decoupled.point);
         self.decoupled.factored = None;
-        self.stiffness = self.decoupled.stiffness(&problem.space, at.h) / at.h.abs();
-        self.credit = Some(problem.space.layout.setup_cost() as u32 / 2);
+        self.stiffness = self.decoupled.stiffness(&problem.context, at.h) / at.h.abs();
+        self.credit = Some(problem.context.layout.setup_cost() as u32 / 2);
         self.fewest = u32::MAX;
     }
 
@@ -109,8 +109,8 @@ impl<R: Real, D: Shape<R>, const P: usize> Matrices<R, D, P> {
 
     /// Makes the one Jacobian ready for steps of size `h`.
     #[cfg_attr(not(debug_assertions), inline(always))]
-    pub fn prepare(&mut self, space: &mut Space<R, D>, h: R) -> Result<(), Failure> {
-        if self.needs_factors(h) { self.decoupled.factor(space, h) } else { Ok(()) }
+    pub fn prepare(&mut self, context: &mut Context<R, D>, h: R) -> Result<(), Failure> {
+        if self.needs_factors(h) { self.decoupled.factor(context, h) } else { Ok(()) }
     }
 
     #[cfg_attr(not(debug_assertions), inline(always))]
@@ -120,13 +120,13 @@ impl<R: Real, D: Shape<R>, const P: usize> Matrices<R, D, P> {
 
     /// Turns a residual into a correction.
     #[cfg_attr(not(debug_assertions), inline(always))]
-    pub fn solve(&mut self, space: &Space<R, D>, h: R, residual: &mut Vectors<R, D::Size, P>) {
+    pub fn solve(&mut self, context: &Context<R, D>, h: R, residual: &mut Vectors<R, D::Size, P>) {
         if let Some(reduced) = &mut self.reduced {
-            reduced.solve(space, residual);
+            reduced.solve(context, residual);
         } else if self.needs_factors(h) {
-            self.decoupled.solve(space, residual);
+            self.decoupled.solve(context, residual);
         } else {
-            self.decoupled.solve_by_series(space, h, residual);
+            self.decoupled.solve_by_series(context, h, residual);
         }
     }
 
@@ -143,14 +143,14 @@ impl<R: Real, D: Shape<R>, const P: usize> Matrices<R, D, P> {
     #[cfg_attr(not(debug_assertions), inline(always))]
     pub fn damp(
         &mut self,
-        space: &mut Space<R, D>,
+        context: &mut Context<R, D>,
         leading: &[R],
         step: &mut HermiteStep<R, D::Size, P>,
     ) -> Result<bool, Failure> {
         let stiff = self.stiffness * step.interval.size.abs() > R::from_f32(DAMP_FROM);
         if stiff {
-            self.decoupled.factor(space, step.interval.size)?;
-            self.decoupled.damp(space, leading, step);
+            self.decoupled.factor(context, step.interval.size)?;
+            self.decoupled.damp(context, leading, step);
         }
         Ok(stiff)
     }

@@ -21,8 +21,8 @@ use super::{Method, estimate};
 use crate::error::Cause;
 use crate::iteration::matrix::Matrix;
 use crate::iteration::{ModifiedNewton, Options};
-use crate::linalg::size::Heap;
-use crate::problem::space::Space;
+use crate::linalg::size::Allocator;
+use crate::problem::context::Context;
 use crate::problem::system::{Form, Sealed, Shape};
 use crate::scalar::Real;
 use stepper::HermiteStepper;
@@ -62,9 +62,9 @@ impl<const P: usize> Method for Hermite<P> {
     #[cfg_attr(not(debug_assertions), inline(always))]
     fn stepper<R: Real, D: Shape<R>, K: Matrix>(
         &self,
-        space: &Space<R, D>,
+        context: &Context<R, D>,
         options: Options,
-        heap: &mut Heap,
+        allocator: &mut Allocator,
     ) -> Result<Self::Stepper<R, D, K>, Cause> {
         const { assert!(P + 2 <= terms::MOST_TERMS, "`Hermite::<P>` needs P of at most 10") };
         if !D::Form::IS_ODE {
@@ -73,6 +73,6 @@ impl<const P: usize> Method for Hermite<P> {
                  x' = g gives; use the default method or `RadauIIA`",
             ));
         }
-        Ok(HermiteStepper::new(space, options, heap))
+        Ok(HermiteStepper::new(context, options, allocator))
     }
 }

@@ -91,7 +91,7 @@ const fn tail(m: usize, denominator: &[f64], first: usize, z: Complex) -> Comple
 const fn roots(m: usize, denominator: &[f64]) -> Numbers {
     let mut roots = [ZERO; MOST_TERMS];
     repeat!(k in 0, m => roots[k] = Complex(m as f64 + 1.0, 2.0 * k as f64 + 1.1 - m as f64));
-    repeat!(_sweep in 0, 40 => repeat!(k in 0, m => {
+    repeat!(_pass in 0, 40 => repeat!(k in 0, m => {
         let mut slope = Complex(denominator[m], 0.0);
         repeat!(l in 0, m => if l != k { slope = slope.times(roots[k].minus(roots[l])) });
         roots[k] = roots[k].minus(tail(m, denominator, 0, roots[k]).over(slope));

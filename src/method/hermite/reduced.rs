@@ -10,10 +10,10 @@ use super::expansion::{Expansion, Origin};
 use super::terms::{Vectors, vectors};
 use crate::error::Failure;
 use crate::linalg::layout::{Layout, Position, StageMatrix};
-use crate::linalg::size::{Heap, Size};
+use crate::linalg::size::{Allocator, Size};
 use crate::problem::Problem;
+use crate::problem::context::{Context, Linearisation};
 use crate::problem::evaluator::Point;
-use crate::problem::space::{Linearisation, Space};
 use crate::problem::system::{Shape, System, Values, Vector};
 use crate::scalar::{DualParts, Real};
 
@@ -32,14 +32,14 @@ pub struct Reduced<R: Real, D: Shape<R>, const P: usize> {
 }
 
 impl<R: Real, D: Shape<R>, const P: usize> Reduced<R, D, P> {
-    pub fn new(space: &Space<R, D>, heap: &mut Heap) -> Self {
+    pub fn new(context: &Context<R, D>, allocator: &mut Allocator) -> Self {
         Self {
-            half: Linearisation::new(&space.layout, heap),
-            whole: space.layout.values(heap),
-            factors: space.layout.stage_factors(space.differential_rows(), heap),
-            rhs: space.size.vector([R::ZERO; 2], heap),
-            expansion: Expansion::new(space.size, heap),
-            series: core::array::from_fn(|_| vectors(space.size, From::from(R::ZERO), heap)),
+            half: Linearisation::new(&context.layout, allocator),
+            whole: context.layout.values(allocator),
+            factors: context.layout.stage_factors(context.differential_rows(), allocator),
+            rhs: context.size.vector([R::ZERO; 2], allocator),
+            expansion: Expansion::new(context.size, allocator),
+            series: core::array::from_fn(|_| vectors(context.size, From::from(R::ZERO), allocator)),
         }
     }
 
@@ -51,7 +51,7 @@ impl<R: Real, D: Shape<R>, const P: usize> Reduced<R, D, P> {
         state: &[R],
     ) {
         let point = Point { time: at.time, state, slope: &[] };
-        problem.model.differentiate(&mut problem.space, point, &mut self.half);
+        problem.model.differentiate(&mut problem.context, point, &mut self.half);
         let [a, b] = [&weights::<P>().half, &weights::<P>().whole]
             .map(|rule| at.h * R::from_coefficient(rule.end[1]));
         for (half, whole) in self.half.jacobian.iter_mut().zip(&mut *self.whole) {
@@ -66,14 +66,14 @@ impl<R: Real, D: Shape<R>, const P: usize> Reduced<R, D, P> {
         at: Origin<R>,
         state: &[R],
     ) {
-        let (Problem { model, space, .. }, [terms, spare]) = (problem, &mut self.series);
-        space.stats.jacobians += 1;
-        for column in 0..space.block_len() {
+        let (Problem { model, context, .. }, [terms, spare]) = (problem, &mut self.series);
+        context.stats.jacobians += 1;
+        for column in 0..context.block_len() {
             for (i, seed) in terms[0].iter_mut().enumerate() {
                 *seed = DualParts::from_parts(state[i], [R::from_usize(usize::from(i == column))]);
             }
             self.expansion.complete(&model.system, at, terms, spare);
-            space.layout.for_each_in_colour(column, |to| {
+            context.layout.for_each_in_colour(column, |to| {
                 let [a, b] = [&weights::<P>().half, &weights::<P>().whole].map(|rule| {
                     let slope = |k: usize| terms[k][to.row].into_parts().1[0];
                     let sum: R =
@@ -85,7 +85,7 @@ impl<R: Real, D: Shape<R>, const P: usize> Reduced<R, D, P> {
         }
     }
 
-    pub fn factor(&mut self, space: &Space<R, D>, middle: &[R], h: R) -> Result<(), Failure> {
+    pub fn factor(&mut self, context: &Context<R, D>, middle: &[R], h: R) -> Result<(), Failure> {
         let weight = h * R::from_coefficient(weights::<P>().half.end[0]);
         // The seam has one matrix for each block row and column: I and I - B, and Jₘ and A.
         let mass = |row: usize, at: Position| {
@@ -100,18 +100,18 @@ impl<R: Real, D: Shape<R>, const P: usize> Reduced<R, D, P> {
             mass,
             new_jacobians: true,
         };
-        space.layout.factor_stages(&mut self.factors, &matrix)
+        context.layout.factor_stages(&mut self.factors, &matrix)
     }
 
     /// Solves for the first two vectors of `residual`.
     #[inline(never)]
-    pub fn solve(&mut self, space: &Space<R, D>, residual: &mut Vectors<R, D::Size, P>) {
+    pub fn solve(&mut self, context: &Context<R, D>, residual: &mut Vectors<R, D::Size, P>) {
         for (i, pair) in self.rhs.iter_mut().enumerate() {
             *pair = [residual[0][i], residual[1][i]];
         }
-        for first in space.blocks() {
-            let block = &mut self.rhs[first..][..space.block_len()];
-            space.layout.solve_stages(&mut self.factors, block);
+        for first in context.blocks() {
+            let block = &mut self.rhs[first..][..context.block_len()];
+            context.layout.solve_stages(&mut self.factors, block);
         }
         for (i, &pair) in self.rhs.iter().enumerate() {
             [residual[0][i], residual[1][i]] = pair;

@@ -2,7 +2,7 @@
 
 use super::coefficients::weights;
 use super::terms::{Terms, Vectors, vectors};
-use crate::linalg::size::{Heap, Size};
+use crate::linalg::size::{Allocator, Size};
 use crate::method::stepper::{Interval, Step};
 use crate::scalar::{DualParts, Lanes, Real, Scalar};
 
@@ -27,13 +27,13 @@ pub struct HermiteStep<R: Real, Z: Size, const P: usize> {
 
 impl<R: Real, Z: Size, const P: usize> HermiteStep<R, Z, P> {
     #[cfg_attr(not(debug_assertions), inline(always))]
-    pub(super) fn new(size: Z, heap: &mut Heap) -> Self {
+    pub(super) fn new(size: Z, allocator: &mut Allocator) -> Self {
         Self {
             interval: Interval::default(),
-            from: vectors(size, R::ZERO, heap),
-            to: vectors(size, R::ZERO, heap),
-            end: size.vector(R::ZERO, heap),
-            lost: size.vector(R::ZERO, heap),
+            from: vectors(size, R::ZERO, allocator),
+            to: vectors(size, R::ZERO, allocator),
+            end: size.vector(R::ZERO, allocator),
+            lost: size.vector(R::ZERO, allocator),
             continues: false,
             damped: false,
         }

@@ -14,9 +14,9 @@ use crate::iteration::evidence::{Corrections, solve_on_evidence};
 use crate::iteration::matrix::{Class, Matrix};
 use crate::iteration::trouble::Trouble;
 use crate::iteration::{Iteration, Options, Predictor, bounds};
-use crate::linalg::size::{Heap, Size};
+use crate::linalg::size::{Allocator, Size};
 use crate::method::stepper::{Interval, Profile, Start, StepMatrix, Stepper};
-use crate::problem::space::{Linearisation, Space};
+use crate::problem::context::{Context, Linearisation};
 use crate::problem::system::{Shape, System, Vector};
 use crate::problem::{Norm, Problem};
 use crate::scalar::{Lanes, Real};
@@ -54,8 +54,12 @@ pub struct HermiteStepper<R: Real, D: Shape<R>, K: Matrix, const P: usize> {
 
 impl<R: Real, D: Shape<R>, K: Matrix, const P: usize> HermiteStepper<R, D, K, P> {
     #[cfg_attr(not(debug_assertions), inline(always))]
-    pub(super) fn new(space: &Space<R, D>, options: Options, heap: &mut Heap) -> Self {
-        let (size, matrices) = (space.size, AnyMatrices::new(space, options, heap));
+    pub(super) fn new(
+        context: &Context<R, D>,
+        options: Options,
+        allocator: &mut Allocator,
+    ) -> Self {
+        let (size, matrices) = (context.size, AnyMatrices::new(context, options, allocator));
         let is_reduced = matrices.is_reduced();
         let class = if is_reduced || K::CLASS == Class::Simple {
             K::CLASS
@@ -67,19 +71,19 @@ impl<R: Real, D: Shape<R>, K: Matrix, const P: usize> HermiteStepper<R, D, K, P>
             _ => 0,
         };
         Self {
-            unknowns: vectors(size, R::ZERO, heap),
-            correction: vectors(size, R::ZERO, heap),
-            residuals: size.vector([[R::ZERO; 2]; 2], heap),
-            settled: vectors(size, R::ZERO, heap),
+            unknowns: vectors(size, R::ZERO, allocator),
+            correction: vectors(size, R::ZERO, allocator),
+            residuals: size.vector([[R::ZERO; 2]; 2], allocator),
+            settled: vectors(size, R::ZERO, allocator),
             trouble: Trouble::NONE,
-            known: array::from_fn(|_| size.vector(R::ZERO, heap)),
-            middle: size.vector(R::ZERO, heap),
-            series: vectors(size, R::ZERO, heap),
-            rates: vectors(size, R::ZERO, heap),
-            expansion: Expansion::new(size, heap),
+            known: array::from_fn(|_| size.vector(R::ZERO, allocator)),
+            middle: size.vector(R::ZERO, allocator),
+            series: vectors(size, R::ZERO, allocator),
+            rates: vectors(size, R::ZERO, allocator),
+            expansion: Expansion::new(size, allocator),
             matrices,
             eliminates: is_reduced || options.count.is_some(),
-            leading: size.vector(R::ZERO, heap),
+            leading: size.vector(R::ZERO, allocator),
             stiff: false,
             predictor: options.predictor,
             iterations_needed: bounds::hermite(class, P as u32, degree),
@@ -95,7 +99,7 @@ impl<R: Real, D: Shape<R>, K: Matrix, const P: usize> HermiteStepper<R, D, K, P>
         previous: Option<(&HermiteStep<R, D::Size, P>, R)>,
         step: &mut HermiteStep<R, D::Size, P>,
     ) {
-        let n = problem.space.size.len();
+        let n = problem.context.size.len();
         step.from[0].copy_from_slice(&state[..n]);
         if let Some((previous, ratio)) =
             previous.filter(|&(previous, ratio)| previous.serves(ratio))
@@ -104,7 +108,7 @@ impl<R: Real, D: Shape<R>, K: Matrix, const P: usize> HermiteStepper<R, D, K, P>
         } else {
             let at = Origin { time: step.interval.first, h: step.interval.size };
             self.expansion.complete(&problem.model.system, at, &mut step.from, &mut self.rates);
-            problem.space.stats.evaluations += P as u64 + 1;
+            problem.context.stats.evaluations += P as u64 + 1;
             match previous.filter(|(previous, _)| previous.continues) {
                 Some((previous, _)) => step.lost.copy_from_slice(&previous.lost),
                 None => step.lost.fill(R::ZERO),
@@ -152,14 +156,14 @@ impl<R: Real, D: Shape<R>, K: Matrix, const P: usize> HermiteStepper<R, D, K, P>
         problem: &mut Problem<S>,
         step: &mut HermiteStep<R, D::Size, P>,
     ) -> Result<(), Failure> {
-        let n = problem.space.size.len();
+        let n = problem.context.size.len();
         in_lanes!(R, n, |i| self.set_end(i, step));
         if self.eliminates {
             let at = Origin { time: step.interval.last, h: step.interval.size };
             self.series[0].copy_from_slice(&step.end);
             self.expansion.complete(&problem.model.system, at, &mut self.series, &mut self.rates);
             (1..P + 2).for_each(|k| step.to[k].copy_from_slice(&self.series[k]));
-            problem.space.stats.evaluations += P as u64 + 1;
+            problem.context.stats.evaluations += P as u64 + 1;
         }
         in_lanes!(R, n, |i| self.set_leading(i, step));
         let finite = (0..n).fold(true, |all, i| all & (self.leading[i] + step.end[i]).is_finite());
@@ -185,11 +189,11 @@ impl<R: Real, D: Shape<R>, K: Matrix, const P: usize> Stepper<R, D> for HermiteS
     }
 
     #[cfg_attr(not(debug_assertions), inline(always))]
-    fn blank_step(&self, space: &Space<R, D>, heap: &mut Heap) -> Self::Step {
-        HermiteStep::new(space.size, heap)
+    fn blank_step(&self, context: &Context<R, D>, allocator: &mut Allocator) -> Self::Step {
+        HermiteStep::new(context.size, allocator)
     }
 
-    fn restart(&mut self, _: &Space<R, D>, _: &[R]) {
+    fn restart(&mut self, _: &Context<R, D>, _: &[R]) {
         self.trouble = Trouble::NONE;
         if let Some(matrices) = self.matrices.get_mut() {
             matrices.restart();
@@ -215,7 +219,7 @@ impl<R: Real, D: Shape<R>, K: Matrix, const P: usize> Stepper<R, D> for HermiteS
         });
         self.begin(problem, start.state, previous, step);
 
-        let tolerance = &mut problem.space.tolerance;
+        let tolerance = &mut problem.context.tolerance;
         let round_off = tolerance.weigh(interval.size, |i| step.from[0][i].abs());
         let outlook = Outlook { from: &step.from, previous, weights: &tolerance.weights };
         let foreseen = outlook.predict(self.predictor, &mut self.unknowns);
@@ -228,17 +232,17 @@ impl<R: Real, D: Shape<R>, K: Matrix, const P: usize> Stepper<R, D> for HermiteS
         if let Some(matrices) = self.matrices.get_mut() {
             matrices.learn(corrections);
         }
-        self.trouble.note(solved.is_ok() || problem.space.fixed_steps);
+        self.trouble.note(solved.is_ok() || problem.context.fixed_steps);
         solved?;
 
         self.conclude(problem, step)?;
         step.damped = match self.matrices.get_mut() {
-            Some(matrices) => matrices.damp(&mut problem.space, &self.leading, step)?,
+            Some(matrices) => matrices.damp(&mut problem.context, &self.leading, step)?,
             None => false,
         };
         self.stiff = step.damped;
         // Fixed steps and the paper's iterations are the E-method itself, to the letter.
-        step.continues = !(step.damped && (self.eliminates || problem.space.fixed_steps));
+        step.continues = !(step.damped && (self.eliminates || problem.context.fixed_steps));
         Ok(())
     }
 
@@ -249,7 +253,7 @@ impl<R: Real, D: Shape<R>, K: Matrix, const P: usize> Stepper<R, D> for HermiteS
         step: &Self::Step,
         norm: Norm,
     ) -> Result<R, Failure> {
-        let tolerance = &mut problem.space.tolerance;
+        let tolerance = &mut problem.context.tolerance;
         let magnitude = |i: usize| step.from[0][i].abs().larger(step.end[i].abs());
         tolerance.weigh(step.interval.size, magnitude);
         // A safety factor of 3/4 aims at a tiny share of the tolerance when the order is high. That
@@ -274,9 +278,9 @@ impl<R: Real, D: Shape<R>, K: Matrix, const P: usize> Stepper<R, D> for HermiteS
 impl<R: Real, D: Shape<R>, K: Matrix, const P: usize> StepMatrix<R, D>
     for HermiteStepper<R, D, K, P>
 {
-    fn filter(&mut self, space: &Space<R, D>, probes: &mut [[R; 2]]) -> Option<R> {
+    fn filter(&mut self, context: &Context<R, D>, probes: &mut [[R; 2]]) -> Option<R> {
         let decoupled = &mut self.matrices.get_mut()?.decoupled;
-        self.stiff.then(|| decoupled.filter(space, probes))?
+        self.stiff.then(|| decoupled.filter(context, probes))?
     }
 
     fn linearisation(&self) -> Option<&Linearisation<R, D>> {

@@ -3,7 +3,7 @@
 use core::array;
 use core::ops::{Deref, DerefMut, Index, IndexMut};
 
-use crate::linalg::size::{Heap, Size};
+use crate::linalg::size::{Allocator, Size};
 use crate::scalar::{Coefficient, Lanes, Real};
 
 /// p + 2 for the largest p. Beyond it, double precision cannot decouple the step equations.
@@ -26,10 +26,10 @@ pub type Vectors<R, Z, const P: usize> = Terms<<Z as Size>::Vector<R>, P>;
 pub fn vectors<T: Copy, Z: Size, const P: usize>(
     size: Z,
     fill: T,
-    heap: &mut Heap,
+    allocator: &mut Allocator,
 ) -> Vectors<T, Z, P> {
-    let head = array::from_fn(|_| size.vector(fill, heap));
-    Terms { head, tail: array::from_fn(|_| size.vector(fill, heap)) }
+    let head = array::from_fn(|_| size.vector(fill, allocator));
+    Terms { head, tail: array::from_fn(|_| size.vector(fill, allocator)) }
 }
 
 /// Calls `visit` for 0 to `P` + 1, written out so that indices and table entries are constants.

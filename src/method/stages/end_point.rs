@@ -14,8 +14,8 @@ use crate::iteration::evidence::{Claim, Component, solve_on_evidence};
 use crate::iteration::matrix::{Class, Matrix};
 use crate::iteration::{Goal, Iteration, StepEquations};
 use crate::method::polynomial::Polynomial;
+use crate::problem::context::Context;
 use crate::problem::evaluator::Point;
-use crate::problem::space::Space;
 use crate::problem::system::{Scratch, Sealed, Shape, System};
 use crate::problem::{Norm, Problem};
 use crate::scalar::{Lanes, Real};
@@ -34,13 +34,13 @@ where
     P: System<Real = R, Shape = D>,
     K: Matrix,
 {
-    for i in (0..step.end.len()).filter(|&i| !extrapolate && problem.space.is_algebraic(i)) {
+    for i in (0..step.end.len()).filter(|&i| !extrapolate && problem.context.is_algebraic(i)) {
         step.end[i] = step.start[i];
     }
-    let (interval, space) = (&step.interval, &mut problem.space);
+    let (interval, context) = (&step.interval, &mut problem.context);
     let round_off =
-        space.tolerance.weigh(interval.size, |i| step.start[i].abs().larger(step.end[i].abs()));
-    let goal = Goal::new(space, iteration_share(round_off), round_off);
+        context.tolerance.weigh(interval.size, |i| step.start[i].abs().larger(step.end[i].abs()));
+    let goal = Goal::new(context, iteration_share(round_off), round_off);
     let end = EndPoint::<R, K> { time: interval.last, state: &mut step.end, matrix: PhantomData };
     solve_on_evidence(
         iteration,
@@ -62,14 +62,14 @@ impl<R: Real, K: Matrix> EndPoint<'_, R, K> {
 
     fn residual<P: System<Real = R>>(&self, problem: &mut Problem<P>) {
         if let Some(constraints) = problem.constraints.get_mut() {
-            problem.model.rhs(&mut problem.space, self.point(), &mut constraints.defect);
+            problem.model.rhs(&mut problem.context, self.point(), &mut constraints.defect);
         }
     }
 
     fn linearise<P: System<Real = R>>(&self, problem: &mut Problem<P>) -> Result<(), Failure> {
         match problem.constraints.get_mut().filter(|_| K::CLASS != Class::Simple) {
             Some(constraints) => {
-                constraints.linearise(&mut problem.model, &mut problem.space, self.point())
+                constraints.linearise(&mut problem.model, &mut problem.context, self.point())
             }
             None => Ok(()),
         }
@@ -80,20 +80,20 @@ impl<R: Real, K: Matrix> EndPoint<'_, R, K> {
         problem: &mut Problem<P>,
         moved: impl Fn(usize) -> R,
     ) -> Result<R, Failure> {
-        let space = &problem.space;
+        let context = &problem.context;
         let Some(constraints) = problem.constraints.get_mut() else { return Ok(R::ZERO) };
         constraints.change.iter_mut().enumerate().for_each(|(i, change)| *change = moved(i));
         if K::CLASS == Class::Simple {
-            for i in (0..constraints.change.len()).filter(|&i| space.is_algebraic(i)) {
+            for i in (0..constraints.change.len()).filter(|&i| context.is_algebraic(i)) {
                 constraints.change[i] = -constraints.defect[i];
             }
         } else {
             let jacobian = &constraints.point.jacobian;
-            space.add_product(R::ONE, jacobian, &constraints.change, &mut constraints.defect);
-            constraints.solve(space);
+            context.add_product(R::ONE, jacobian, &constraints.change, &mut constraints.defect);
+            constraints.solve(context);
             constraints.change.iter_mut().enumerate().for_each(|(i, change)| *change += moved(i));
         }
-        let size = space.tolerance.measure(Norm::Max, |i| constraints.change[i]);
+        let size = context.tolerance.measure(Norm::Max, |i| constraints.change[i]);
         if size.is_finite() { Ok(size) } else { Err(Failure::NotFinite) }
     }
 
@@ -107,16 +107,18 @@ impl<R: Real, K: Matrix> EndPoint<'_, R, K> {
         if K::CLASS == Class::Simple {
             return true;
         }
-        let component = |space: &Space<R, P::Shape>, i: usize| Component {
+        let component = |context: &Context<R, P::Shape>, i: usize| Component {
             at: [self.state[i], R::ZERO],
             correction: [R::ZERO; 2],
-            tolerance: space.tolerance.weights[i].recip(),
+            tolerance: context.tolerance.weights[i].recip(),
         };
         let claim = Claim { time: self.time, size: R::ZERO, rate: R::ZERO, component };
         claim.evaluate(problem, scratch, probes);
         // Only the algebraic rows of a semi-explicit problem can be told apart without a slope.
-        let space = &problem.space;
-        (0..probes.len()).filter(|&i| !space.is_algebraic(i)).for_each(|i| probes[i][0] = R::ZERO);
+        let context = &problem.context;
+        (0..probes.len())
+            .filter(|&i| !context.is_algebraic(i))
+            .for_each(|i| probes[i][0] = R::ZERO);
         claim.holds(problem, scratch, probes)
     }
 
@@ -149,7 +151,7 @@ impl<R: Real, P: System<Real = R>, K: Matrix> StepEquations<R> for Split<'_, P, 
         self.end.linearise(self.problem)
     }
     fn solve(&mut self) -> Result<R, Failure> {
-        self.problem.space.stats.iterations += 1;
+        self.problem.context.stats.iterations += 1;
         self.confirmed = false;
         EndPoint::<R, K>::solve(self.problem, |_| R::ZERO)
     }

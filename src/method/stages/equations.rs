@@ -18,7 +18,7 @@ use crate::method::stepper::Interval;
 use crate::problem::evaluator::Point;
 use crate::problem::system::{Form, FormKind, Sealed, Shape, System};
 use crate::problem::{Norm, Problem};
-use crate::scalar::rough::Log;
+use crate::scalar::fast_log::Log;
 use crate::scalar::{Lanes, Real};
 use crate::tableau::StageKind;
 
@@ -82,7 +82,7 @@ where
         first: usize,
         guess: Guess,
     ) -> Self {
-        let start = &start[..problem.space.size.len()];
+        let start = &start[..problem.context.size.len()];
         for (time, &node) in stages.times.iter_mut().zip(&stages.formula.nodes).take(L::STAGES) {
             let inside = L::BY_DEFECT
                 || stages.formula.facts.nodes_in_step
@@ -90,9 +90,9 @@ where
             *time =
                 if inside { interval.time_at(node) } else { interval.start + node * interval.size };
         }
-        stages.set_pace::<L>(&mut problem.space, start, interval.size);
-        let round_off = problem.space.tolerance.weigh(interval.size, |i| start[i].abs());
-        let goal = stage_goal(&problem.space, interval.size, round_off);
+        stages.set_time_scale::<L>(&mut problem.context, start, interval.size);
+        let round_off = problem.context.tolerance.weigh(interval.size, |i| start[i].abs());
+        let goal = stage_goal(&problem.context, interval.size, round_off);
         Self {
             guarded: problem.is_guarded(interval.first, start),
             stages,
@@ -148,7 +148,7 @@ where
                 let term = match D::Form::KIND {
                     FormKind::Implicit => self.slopes(i, at),
                     FormKind::MassMatrix => F::Lanes::splat(R::ZERO),
-                    _ if self.problem.space.is_algebraic(i) => F::Lanes::splat(R::ZERO),
+                    _ if self.problem.context.is_algebraic(i) => F::Lanes::splat(R::ZERO),
                     _ => self.slopes::<F::Lanes>(i, at).negated(),
                 };
                 term.store(&mut self.stages.correction[i][at..]);
@@ -165,7 +165,7 @@ where
         let (range, inverse_h) = (self.range(), F::Lanes::splat(self.inverse_h));
         let Stages { formula, increments, slopes, correction, .. } = &mut *self.stages;
         let (mut formed, mut row) = (usize::MAX, [R::ZERO; W]);
-        self.problem.space.for_each_mass(|i, k, mass| {
+        self.problem.context.for_each_mass(|i, k, mass| {
             for at in groups::<R, F::Lanes>(range.clone()) {
                 if formed != k {
                     let scaled: F::Lanes =
@@ -187,9 +187,9 @@ where
     /// the slopes there by it.
     #[cfg_attr(not(debug_assertions), inline(always))]
     pub fn add_model_terms<const WAY: u8>(&mut self) {
-        let (range, Problem { model, space, .. }) = (self.range(), &mut *self.problem);
+        let (range, Problem { model, context, .. }) = (self.range(), &mut *self.problem);
         let Stages { increments, slopes, correction, scratch, times, .. } = &mut *self.stages;
-        space.stats.evaluations += range.len() as u64;
+        context.stats.evaluations += range.len() as u64;
         let (system, start) = (&model.system, self.start);
         if const {
             D::Size::FIXED.is_none()
@@ -234,14 +234,14 @@ where
         let at_start = j == 0 && self.stages.formula.facts.first_stage_explicit;
         if !D::Form::IS_ODE {
             let Stages { scratch: [slope, ..], slopes, times, .. } = &mut *self.stages;
-            let mut slope = self.problem.space.size.temporary(slope, R::ZERO);
+            let mut slope = self.problem.context.size.temporary(slope, R::ZERO);
             self.problem.find_slope(times[j], self.start, &mut slope);
-            let space = &self.problem.space;
+            let context = &self.problem.context;
             for (i, (row, &slope)) in slopes.iter_mut().zip(&*slope).enumerate() {
                 let reach =
-                    (self.start[i].abs() + space.tolerance.small(i)) * R::from_f32(STEEPEST);
+                    (self.start[i].abs() + context.tolerance.small(i)) * R::from_f32(STEEPEST);
                 let credible = (slope * self.interval.size).abs() <= reach;
-                row[j] = if credible || !space.is_algebraic(i) { slope } else { R::ZERO };
+                row[j] = if credible || !context.is_algebraic(i) { slope } else { R::ZERO };
             }
         } else if let Some(known) = known.filter(|_| at_start) {
             self.stages.slopes.iter_mut().zip(known).for_each(|(row, &slope)| row[j] = slope);
@@ -288,7 +288,7 @@ where
     #[cfg_attr(not(debug_assertions), inline(always))]
     fn differentiate_at(&mut self, j: usize) {
         let mut slopes = [R::ZERO; 1];
-        let size = self.problem.space.size;
+        let size = self.problem.context.size;
         if D::Form::IS_IMPLICIT {
             for i in 0..size.len() {
                 self.slopes::<R>(i, j).store(&mut slopes);
@@ -301,7 +301,7 @@ where
         let mut state = size.temporary(state, R::ZERO);
         let mut slope = size.temporary(slope, R::ZERO);
         for i in 0..size.len() {
-            let atol = self.problem.space.tolerance.atol[i];
+            let atol = self.problem.context.tolerance.atol[i];
             let value = self.start[i] + increments[i][j];
             state[i] = if self.guarded {
                 trouble.jacobian_point([self.start[i], value], atol)
@@ -314,7 +314,7 @@ where
         }
         let at = Point { time: times[j], state: &state, slope: &slope };
         if let Some(out) = solver.renew_jacobian(j) {
-            self.problem.model.differentiate(&mut self.problem.space, at, out);
+            self.problem.model.differentiate(&mut self.problem.context, at, out);
         }
     }
 
@@ -332,7 +332,7 @@ where
     #[cfg_attr(not(debug_assertions), inline(always))]
     fn factor(&mut self) -> Result<(), Failure> {
         let block = self.block();
-        self.stages.solver.factor(&mut self.problem.space, &self.stages.formula, &block)
+        self.stages.solver.factor(&mut self.problem.context, &self.stages.formula, &block)
     }
 
     #[cfg_attr(not(debug_assertions), inline(always))]
@@ -343,15 +343,15 @@ where
     /// Weighs by where the stages are heading, since a component may start at zero.
     #[cfg_attr(not(debug_assertions), inline(always))]
     fn weigh_by_iterate(&mut self) {
-        let (last, space) = (self.range().end - 1, &mut self.problem.space);
-        let Stages { increments, correction, pace, .. } = &*self.stages;
+        let (last, context) = (self.range().end - 1, &mut self.problem.context);
+        let Stages { increments, correction, time_scale, .. } = &*self.stages;
         let moves = |i: usize| (increments[i][last] + correction[i][last]).abs();
-        pace.set(&mut space.tolerance, (self.start, self.interval.size), moves);
-        let round_off = space.tolerance.weigh(self.interval.size, |i| {
+        time_scale.set(&mut context.tolerance, (self.start, self.interval.size), moves);
+        let round_off = context.tolerance.weigh(self.interval.size, |i| {
             let reached = self.start[i] + increments[i][last] + correction[i][last];
             self.start[i].abs().larger(reached.abs())
         });
-        self.goal = stage_goal(space, self.interval.size, round_off);
+        self.goal = stage_goal(context, self.interval.size, round_off);
     }
 
     /// The largest weighted entry of the correction. A NaN may pass for a small one here, but it
@@ -359,9 +359,10 @@ where
     #[cfg_attr(not(debug_assertions), inline(always))]
     fn correction_size(&self) -> R {
         let mut largest = F::Lanes::splat(R::ZERO);
-        let weights = &self.problem.space.tolerance.weights;
+        let weights = &self.problem.context.tolerance.weights;
         for (i, (row, &weight)) in self.stages.correction.iter().zip(&**weights).enumerate() {
-            let weight = if P::SENSITIVITIES > 0 { weight * self.relief(i) } else { weight };
+            let weight =
+                if P::SENSITIVITIES > 0 { weight * self.sensitivity_weight(i) } else { weight };
             let mut most = F::Lanes::splat(R::ZERO);
             for (k, at) in groups::<R, F::Lanes>(self.range()).enumerate() {
                 let size = F::Lanes::load(&row[at..]).absolute();
@@ -394,7 +395,7 @@ where
     #[cfg_attr(not(debug_assertions), inline(always))]
     fn goal(&self) -> Goal<R> {
         // At a higher index iterations fail on smooth models too, when the step is short.
-        match self.problem.space.tolerance.highest_index {
+        match self.problem.context.tolerance.highest_index {
             1 if self.guarded => self.goal.after(self.stages.trouble),
             _ => self.goal,
         }
@@ -412,7 +413,7 @@ where
         }
         self.set_slope_terms();
         if const { P::SENSITIVITIES > 0 } {
-            if self.add_hasty_model_terms() {
+            if self.add_branchless_model_terms() {
                 return;
             }
             self.set_slope_terms();
@@ -445,8 +446,8 @@ where
         let block = self.block();
         self.note_residual();
         let Stages { solver, formula, correction, .. } = &mut *self.stages;
-        self.problem.space.stats.iterations += 1;
-        solver.solve::<L>(&self.problem.space, formula, &block, correction)?;
+        self.problem.context.stats.iterations += 1;
+        solver.solve::<L>(&self.problem.context, formula, &block, correction)?;
         if self.weighs_by_iterate() {
             self.weigh_by_iterate();
         }
@@ -480,18 +481,18 @@ where
 
     #[cfg_attr(not(debug_assertions), inline(always))]
     fn relative_change(&self, least: R, roundings: f32) -> R {
-        let (last, space, mut most) = (self.range().end - 1, &self.problem.space, R::ZERO);
+        let (last, context, mut most) = (self.range().end - 1, &self.problem.context, R::ZERO);
         let Stages { increments, correction, .. } = &*self.stages;
         let noise = match roundings > 0.0 {
             true => Norm::Max.of(self.start.len(), |i| self.start[i]) * R::from_f32(roundings),
             false => R::ZERO,
         };
-        let followed = space
+        let followed = context
             .differential_rows()
-            .filter(|_| space.tolerance.highest_index == 1 && self.guarded);
+            .filter(|_| context.tolerance.highest_index == 1 && self.guarded);
         let len = followed.unwrap_or(0);
         let (increments, correction) = (&increments[..len], &correction[..len]);
-        let (start, atol) = (&self.start[..len], &space.tolerance.atol[..len]);
+        let (start, atol) = (&self.start[..len], &context.tolerance.atol[..len]);
         let size = |i: usize| {
             let floor = atol[i] * R::from_f32(SMALLEST_FOLLOWED);
             start[i].abs() + increments[i][last].abs() + floor

@@ -12,11 +12,11 @@ use crate::linalg::size::Size;
 use crate::method::paired::{DENSE_PROBES, DENSE_SLACK};
 use crate::method::polynomial::Polynomial;
 use crate::method::stepper::{Interval, Start, Step, StepMatrix};
+use crate::problem::context::{Context, Linearisation};
 use crate::problem::evaluator::{Point, derivative};
-use crate::problem::space::{Linearisation, Space};
 use crate::problem::system::{Form, FormKind, Shape, System};
 use crate::problem::{Norm, Problem};
-use crate::scalar::dispatch::widest;
+use crate::scalar::lanes::dispatch::widest;
 use crate::scalar::{Lanes, Real};
 
 /// The weight of the defect at the end, so that what passes cannot fail the next step at its start.
@@ -39,11 +39,14 @@ impl<R: Real, D: Shape<R>, K: Matrix, F: Decoupled<R, D, W>, const W: usize> Sta
             #[cfg_attr(not(debug_assertions), inline(always))]
             || {
                 let h = step.interval.size;
-                problem.space.tolerance.weigh(h, |i| step.start[i].abs().larger(step.end[i].abs()));
+                problem
+                    .context
+                    .tolerance
+                    .weigh(h, |i| step.start[i].abs().larger(step.end[i].abs()));
                 let error = if L::BY_DEFECT || estimates_by_defect(&self.formula.facts) {
                     self.probe_defect::<L, P>(problem, step)?;
-                    self.filter::<L>(&problem.space, h);
-                    let error = problem.space.tolerance.measure(norm, |i| self.filtered(i));
+                    self.filter::<L>(&problem.context, h);
+                    let error = problem.context.tolerance.measure(norm, |i| self.filtered(i));
                     if error <= R::ONE && !self.filter_holds::<L, P>(problem, step, error) {
                         self.solver.forget();
                         return Err(Failure::Diverged);
@@ -55,7 +58,7 @@ impl<R: Real, D: Shape<R>, K: Matrix, F: Decoupled<R, D, W>, const W: usize> Sta
                     let (rows, factor) = self.weighted::<L>(h);
                     let difference =
                         |i| factor * dot(&self.formula.error_weights, &rows[i], 0..L::STAGES);
-                    let at_end = problem.space.tolerance.measure(norm, difference);
+                    let at_end = problem.context.tolerance.measure(norm, difference);
                     if inside > at_end { inside } else { at_end }
                 };
                 if error.is_nan() { Err(Failure::NotFinite) } else { Ok(error) }
@@ -76,7 +79,7 @@ impl<R: Real, D: Shape<R>, K: Matrix, F: Decoupled<R, D, W>, const W: usize> Sta
         let has_node = |node| self.formula.nodes[..L::STAGES].contains(&node);
         let shares = if has_node(R::ZERO) && has_node(R::ONE) { DENSE_PROBES } else { [0.0, 1.0] };
         let h = step.interval.size;
-        problem.space.tolerance.weigh(h, |i| step.start[i].abs().larger(step.end[i].abs()));
+        problem.context.tolerance.weigh(h, |i| step.start[i].abs().larger(step.end[i].abs()));
         self.dense_error::<L, P>(problem, step, shares, Norm::Max)
     }
 
@@ -84,19 +87,19 @@ impl<R: Real, D: Shape<R>, K: Matrix, F: Decoupled<R, D, W>, const W: usize> Sta
     /// do not see how far a stiff or algebraic variable strays inside it.
     fn dense_error<L: Plan, P: System<Real = R, Shape = D>>(
         &mut self,
-        Problem { model, space, .. }: &mut Problem<P>,
+        Problem { model, context, .. }: &mut Problem<P>,
         step: &Polynomial<R, D::Size, W>,
         shares: [f32; 2],
         norm: Norm,
     ) -> Result<R, Failure> {
         for (which, share) in shares.map(R::from_f32).into_iter().enumerate() {
             let [mut state, mut slope, mut defect] =
-                self.scratch.each_mut().map(|scratch| space.size.temporary(scratch, R::ZERO));
+                self.scratch.each_mut().map(|scratch| context.size.temporary(scratch, R::ZERO));
             for i in 0..state.len() {
                 (state[i], slope[i]) = (step.value(share, i), step.slope(share, i));
             }
             let inside = Point { time: step.interval.time_at(share), state: &state, slope: &slope };
-            model.defect(space, inside, &mut defect);
+            model.defect(context, inside, &mut defect);
             if !defect.iter().all(|value| value.is_finite()) {
                 return Err(Failure::NotFinite);
             }
@@ -105,9 +108,9 @@ impl<R: Real, D: Shape<R>, K: Matrix, F: Decoupled<R, D, W>, const W: usize> Sta
         let h = step.interval.size;
         match self.formula.facts.explicit_stages == L::STAGES {
             true => self.probes.iter_mut().flatten().for_each(|probe| *probe = (*probe * h).abs()),
-            false => self.filter::<L>(space, h),
+            false => self.filter::<L>(context, h),
         }
-        let error = space.tolerance.measure(norm, |i| self.filtered(i));
+        let error = context.tolerance.measure(norm, |i| self.filtered(i));
         Ok(error / R::from_f32(DENSE_SLACK))
     }
 
@@ -120,14 +123,14 @@ impl<R: Real, D: Shape<R>, K: Matrix, F: Decoupled<R, D, W>, const W: usize> Sta
     #[cfg_attr(not(debug_assertions), inline(always))]
     fn probe_defect<L: Plan, P: System<Real = R, Shape = D>>(
         &mut self,
-        Problem { model, space, .. }: &mut Problem<P>,
+        Problem { model, context, .. }: &mut Problem<P>,
         step: &Polynomial<R, D::Size, W>,
     ) -> Result<(), Failure> {
         let Self { formula, increments, correction, probes, scratch, .. } = self;
         let [state, slope, defect] = scratch;
-        let mut state = space.size.temporary(state, R::ZERO);
-        let mut slope = space.size.temporary(slope, R::ZERO);
-        let mut defect = space.size.temporary(defect, R::ZERO);
+        let mut state = context.size.temporary(state, R::ZERO);
+        let mut slope = context.size.temporary(slope, R::ZERO);
+        let mut defect = context.size.temporary(defect, R::ZERO);
         let (interval, inverse_h) = (&step.interval, R::ONE / step.interval.size);
         for (i, row) in increments.iter().enumerate() {
             let mut values = [R::ZERO; 4];
@@ -142,20 +145,20 @@ impl<R: Real, D: Shape<R>, K: Matrix, F: Decoupled<R, D, W>, const W: usize> Sta
 
         let inside =
             Point { time: interval.time_at(formula.probe_node), state: &state, slope: &slope };
-        model.defect(space, inside, &mut defect);
+        model.defect(context, inside, &mut defect);
         // `state` goes on to hold the slope at the end.
         for (i, probe) in probes.iter_mut().enumerate() {
             (probe[0], slope[i], state[i]) = (defect[i], probe[0], probe[1]);
             correction[i][0] = defect[i];
         }
         let start = Point { time: interval.first, state: &step.start, slope: &slope };
-        model.defect(space, start, &mut defect);
+        model.defect(context, start, &mut defect);
         probes.iter_mut().zip(&*defect).for_each(|(probe, &d)| probe[1] = d * formula.start_gain);
 
         let end = Point { time: interval.last, state: &step.end, slope: &state };
-        model.defect(space, end, &mut defect);
+        model.defect(context, end, &mut defect);
         // At higher index the end may have been amended, and only its being finite counts.
-        let gain = R::from_f32(if space.tolerance.highest_index == 1 { END_GAIN } else { 0.0 });
+        let gain = R::from_f32(if context.tolerance.highest_index == 1 { END_GAIN } else { 0.0 });
         let mut sum = R::ZERO;
         for (probe, &defect) in probes.iter_mut().zip(&*defect) {
             probe[1] += gain * defect;
@@ -176,7 +179,7 @@ impl<R: Real, D: Shape<R>, K: Matrix, F: Decoupled<R, D, W>, const W: usize> Sta
         // Any other matrix is none, or was taken at each of the final stages.
         let Some(shared) = self.solver.shared.get() else { return true };
         // A smooth model's Jacobian from the middle of this attempt holds at the probe too.
-        let holds_here = problem.space.smooth && self.solver.is_fresh();
+        let holds_here = problem.context.smooth && self.solver.is_fresh();
         if holds_here || !problem.is_guarded(step.interval.first, &step.start) {
             return true;
         }
@@ -189,14 +192,14 @@ impl<R: Real, D: Shape<R>, K: Matrix, F: Decoupled<R, D, W>, const W: usize> Sta
             size,
             rate,
             #[cfg_attr(not(debug_assertions), inline(always))]
-            |space: &Space<R, D>, i: usize| {
+            |context: &Context<R, D>, i: usize| {
                 let weighted = |k| {
                     combine_group::<R, R, W, 4>(&formula.probes, &increments[i], 0..L::STAGES, k)
                 };
                 Component {
                     at: [step.start[i] + weighted(0), weighted(1) * inverse_h],
                     correction: [probes[i][0], probes[i][0] * rate],
-                    tolerance: space.tolerance.weights[i].recip(),
+                    tolerance: context.tolerance.weights[i].recip(),
                 }
             },
         )
@@ -211,15 +214,15 @@ impl<R: Real, D: Shape<R>, K: Matrix, F: Decoupled<R, D, W>, const W: usize> Sta
 
     /// Turns the two probes from defects into the errors that they cause, the first with its sign.
     #[cfg_attr(not(debug_assertions), inline(always))]
-    fn filter<L: Plan>(&mut self, space: &Space<R, D>, h: R) {
-        if self.solver.filter(space, &mut self.probes, &mut self.correction).is_none() {
+    fn filter<L: Plan>(&mut self, context: &Context<R, D>, h: R) {
+        if self.solver.filter(context, &mut self.probes, &mut self.correction).is_none() {
             // As a fixed-point correction has it.
             let Formula { a, block_end, .. } = &self.formula;
             let last_block = (0..L::STAGES).filter(|&j| usize::from(block_end[j]) == L::STAGES);
             let length = h * last_block.map(|j| a[j][L::STAGES - 1]).sum::<R>();
             for (i, probe) in self.probes.iter_mut().enumerate() {
                 *probe = probe
-                    .map(|defect| if space.is_algebraic(i) { -defect } else { defect * length });
+                    .map(|defect| if context.is_algebraic(i) { -defect } else { defect * length });
             }
         }
     }
@@ -236,19 +239,19 @@ impl<R: Real, D: Shape<R>, K: Matrix, F: Decoupled<R, D, W>, const W: usize> Sta
         interval: &Interval<R>,
     ) {
         self.set_time_noise::<L, P>(problem, start, interval);
-        let (space, x, h) = (&mut problem.space, start.state, interval.size);
+        let (context, x, h) = (&mut problem.context, start.state, interval.size);
         let Some(point) = self.solver.point(L::STAGES - 1).filter(|_| self.solver.is_ready())
         else {
             return;
         };
         let slope_gain = self.formula.inverse[L::STAGES - 1][L::STAGES - 1] / h;
-        for first in space.blocks() {
-            space.layout.for_each_position(|at| {
+        for first in context.blocks() {
+            context.layout.for_each_position(|at| {
                 let column = first + at.column;
                 let mut term = (point.jacobian[at.slot] * x[column]).abs();
                 if const { matches!(D::Form::KIND, FormKind::MassMatrix | FormKind::Implicit) } {
                     // The terms of M x' cancel where M is nearly singular.
-                    let mass = space.mass_entry(point, at).unwrap_or(R::ZERO);
+                    let mass = context.mass_entry(point, at).unwrap_or(R::ZERO);
                     term += (mass * self.increments[column][L::STAGES - 1] * slope_gain).abs();
                 }
                 let term = term * R::EPSILON;
@@ -256,16 +259,16 @@ impl<R: Real, D: Shape<R>, K: Matrix, F: Decoupled<R, D, W>, const W: usize> Sta
                 *probe = [probe[0] + term, probe[1] + if at.row % 2 == 0 { term } else { -term }];
             });
         }
-        self.filter::<L>(space, h);
+        self.filter::<L>(context, h);
         // At a kink the estimate comes and goes with the side that the Jacobian was taken on.
-        if space.tolerance.highest_index == 1 {
+        if context.tolerance.highest_index == 1 {
             for (i, probe) in self.probes.iter_mut().enumerate() {
                 probe[1] =
-                    probe[1].abs().max(space.tolerance.noise(i, h) * R::from_f32(NOISE_MEMORY));
+                    probe[1].abs().max(context.tolerance.noise(i, h) * R::from_f32(NOISE_MEMORY));
             }
         }
-        let of_time = self.travel_since_zero::<L>(&space.tolerance, interval);
-        self.watch_noise = space.tolerance.admit_noise(h, (x, of_time), |i| self.filtered(i));
+        let of_time = self.travel_since_zero::<L>(&context.tolerance, interval);
+        self.watch_noise = context.tolerance.admit_noise(h, (x, of_time), |i| self.filtered(i));
     }
 
     /// Sets the probes to what the rounding of the time does to each equation. That costs an
@@ -275,16 +278,16 @@ impl<R: Real, D: Shape<R>, K: Matrix, F: Decoupled<R, D, W>, const W: usize> Sta
     /// taken, at the end of the attempt: it may lie beyond a kink, on a steep side that the Jacobian has not seen.
     fn set_time_noise<L: Plan, P: System<Real = R, Shape = D>>(
         &mut self,
-        Problem { model, space, .. }: &mut Problem<P>,
+        Problem { model, context, .. }: &mut Problem<P>,
         start: &Start<'_, R, Polynomial<R, D::Size, W>>,
         interval: &Interval<R>,
     ) {
         let spacing = interval.start.abs() * R::EPSILON;
-        let travel = space.tolerance.measure(Norm::Max, |i| self.increments[i][L::STAGES - 1]);
-        let at_end = space.tolerance.highest_index == 1 && !space.fixed_steps;
+        let travel = context.tolerance.measure(Norm::Max, |i| self.increments[i][L::STAGES - 1]);
+        let at_end = context.tolerance.highest_index == 1 && !context.fixed_steps;
         self.probes.fill([R::ZERO; 2]);
         if at_end || travel * spacing > interval.size.abs() * R::from_f32(1e-4) {
-            let mut end = space.size.temporary(&mut self.scratch[0], R::ZERO);
+            let mut end = context.size.temporary(&mut self.scratch[0], R::ZERO);
             end.iter_mut()
                 .enumerate()
                 .for_each(|(i, x)| *x = start.state[i] + self.increments[i][L::STAGES - 1]);
@@ -294,9 +297,9 @@ impl<R: Real, D: Shape<R>, K: Matrix, F: Decoupled<R, D, W>, const W: usize> Sta
             let rounding = |i: usize| {
                 if at_end { Shift::Tolerance(R::EPSILON).of(i, R::ONE, state[i]) } else { R::ZERO }
             };
-            space.stats.evaluations += 1;
+            context.stats.evaluations += 1;
             model.along(
-                space,
+                context,
                 at,
                 spacing,
                 |i| (rounding(i), R::ZERO),
@@ -316,8 +319,8 @@ impl<R: Real, D: Shape<R>, K: Matrix, F: Decoupled<R, D, W>, const W: usize> Sta
 impl<R: Real, D: Shape<R>, K: Matrix, F: Decoupled<R, D, W>, const W: usize> StepMatrix<R, D>
     for Stages<R, D, K, F, W>
 {
-    fn filter(&mut self, space: &Space<R, D>, probes: &mut [[R; 2]]) -> Option<R> {
-        self.solver.filter(space, probes, &mut self.correction)
+    fn filter(&mut self, context: &Context<R, D>, probes: &mut [[R; 2]]) -> Option<R> {
+        self.solver.filter(context, probes, &mut self.correction)
     }
 
     fn linearisation(&self) -> Option<&Linearisation<R, D>> {

@@ -9,7 +9,7 @@ use super::{Plan, Stages};
 use crate::iteration::evidence::{Claim, Component, ROUNDINGS, is_negligible, is_stuck};
 use crate::iteration::matrix::{Class, Matrix};
 use crate::linalg::layout::Layout;
-use crate::problem::space::Space;
+use crate::problem::context::Context;
 use crate::problem::system::{Shape, System};
 use crate::scalar::{Lanes, Real};
 
@@ -25,7 +25,7 @@ where
     /// Keeps what the solve is about to overwrite.
     #[cfg_attr(not(debug_assertions), inline(always))]
     pub(super) fn note_residual(&mut self) {
-        let (last, len) = (self.range().end - 1, self.problem.space.block_len());
+        let (last, len) = (self.range().end - 1, self.problem.context.block_len());
         let Stages { probes, correction, .. } = &mut *self.stages;
         for (probe, row) in probes[..len].iter_mut().zip(&**correction) {
             *probe = [row[last], probe[0]];
@@ -45,19 +45,19 @@ where
         if !self.guarded {
             return !every_stage && is_negligible(self.unresolved_residual());
         }
-        let (space, mut clear, widened) = (&self.problem.space, true, self.weighs_by_iterate());
-        let differential = space.differential_rows().unwrap_or(0);
+        let (context, mut clear, widened) = (&self.problem.context, true, self.weighs_by_iterate());
+        let differential = context.differential_rows().unwrap_or(0);
         for (i, [residual, before]) in
-            self.stages.probes[..space.block_len()].iter_mut().enumerate()
+            self.stages.probes[..context.block_len()].iter_mut().enumerate()
         {
-            let change = *residual * self.interval.size * space.tolerance.weights[i];
+            let change = *residual * self.interval.size * context.tolerance.weights[i];
             let negligible = i < differential && !widened && is_negligible(change);
             let evident = negligible | self.made.lowered(*residual, *before);
             *residual = if evident { R::ZERO } else { *residual };
             clear &= *residual == R::ZERO;
         }
         let (range, every_stage) =
-            (self.range(), every_stage || !L::BY_DEFECT || space.fixed_steps);
+            (self.range(), every_stage || !L::BY_DEFECT || context.fixed_steps);
         let last = range.end - 1;
         (clear || self.stage_holds(last, size))
             && (!every_stage || (range.start..last).all(|j| self.stage_holds(j, size)))
@@ -74,15 +74,15 @@ where
             size,
             inverse_h,
             #[cfg_attr(not(debug_assertions), inline(always))]
-            |space: &Space<R, D>, i: usize| {
+            |context: &Context<R, D>, i: usize| {
                 let slope =
                     |row| combine_group::<R, R, W, W>(&formula.inverse, row, range.clone(), j);
                 let known = if L::OFFSET_SLOPES { slopes[i][j] } else { R::ZERO };
-                let mut tolerance = space.tolerance.weights[i].recip();
+                let mut tolerance = context.tolerance.weights[i].recip();
                 if widened {
                     // The iterate has no say in the tolerance by which it is believed.
                     let reached = (start[i] + increments[i][range.end - 1]).abs();
-                    let allowed = |magnitude: R| space.tolerance.allowed(i, magnitude);
+                    let allowed = |magnitude: R| context.tolerance.allowed(i, magnitude);
                     tolerance *= allowed(start[i].abs()) / allowed(reached.larger(start[i].abs()));
                 }
                 Component {
@@ -102,24 +102,24 @@ where
     /// left where they were. It takes no evaluation.
     #[inline]
     pub(super) fn unresolved_residual(&mut self) -> R {
-        let (last, space) = (self.range().end - 1, &self.problem.space);
+        let (last, context) = (self.range().end - 1, &self.problem.context);
         let Stages { probes, increments, solver, .. } = &mut *self.stages;
         let Some(point) = solver.point(last).filter(|_| self.made.count > 1) else {
             return R::ZERO;
         };
-        let probes = &mut probes[..space.block_len()];
+        let probes = &mut probes[..context.block_len()];
         for [residual, before] in probes.iter_mut() {
             (*residual, *before) =
                 (if is_stuck(*residual, *before) { residual.abs() } else { R::ZERO }, R::ZERO);
         }
         // The change that each equation's mass would make of a unit residual, as its inverse.
         let inverse_h = self.inverse_h.abs();
-        space.layout.for_each_position(|at| {
-            let mass = space.mass_entry(point, at).unwrap_or(R::ZERO).abs() * inverse_h;
+        context.layout.for_each_position(|at| {
+            let mass = context.mass_entry(point, at).unwrap_or(R::ZERO).abs() * inverse_h;
             let value = self.start[at.column].abs() + increments[at.column][last].abs();
             let terms = (point.jacobian[at.slot].abs() + mass) * value;
             probes[at.row][0] -= terms * R::EPSILON * R::from_f32(ROUNDINGS);
-            probes[at.row][1] += mass / space.tolerance.weights[at.column];
+            probes[at.row][1] += mass / context.tolerance.weights[at.column];
         });
         let stuck = probes.iter().filter(|probe| probe[0] > R::ZERO);
         stuck.fold(R::ZERO, |most, &[residual, allowed]| most.larger(residual / allowed))

@@ -10,11 +10,11 @@ use crate::linalg::layout::Layout;
 use crate::method::polynomial::Polynomial;
 use crate::method::stepper::{Interval, Start};
 use crate::problem::Norm;
-use crate::problem::space::Space;
+use crate::problem::context::Context;
 use crate::problem::system::{Form, Shape};
 use crate::problem::tolerance::Tolerance;
 use crate::scalar::Real;
-use crate::scalar::rough::Log;
+use crate::scalar::fast_log::Log;
 
 /// Below the stride that is the inverse of this, an iteration at index 3 aims lower.
 const MOST_VELOCITY_SLACK: f32 = 500.0;
@@ -33,12 +33,12 @@ const UNTELLING_RATE: Log = Log::of(0.1);
 
 /// When the iteration for the stages of a step of size `h` may stop.
 #[cfg_attr(not(debug_assertions), inline(always))]
-pub fn stage_goal<R: Real, D: Shape<R>>(space: &Space<R, D>, h: R, round_off: R) -> Goal<R> {
-    let (mut share, index) = (iteration_share(round_off), space.tolerance.highest_index);
+pub fn stage_goal<R: Real, D: Shape<R>>(context: &Context<R, D>, h: R, round_off: R) -> Goal<R> {
+    let (mut share, index) = (iteration_share(round_off), context.tolerance.highest_index);
     if D::Form::IS_ODE || index == 1 {
-        return Goal::new(space, share, round_off);
+        return Goal::new(context, share, round_off);
     }
-    let stride = space.tolerance.stride(h);
+    let stride = context.tolerance.stride(h);
     // The equations are not linear in a variable that is far off, however little its error weighs.
     let widened = share * share / stride.powi(i32::from(index) - 1);
     // The weights excuse 1/h tolerances in a velocity. That suits the method's error, which the
@@ -49,9 +49,9 @@ pub fn stage_goal<R: Real, D: Shape<R>>(space: &Space<R, D>, h: R, round_off: R)
     share = share.min(R::from_f32(MOST_ITERATION_ERROR) / widened);
     // The first correction passes its error on from one index to the next, so the second may be
     // far smaller or larger than the rate of the iteration would make it.
-    let goal = Goal::new(space, share, round_off);
+    let goal = Goal::new(context, share, round_off);
     // Where round-off rules, a new matrix would only lead further into noise.
-    let at_kink = stride < R::from_f32(COLLAPSED_STRIDE) && !space.tolerance.round_off_dominates;
+    let at_kink = stride < R::from_f32(COLLAPSED_STRIDE) && !context.tolerance.round_off_dominates;
     let last_chance = goal.last_chance || at_kink;
     Goal { trusted: Some(goal.target * R::from_f32(TRUSTED_TARGETS)), last_chance, ..goal }
 }
@@ -59,9 +59,9 @@ pub fn stage_goal<R: Real, D: Shape<R>>(space: &Space<R, D>, h: R, round_off: R)
 impl<R: Real, D: Shape<R>, K: Matrix, F: Decoupled<R, D, W>, const W: usize> Stages<R, D, K, F, W> {
     /// Sets the unit of time from the stages as they stand.
     #[cfg_attr(not(debug_assertions), inline(always))]
-    pub(super) fn set_pace<L: Plan>(&self, space: &mut Space<R, D>, start: &[R], h: R) {
+    pub(super) fn set_time_scale<L: Plan>(&self, context: &mut Context<R, D>, start: &[R], h: R) {
         let moves = |i: usize| Norm::Max.of(L::STAGES, |j| self.increments[i][j]);
-        self.pace.set(&mut space.tolerance, (start, h), moves);
+        self.time_scale.set(&mut context.tolerance, (start, h), moves);
     }
 
     /// Whether the latest step was too short to find some variable. Fewer stages have less round-off.
@@ -74,24 +74,24 @@ impl<R: Real, D: Shape<R>, K: Matrix, F: Decoupled<R, D, W>, const W: usize> Sta
     #[inline(never)]
     pub(super) fn amend<L: Plan>(
         &mut self,
-        space: &mut Space<R, D>,
+        context: &mut Context<R, D>,
         start: &Start<'_, R, Polynomial<R, D::Size, W>>,
         step: &mut Polynomial<R, D::Size, W>,
     ) {
         let facts = &self.formula.facts;
         let collocates = facts.collocation && facts.single_block && facts.stiffly_accurate;
-        if start.previous.is_none() && space.tolerance.highest_index > 2 && collocates {
-            self.replace_guesses::<L>(space, step);
+        if start.previous.is_none() && context.tolerance.highest_index > 2 && collocates {
+            self.replace_guesses::<L>(context, step);
         }
         if self.effort.corrections <= 2 {
             self.effort.rate = self.effort.rate.min(UNTELLING_RATE);
         }
-        self.set_pace::<L>(space, start.state, step.interval.size);
-        let (tolerance, h) = (&space.tolerance, step.interval.size);
+        self.set_time_scale::<L>(context, start.state, step.interval.size);
+        let (tolerance, h) = (&context.tolerance, step.interval.size);
         let swamps = |i| tolerance.noise_band(i, h) * tolerance.weights[i] > R::HALF;
         self.least_ratio = 0.0;
         if tolerance.round_off_dominates {
-            let held = self.hold_swamped(space, start, step);
+            let held = self.hold_swamped(context, start, step);
             let swamped = (0..step.end.len()).any(swamps);
             self.least_ratio = if held { ESCAPE_RATIO } else { f32::from(swamped) };
         }
@@ -114,21 +114,21 @@ impl<R: Real, D: Shape<R>, K: Matrix, F: Decoupled<R, D, W>, const W: usize> Sta
     /// output nor the error estimate see that.
     fn replace_guesses<L: Plan>(
         &mut self,
-        space: &Space<R, D>,
+        context: &Context<R, D>,
         step: &mut Polynomial<R, D::Size, W>,
     ) {
         let Some(point) = self.solver.point(L::STAGES - 1) else { return };
         self.probes.fill([R::ZERO; 2]);
-        for first in space.blocks() {
-            space.layout.for_each_position(|at| {
-                let mass = space.mass_entry(point, at).unwrap_or(R::ZERO);
+        for first in context.blocks() {
+            context.layout.for_each_position(|at| {
+                let mass = context.mass_entry(point, at).unwrap_or(R::ZERO);
                 self.probes[first + at.column][0] += mass.abs();
             });
         }
         // Removing the top term moves the start by this multiple of its coefficient.
         let gain = self.formula.nodes[..L::STAGES].iter().fold(-R::HALF, |g, &c| -R::TWO * c * g);
         for (i, row) in self.increments.iter_mut().enumerate() {
-            if space.tolerance.index(i) > 2 && self.probes[i][0] == R::ZERO {
+            if context.tolerance.index(i) > 2 && self.probes[i][0] == R::ZERO {
                 let shift = gain * step.coefficients[i][L::STAGES - 1];
                 step.start[i] += shift;
                 row[..L::STAGES].iter_mut().for_each(|increment| *increment -= shift);
@@ -143,18 +143,19 @@ impl<R: Real, D: Shape<R>, K: Matrix, F: Decoupled<R, D, W>, const W: usize> Sta
     /// If its change is no larger, it is better left as it was. Returns whether any was.
     fn hold_swamped(
         &mut self,
-        space: &Space<R, D>,
+        context: &Context<R, D>,
         start: &Start<'_, R, Polynomial<R, D::Size, W>>,
         step: &mut Polynomial<R, D::Size, W>,
     ) -> bool {
         let (h, mut held) = (step.interval.size, false);
-        let harmful = space.tolerance.largest_in_units(start.state) * R::EPSILON.sqrt().sqrt();
+        let harmful = context.tolerance.largest_in_units(start.state) * R::EPSILON.sqrt().sqrt();
         for (i, &value) in start.state.iter().enumerate() {
-            let (change, noise) = ((step.end[i] - value).abs(), space.tolerance.noise(i, h));
+            let (change, noise) = ((step.end[i] - value).abs(), context.tolerance.noise(i, h));
             // Holding loses the true change, which would add up over many steps, but not in one.
-            let alone = start.previous.is_none() && noise > space.tolerance.allowed(i, value.abs());
-            if (noise > harmful * space.tolerance.unit(i, value)
-                && change <= space.tolerance.noise_band(i, h))
+            let alone =
+                start.previous.is_none() && noise > context.tolerance.allowed(i, value.abs());
+            if (noise > harmful * context.tolerance.unit(i, value)
+                && change <= context.tolerance.noise_band(i, h))
                 || (alone && change <= noise * R::TWO)
             {
                 held = true;

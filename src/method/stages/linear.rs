@@ -10,10 +10,10 @@ use crate::error::Failure;
 use crate::iteration::matrix::{Class, Matrix};
 use crate::linalg::layout::{Layout, StageMatrix};
 use crate::linalg::presence::Maybe;
-use crate::linalg::size::Heap;
-use crate::problem::space::{Linearisation, Space};
+use crate::linalg::size::Allocator;
+use crate::problem::context::{Context, Linearisation};
 use crate::problem::system::Shape;
-use crate::scalar::rough::Log;
+use crate::scalar::fast_log::Log;
 use crate::scalar::{Lanes, Real};
 
 /// Factors serve step sizes within this share of their own.
@@ -41,7 +41,7 @@ pub trait Decoupled<R: Real, D: Shape<R>, const W: usize>: Clone {
     /// Factorises the systems of every block.
     fn factor(
         &mut self,
-        space: &Space<R, D>,
+        context: &Context<R, D>,
         point: &Linearisation<R, D>,
         inverse_h: R,
     ) -> Result<(), Failure>;
@@ -49,7 +49,7 @@ pub trait Decoupled<R: Real, D: Shape<R>, const W: usize>: Clone {
     /// Turns the block's defects into corrections.
     fn solve<L: Plan>(
         &mut self,
-        space: &Space<R, D>,
+        context: &Context<R, D>,
         point: &Linearisation<R, D>,
         block: &Block<R>,
         rows: &mut [[R; W]],
@@ -57,7 +57,7 @@ pub trait Decoupled<R: Real, D: Shape<R>, const W: usize>: Clone {
 
     /// Replaces two vectors by (λ/h M - J)⁻¹ times them: the first by its real part, and the
     /// second by a magnitude that covers it and the first's imaginary part.
-    fn filter(&mut self, space: &Space<R, D>, probes: &mut [[R; 2]]);
+    fn filter(&mut self, context: &Context<R, D>, probes: &mut [[R; 2]]);
 
     /// |λ| for the first of those vectors.
     fn pole(&self) -> R;
@@ -95,19 +95,19 @@ impl<R: Real, D: Shape<R>, K: Matrix, F: Decoupled<R, D, W>, const W: usize>
 {
     #[inline]
     pub fn new(
-        decoupled: impl FnOnce(&mut Heap) -> F,
-        space: &Space<R, D>,
-        heap: &mut Heap,
+        decoupled: impl FnOnce(&mut Allocator) -> F,
+        context: &Context<R, D>,
+        allocator: &mut Allocator,
     ) -> Self {
-        let layout = &space.layout;
+        let layout = &context.layout;
         Self {
             shared: Maybe::new(|| Shared {
-                point: Linearisation::new(layout, heap),
-                systems: decoupled(heap),
+                point: Linearisation::new(layout, allocator),
+                systems: decoupled(allocator),
             }),
             per_stage: Maybe::new(|| PerStage {
-                points: array::from_fn(|_| Linearisation::new(layout, heap)),
-                factors: layout.stage_factors(space.differential_rows(), heap),
+                points: array::from_fn(|_| Linearisation::new(layout, allocator)),
+                factors: layout.stage_factors(context.differential_rows(), allocator),
                 stages: 0..1,
             }),
             factored: R::ZERO,
@@ -133,8 +133,8 @@ impl<R: Real, D: Shape<R>, K: Matrix, F: Decoupled<R, D, W>, const W: usize>
     /// Decides whether the Jacobian stays, from the rate at which the iteration converged. The
     /// dearer a new one, the slower the convergence that is put up with.
     #[cfg_attr(not(debug_assertions), inline(always))]
-    pub fn end_attempt(&mut self, space: &Space<R, D>, rate: Option<Log>) {
-        let cost = space.layout.setup_cost().min(20);
+    pub fn end_attempt(&mut self, context: &Context<R, D>, rate: Option<Log>) {
+        let cost = context.layout.setup_cost().min(20);
         let slowest = Log::of(1e-6 * (cost * cost * cost * cost) as f32);
         self.keep_jacobian = self.age < OLDEST_JACOBIAN && rate.is_some_and(|rate| rate <= slowest);
     }
@@ -178,18 +178,18 @@ impl<R: Real, D: Shape<R>, K: Matrix, F: Decoupled<R, D, W>, const W: usize>
     #[cfg_attr(not(debug_assertions), inline(always))]
     pub fn factor(
         &mut self,
-        space: &mut Space<R, D>,
+        context: &mut Context<R, D>,
         formula: &Formula<R, W>,
         block: &Block<R>,
     ) -> Result<(), Failure> {
         (self.factored, self.rate) = (R::ZERO, R::ZERO);
-        space.stats.factorisations += u64::from(K::CLASS != Class::Simple);
+        context.stats.factorisations += u64::from(K::CLASS != Class::Simple);
         if let Some(Shared { point, systems }) = self.shared.get_mut() {
-            systems.factor(space, point, block.inverse_h)?;
+            systems.factor(context, point, block.inverse_h)?;
             self.rate = systems.pole() * block.inverse_h;
         }
         if let Some(per_stage) = self.per_stage.get_mut() {
-            per_stage.factor(space, formula, block)?;
+            per_stage.factor(context, formula, block)?;
             // The mean of the eigenvalues of A⁻¹, and a third more to reach the largest.
             let trace: R = block.stages.clone().map(|j| formula.inverse[j][j]).sum();
             let spread = R::from_f32(if block.stages.len() > 1 { 1.33 } else { 1.0 });
@@ -214,20 +214,20 @@ impl<R: Real, D: Shape<R>, K: Matrix, F: Decoupled<R, D, W>, const W: usize>
     #[cfg_attr(not(debug_assertions), inline(always))]
     pub fn filter(
         &mut self,
-        space: &Space<R, D>,
+        context: &Context<R, D>,
         probes: &mut [[R; 2]],
         rows: &mut [[R; W]],
     ) -> Option<R> {
         if self.rate == R::ZERO {
             return None;
         } else if let Some(shared) = self.shared.get_mut() {
-            shared.systems.filter(space, probes);
+            shared.systems.filter(context, probes);
         } else if let Some(PerStage { factors, stages, .. }) = self.per_stage.get_mut() {
             // The last stage's answer to the same defect in every stage.
             for which in 0..2 {
                 rows.iter_mut().zip(&*probes).for_each(|(row, probe)| *row = [probe[which]; W]);
-                for first in space.blocks() {
-                    space.layout.solve_stages(factors, &mut rows[first..][..space.block_len()]);
+                for first in context.blocks() {
+                    context.layout.solve_stages(factors, &mut rows[first..][..context.block_len()]);
                 }
                 probes.iter_mut().zip(&*rows).for_each(|(to, row)| to[which] = row[stages.end - 1]);
             }
@@ -239,7 +239,7 @@ impl<R: Real, D: Shape<R>, K: Matrix, F: Decoupled<R, D, W>, const W: usize>
     #[cfg_attr(not(debug_assertions), inline(always))]
     pub fn solve<L: Plan>(
         &mut self,
-        space: &Space<R, D>,
+        context: &Context<R, D>,
         formula: &Formula<R, W>,
         block: &Block<R>,
         rows: &mut [[R; W]],
@@ -248,14 +248,14 @@ impl<R: Real, D: Shape<R>, K: Matrix, F: Decoupled<R, D, W>, const W: usize>
             return Err(Failure::Singular);
         }
         if let Some(Shared { point, systems }) = self.shared.get_mut() {
-            systems.solve::<L>(space, point, block, rows);
+            systems.solve::<L>(context, point, block, rows);
         } else if let Some(per_stage) = self.per_stage.get_mut() {
-            for first in space.blocks() {
-                let rows = &mut rows[first..][..space.block_len()];
-                space.layout.solve_stages(&mut per_stage.factors, rows);
+            for first in context.blocks() {
+                let rows = &mut rows[first..][..context.block_len()];
+                context.layout.solve_stages(&mut per_stage.factors, rows);
             }
         } else {
-            fixed_point_correction(space, formula, block, rows);
+            fixed_point_correction(context, formula, block, rows);
         }
         Ok(())
     }
@@ -263,14 +263,14 @@ impl<R: Real, D: Shape<R>, K: Matrix, F: Decoupled<R, D, W>, const W: usize>
 
 /// X ← x₀ + hA g for differential variables, and Y ← Y - c for algebraic ones.
 fn fixed_point_correction<R: Real, D: Shape<R>, const W: usize>(
-    space: &Space<R, D>,
+    context: &Context<R, D>,
     formula: &Formula<R, W>,
     block: &Block<R>,
     rows: &mut [[R; W]],
 ) {
     for (i, row) in rows.iter_mut().enumerate() {
         let defects = *row;
-        if !block.singular && !space.is_algebraic(i) {
+        if !block.singular && !context.is_algebraic(i) {
             combine::<R, R, W>(
                 &formula.a,
                 &defects,
@@ -279,7 +279,7 @@ fn fixed_point_correction<R: Real, D: Shape<R>, const W: usize>(
                 row,
             );
         }
-        let factor = if space.is_algebraic(i) { -R::ONE } else { block.h };
+        let factor = if context.is_algebraic(i) { -R::ONE } else { block.h };
         block.stages.clone().for_each(|j| row[j] *= factor);
     }
 }
@@ -287,7 +287,7 @@ fn fixed_point_correction<R: Real, D: Shape<R>, const W: usize>(
 impl<R: Real, D: Shape<R>, const W: usize> PerStage<R, D, W> {
     fn factor(
         &mut self,
-        space: &Space<R, D>,
+        context: &Context<R, D>,
         formula: &Formula<R, W>,
         block: &Block<R>,
     ) -> Result<(), Failure> {
@@ -299,9 +299,9 @@ impl<R: Real, D: Shape<R>, const W: usize> PerStage<R, D, W> {
             mass_weights: formula.inverse.map(|column| column.map(|a| a * block.inverse_h)),
             jacobian_weights: if block.singular { formula.a } else { identity },
             jacobians: array::from_fn(|j| &*self.points[j].jacobian),
-            mass: |j: usize, at| space.mass_entry(&self.points[j], at).unwrap_or(R::ZERO),
+            mass: |j: usize, at| context.mass_entry(&self.points[j], at).unwrap_or(R::ZERO),
             new_jacobians: true,
         };
-        space.layout.factor_stages(&mut self.factors, &matrix)
+        context.layout.factor_stages(&mut self.factors, &matrix)
     }
 }

@@ -9,10 +9,10 @@ use super::rows::{combine, combine_group};
 use crate::error::Failure;
 use crate::linalg::entry::{Complex, Entry};
 use crate::linalg::layout::Layout;
-use crate::linalg::size::{Heap, Size};
-use crate::problem::space::{Linearisation, Space};
+use crate::linalg::size::{Allocator, Size};
+use crate::problem::context::{Context, Linearisation};
 use crate::problem::system::{Factors, Scratch, Shape};
-use crate::scalar::dispatch::widest;
+use crate::scalar::lanes::dispatch::widest;
 use crate::scalar::{Coefficient, Lanes, Real};
 use crate::tableau::Scheme;
 
@@ -40,13 +40,13 @@ const fn place(k: usize) -> usize {
 impl<R: Real, D: Shape<R>> Lockstep<R, D> {
     /// Room for the systems, which [`Lockstep::load`] must fill.
     #[cfg_attr(not(debug_assertions), inline(always))]
-    pub fn blank(space: &Space<R, D>, heap: &mut Heap) -> Self {
+    pub fn blank(context: &Context<R, D>, allocator: &mut Allocator) -> Self {
         Self {
             to_modes: [const { [R::ZERO; WIDTH] }; WIDTH],
             from_modes: [const { [R::ZERO; WIDTH] }; WIDTH],
             eigenvalues: Entry::<R>::zero(),
-            factors: space.layout.factors(heap),
-            scratch: space.size.scratch(Entry::<R>::zero(), heap),
+            factors: context.layout.factors(allocator),
+            scratch: context.size.scratch(Entry::<R>::zero(), allocator),
         }
     }
 
@@ -75,7 +75,7 @@ impl<R: Real, D: Shape<R>> Decoupled<R, D, WIDTH> for Lockstep<R, D> {
     #[inline(never)]
     fn factor(
         &mut self,
-        space: &Space<R, D>,
+        context: &Context<R, D>,
         point: &Linearisation<R, D>,
         inverse_h: R,
     ) -> Result<(), Failure> {
@@ -85,12 +85,12 @@ impl<R: Real, D: Shape<R>> Decoupled<R, D, WIDTH> for Lockstep<R, D> {
                 let inverse_h = R::Four::splat(inverse_h);
                 let (re, im) =
                     (self.eigenvalues.re.times(inverse_h), self.eigenvalues.im.times(inverse_h));
-                space.layout.factor(
+                context.layout.factor(
                     &mut self.factors,
                     #[cfg_attr(not(debug_assertions), inline(always))]
                     |at| {
                         let jacobian = R::Four::splat(-point.jacobian[at.slot]);
-                        match space.mass_entry(point, at).map(R::Four::splat) {
+                        match context.mass_entry(point, at).map(R::Four::splat) {
                             Some(mass) => {
                                 Complex { re: jacobian.plus_product(mass, re), im: mass.times(im) }
                             }
@@ -105,16 +105,16 @@ impl<R: Real, D: Shape<R>> Decoupled<R, D, WIDTH> for Lockstep<R, D> {
     #[cfg_attr(not(debug_assertions), inline(always))]
     fn solve<L: Plan>(
         &mut self,
-        space: &Space<R, D>,
+        context: &Context<R, D>,
         _: &Linearisation<R, D>,
         _: &Block<R>,
         rows: &mut [[R; WIDTH]],
     ) {
         let Self { to_modes, from_modes, factors, scratch, .. } = self;
-        let len = space.block_len();
-        let mut modes = space.size.temporary(scratch, Entry::<R>::zero());
+        let len = context.block_len();
+        let mut modes = context.size.temporary(scratch, Entry::<R>::zero());
         for rows in rows.chunks_exact_mut(len.max(1)) {
-            space.layout.solve_through(
+            context.layout.solve_through(
                 factors,
                 (rows, &mut modes[..len]),
                 #[cfg_attr(not(debug_assertions), inline(always))]
@@ -130,11 +130,11 @@ impl<R: Real, D: Shape<R>> Decoupled<R, D, WIDTH> for Lockstep<R, D> {
 
     /// The first vector goes through the real system, and the second through a complex one.
     #[cfg_attr(not(debug_assertions), inline(always))]
-    fn filter(&mut self, space: &Space<R, D>, probes: &mut [[R; 2]]) {
-        let len = space.block_len();
-        let mut modes = space.size.temporary(&mut self.scratch, Entry::<R>::zero());
+    fn filter(&mut self, context: &Context<R, D>, probes: &mut [[R; 2]]) {
+        let len = context.block_len();
+        let mut modes = context.size.temporary(&mut self.scratch, Entry::<R>::zero());
         for probes in probes.chunks_exact_mut(len.max(1)) {
-            space.layout.solve_through(
+            context.layout.solve_through(
                 &mut self.factors,
                 (probes, &mut modes[..len]),
                 #[cfg_attr(not(debug_assertions), inline(always))]

@@ -9,18 +9,18 @@ mod end_point;
 mod equations;
 mod estimate;
 mod evidence;
+mod fixed_point;
 pub(crate) mod formula;
 mod high_index;
 pub(crate) mod linear;
 pub(crate) mod lockstep;
-mod pace;
 mod predictor;
 mod rates;
 mod retake;
 mod rows;
 mod sensitivities;
 pub(crate) mod serial;
-mod sweeps;
+mod time_scale;
 
 pub(crate) use equations::iteration_share;
 
@@ -34,20 +34,20 @@ use crate::iteration::evidence::solve_on_evidence;
 use crate::iteration::matrix::{Class, Matrix};
 use crate::iteration::trouble::Trouble;
 use crate::iteration::{Iteration, Options, Predictor};
-use crate::linalg::size::{Heap, Size};
+use crate::linalg::size::{Allocator, Size};
 use crate::problem::Problem;
-use crate::problem::space::Space;
+use crate::problem::context::Context;
 use crate::problem::system::{Form, FormKind, Shape, System, Vector};
 use crate::scalar::Real;
-use crate::scalar::dispatch::widest;
-use crate::scalar::rough::Log;
+use crate::scalar::fast_log::Log;
+use crate::scalar::lanes::dispatch::widest;
 use crate::tableau::{Facts, StageKind};
 use end_point::{EndPoint, OneSystem};
 use equations::StageEquations;
 use formula::{Formula, estimates_by_defect};
 use linear::{Decoupled, StageSolver};
-use pace::Pace;
 use rows::{combine, dot};
+use time_scale::TimeScale;
 
 /// Steps grow only while the iteration is expected to contract at least this fast.
 const SLOWEST_RATE: Log = Log::of(0.16);
@@ -103,7 +103,7 @@ pub struct Stages<R: Real, D: Shape<R>, K: Matrix, F: Decoupled<R, D, W>, const 
     scratch: [crate::problem::system::Scratch<R, D>; 3],
     trouble: Trouble,
     /// Predictions that are yet to be checked for noise.
-    wary: u8,
+    checked_predictions: u8,
     /// Whether round-off in a DAE's variables is being estimated.
     watch_noise: bool,
     /// Whether the latest attempt took the step before it again, and whether it was rejected.
@@ -111,34 +111,34 @@ pub struct Stages<R: Real, D: Shape<R>, K: Matrix, F: Decoupled<R, D, W>, const 
     rejected: bool,
     /// The growth that the round-off of the latest step calls for; zero if it has no say.
     least_ratio: f32,
-    pace: Pace<R>,
+    time_scale: TimeScale<R>,
     matrix: PhantomData<fn() -> K>,
 }
 
 impl<R: Real, D: Shape<R>, K: Matrix, F: Decoupled<R, D, W>, const W: usize> Stages<R, D, K, F, W> {
     #[inline]
     pub fn new(
-        decoupled: impl FnOnce(&mut Heap) -> F,
-        space: &Space<R, D>,
-        heap: &mut Heap,
+        decoupled: impl FnOnce(&mut Allocator) -> F,
+        context: &Context<R, D>,
+        allocator: &mut Allocator,
     ) -> Self {
         Self {
             formula: Formula::BLANK,
-            solver: StageSolver::new(decoupled, space, heap),
+            solver: StageSolver::new(decoupled, context, allocator),
             effort: Effort::NONE,
             times: [R::ZERO; W],
-            increments: space.size.vector([R::ZERO; W], heap),
-            slopes: space.size.vector([R::ZERO; W], heap),
-            correction: space.size.vector([R::ZERO; W], heap),
-            probes: space.size.vector([R::ZERO; 2], heap),
-            scratch: core::array::from_fn(|_| space.size.scratch(R::ZERO, heap)),
+            increments: context.size.vector([R::ZERO; W], allocator),
+            slopes: context.size.vector([R::ZERO; W], allocator),
+            correction: context.size.vector([R::ZERO; W], allocator),
+            probes: context.size.vector([R::ZERO; 2], allocator),
+            scratch: core::array::from_fn(|_| context.size.scratch(R::ZERO, allocator)),
             trouble: Trouble::NONE,
-            wary: 0,
+            checked_predictions: 0,
             watch_noise: false,
             retaken: false,
             rejected: false,
             least_ratio: 0.0,
-            pace: Pace::default(),
+            time_scale: TimeScale::default(),
             _alignment: [],
             matrix: PhantomData,
         }
@@ -147,7 +147,8 @@ impl<R: Real, D: Shape<R>, K: Matrix, F: Decoupled<R, D, W>, const W: usize> Sta
     pub fn restart(&mut self) {
         self.solver.forget();
         (self.watch_noise, self.effort) = (false, Effort::NONE);
-        (self.pace, self.wary, self.trouble) = (Pace::default(), 0, Trouble::NONE);
+        (self.time_scale, self.checked_predictions, self.trouble) =
+            (TimeScale::default(), 0, Trouble::NONE);
     }
 
     /// The known part of the slopes, for a plan of one block that has [`Plan::OFFSET_SLOPES`].
@@ -174,7 +175,7 @@ impl<R: Real, D: Shape<R>, K: Matrix, F: Decoupled<R, D, W>, const W: usize> Sta
             }
         }
         if outcome.is_err_and(|failure| failure != Failure::Inaccurate) {
-            self.wary = predictor::WARY_PREDICTIONS;
+            self.checked_predictions = predictor::CHECKED_PREDICTIONS;
         }
         let Effort { corrections, rate, counted } = self.effort;
         if outcome.is_err() || counted || K::CLASS == Class::Simple {
@@ -183,18 +184,18 @@ impl<R: Real, D: Shape<R>, K: Matrix, F: Decoupled<R, D, W>, const W: usize> Sta
         // A longer step would slow the iteration further, or break it.
         let most = (SLOWEST_RATE - rate).root(2).max(Log::OF_ONE).value();
         let bounded = if ratio > most { most } else { ratio };
-        let wary = 1.0 - 0.02 * corrections.clamp(2, 12).saturating_sub(2) as f32;
-        self.solver.advise(bounded * wary)
+        let safety = 1.0 - 0.02 * corrections.clamp(2, 12).saturating_sub(2) as f32;
+        self.solver.advise(bounded * safety)
     }
 
     #[cfg_attr(not(debug_assertions), inline(always))]
-    pub fn profile(facts: &Facts, space: &Space<R, D>, options: Options) -> Profile {
+    pub fn profile(facts: &Facts, context: &Context<R, D>, options: Options) -> Profile {
         let purpose = match D::Form::IS_ODE {
             true if evaluates_again::<R, D>(facts, options) => Purpose::OdeEstimateSplit,
             true => Purpose::OdeEstimateOneSystem,
             false => Purpose::DaeEstimate,
         };
-        let order = match space.tolerance.highest_index {
+        let order = match context.tolerance.highest_index {
             1 if !D::Form::IS_IMPLICIT || facts.stiffly_accurate => facts.order,
             _ => facts.order.min(facts.stage_order + 1),
         };
@@ -248,10 +249,10 @@ impl<R: Real, D: Shape<R>, K: Matrix, F: Decoupled<R, D, W>, const W: usize> Sta
                 step.interval = *interval;
                 step.start.copy_from_slice(start.state);
                 self.solver.begin_attempt();
-                if const { !D::Form::IS_ODE } && problem.space.tolerance.highest_index > 1 {
+                if const { !D::Form::IS_ODE } && problem.context.tolerance.highest_index > 1 {
                     let previous = start.previous.map(|previous| previous.interval.size);
-                    self.pace.note(
-                        &problem.space.tolerance,
+                    self.time_scale.note(
+                        &problem.context.tolerance,
                         (start.state, interval.size),
                         previous,
                         self.rejected,
@@ -262,25 +263,25 @@ impl<R: Real, D: Shape<R>, K: Matrix, F: Decoupled<R, D, W>, const W: usize> Sta
                 loop {
                     let result = self.solve::<L, P>(problem, iteration, &start, extrapolate, step);
                     self.solver
-                        .end_attempt(&problem.space, result.is_ok().then_some(self.effort.rate));
-                    self.trouble.note(result.is_ok() || problem.space.fixed_steps);
+                        .end_attempt(&problem.context, result.is_ok().then_some(self.effort.rate));
+                    self.trouble.note(result.is_ok() || problem.context.fixed_steps);
                     if const { !D::Form::IS_ODE } {
                         // Noise can hold the steps short without any of them being rejected.
-                        self.watch_noise |= !problem.space.fixed_steps
-                            && problem.space.stats.steps % NOISE_CHECK_STEPS
+                        self.watch_noise |= !problem.context.fixed_steps
+                            && problem.context.stats.steps % NOISE_CHECK_STEPS
                                 == NOISE_CHECK_STEPS - 1;
-                        self.watch_noise |= (problem.space.tolerance.highest_index > 1
-                            && !problem.space.swept)
-                            || (result.is_err() && !problem.space.fixed_steps);
+                        self.watch_noise |= (problem.context.tolerance.highest_index > 1
+                            && !problem.context.fixed_point_form)
+                            || (result.is_err() && !problem.context.fixed_steps);
                         if self.watch_noise {
                             self.estimate_noise::<L, P>(problem, &start, interval);
                         }
-                        if result.is_ok() && problem.space.tolerance.highest_index > 1 {
-                            self.amend::<L>(&mut problem.space, &start, step);
+                        if result.is_ok() && problem.context.tolerance.highest_index > 1 {
+                            self.amend::<L>(&mut problem.context, &start, step);
                         }
                     }
                     // A fixed step has one other thing to try.
-                    if result.is_ok() || !(problem.space.fixed_steps && extrapolate) {
+                    if result.is_ok() || !(problem.context.fixed_steps && extrapolate) {
                         return result;
                     }
                     extrapolate = false;
@@ -300,9 +301,9 @@ impl<R: Real, D: Shape<R>, K: Matrix, F: Decoupled<R, D, W>, const W: usize> Sta
         step: &mut Polynomial<R, D::Size, W>,
     ) -> Result<(), Failure> {
         let (options, interval) = (iteration.options(), step.interval);
-        let guess = self.predict::<L>(&problem.space, start, interval.size, extrapolate);
+        let guess = self.predict::<L>(&problem.context, start, interval.size, extrapolate);
         let projects =
-            !self.formula.facts.stiffly_accurate && problem.space.tolerance.highest_index == 1;
+            !self.formula.facts.stiffly_accurate && problem.context.tolerance.highest_index == 1;
         self.effort = Effort { counted: options.count.is_some(), ..Effort::NONE };
 
         if const { Self::may_project::<L>() } && projects && options.one_system {
@@ -338,7 +339,7 @@ impl<R: Real, D: Shape<R>, K: Matrix, F: Decoupled<R, D, W>, const W: usize> Sta
                 equations.evaluate_explicit(start.slope);
             } else {
                 if const { D::Form::IS_IMPLICIT && matches!(K::CLASS, Class::Simple) } {
-                    equations.sweep(options.count.unwrap_or(0))?;
+                    equations.iterate_fixed_point(options.count.unwrap_or(0))?;
                 } else {
                     if const {
                         P::SENSITIVITIES > 0

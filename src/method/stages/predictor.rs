@@ -8,7 +8,7 @@ use super::{Plan, Stages};
 use crate::iteration::matrix::Matrix;
 use crate::method::polynomial::Polynomial;
 use crate::method::stepper::Start;
-use crate::problem::space::Space;
+use crate::problem::context::Context;
 use crate::problem::system::{Form, Shape};
 use crate::scalar::{Lanes, Real};
 
@@ -20,7 +20,7 @@ const FARTHEST_REACH: f32 = 12.0;
 const TOP_TERM_DAMPING: f32 = 0.35;
 
 /// For this many predictions after a failed attempt, extrapolated noise is looked for.
-pub const WARY_PREDICTIONS: u8 = 12;
+pub const CHECKED_PREDICTIONS: u8 = 12;
 
 /// A component at rest is not believed to move this many times faster in the next step.
 const PLAUSIBLE_SPEED_UP: f32 = 8.0;
@@ -37,7 +37,7 @@ impl<R: Real, D: Shape<R>, K: Matrix, F: Decoupled<R, D, W>, const W: usize> Sta
     #[cfg_attr(not(debug_assertions), inline(always))]
     pub(super) fn predict<L: Plan>(
         &mut self,
-        space: &Space<R, D>,
+        context: &Context<R, D>,
         start: &Start<'_, R, Polynomial<R, D::Size, W>>,
         h: R,
         extrapolate: bool,
@@ -50,10 +50,10 @@ impl<R: Real, D: Shape<R>, K: Matrix, F: Decoupled<R, D, W>, const W: usize> Sta
             let reach = h * (R::ONE / previous.interval.size);
             if reach.abs() <= R::from_f32(FARTHEST_REACH) {
                 let damped = self.continue_polynomial::<L>(previous, reach);
-                if const { !D::Form::IS_ODE } && space.tolerance.highest_index > 1 {
-                    self.damp_by_index::<L>(space, previous, &damped);
-                } else if self.wary > 0 {
-                    self.drop_noise::<L>(space, previous, reach);
+                if const { !D::Form::IS_ODE } && context.tolerance.highest_index > 1 {
+                    self.damp_by_index::<L>(context, previous, &damped);
+                } else if self.checked_predictions > 0 {
+                    self.drop_noise::<L>(context, previous, reach);
                 }
                 return Guess::Continued;
             }
@@ -119,15 +119,15 @@ impl<R: Real, D: Shape<R>, K: Matrix, F: Decoupled<R, D, W>, const W: usize> Sta
     #[inline(never)]
     fn drop_noise<L: Plan>(
         &mut self,
-        space: &Space<R, D>,
+        context: &Context<R, D>,
         previous: &Polynomial<R, D::Size, W>,
         reach: R,
     ) {
-        self.wary -= 1;
+        self.checked_predictions -= 1;
         let plausible = R::from_f32(PLAUSIBLE_SPEED_UP) * reach.abs();
         for (i, row) in self.increments.iter_mut().enumerate() {
             let moved = (previous.end[i] - previous.start[i]).abs();
-            let at_rest = moved * space.tolerance.weights[i] < R::ONE;
+            let at_rest = moved * context.tolerance.weights[i] < R::ONE;
             if at_rest && row[L::STAGES - 1].abs() > plausible * moved {
                 *row = [R::ZERO; W];
             }
@@ -138,13 +138,13 @@ impl<R: Real, D: Shape<R>, K: Matrix, F: Decoupled<R, D, W>, const W: usize> Sta
     /// runs from none at index 1 to all of the top term at the highest.
     fn damp_by_index<L: Plan>(
         &mut self,
-        space: &Space<R, D>,
+        context: &Context<R, D>,
         previous: &Polynomial<R, D::Size, W>,
         damped: &[R; W],
     ) {
-        let per_index = 1.0 / (f32::from(space.tolerance.highest_index - 1) * TOP_TERM_DAMPING);
+        let per_index = 1.0 / (f32::from(context.tolerance.highest_index - 1) * TOP_TERM_DAMPING);
         for (i, row) in self.increments.iter_mut().enumerate() {
-            let more = R::from_f32(f32::from(space.tolerance.index(i) - 1) * per_index - 1.0);
+            let more = R::from_f32(f32::from(context.tolerance.index(i) - 1) * per_index - 1.0);
             let top = more * previous.coefficients[i][L::STAGES - 1];
             for at in groups::<R, F::Lanes>(0..L::STAGES) {
                 F::Lanes::load(&row[at..])

@@ -7,12 +7,12 @@ use super::Plan;
 use crate::linalg::size::Size;
 use crate::problem::system::{Form, FormOf, Scratch, System};
 use crate::scalar::Real;
-use crate::scalar::dispatch::dispatched;
+use crate::scalar::lanes::dispatch::dispatched;
 
-/// How the model is evaluated where there are sensitivities: with them, with them on hasty duals,
+/// How the model is evaluated where there are sensitivities: with them, with them on branchless duals,
 /// or without them.
 pub const CAREFUL: u8 = 0;
-pub const HASTY: u8 = 1;
+pub const BRANCHLESS: u8 = 1;
 pub const STATE_ONLY: u8 = 2;
 
 dispatched!(
@@ -44,7 +44,7 @@ dispatched!(
                 }
             }
             match WAY {
-                HASTY => system.hasty_rhs(times[j], &state, &slope, &mut rates),
+                BRANCHLESS => system.branchless_rhs(times[j], &state, &slope, &mut rates),
                 _ => system.rhs(times[j], &state[..n], &slope, &mut rates),
             }
             for i in 0..n {

@@ -33,7 +33,8 @@ impl<R: Real, D: Shape<R>, K: Matrix, F: Decoupled<R, D, W>, const W: usize> Sta
         interval: &Interval<R>,
         step: &mut Polynomial<R, D::Size, W>,
     ) -> bool {
-        let high_index = problem.space.tolerance.highest_index > 1 || problem.space.swept;
+        let high_index =
+            problem.context.tolerance.highest_index > 1 || problem.context.fixed_point_form;
         let previous = start.previous.filter(|_| high_index && !self.rejected);
         let found = previous.and_then(|previous| Some((previous, stretched(previous, interval)?)));
         self.retaken = found.is_some();

@@ -4,7 +4,7 @@
 use super::Plan;
 use super::equations::StageEquations;
 use super::linear::Decoupled;
-use super::rates::{HASTY, STATE_ONLY};
+use super::rates::{BRANCHLESS, STATE_ONLY};
 use super::rows::groups;
 use crate::error::Failure;
 use crate::iteration::StepEquations;
@@ -28,24 +28,24 @@ where
     /// aimed at those of the predicted state.
     #[cfg_attr(not(debug_assertions), inline(always))]
     pub fn give_state_a_head_start(&mut self) -> Result<(), Failure> {
-        let (len, block) = (self.problem.space.block_len(), self.block());
+        let (len, block) = (self.problem.context.block_len(), self.block());
         self.set_leading_slope_terms(len);
         self.add_model_terms::<STATE_ONLY>();
         self.linearise_lazily()?;
         let stages = &mut *self.stages;
-        self.problem.space.stats.iterations += 1;
+        self.problem.context.stats.iterations += 1;
         let rows = &mut stages.correction[..len];
-        stages.solver.solve::<L>(&self.problem.space, &stages.formula, &block, rows)?;
+        stages.solver.solve::<L>(&self.problem.context, &stages.formula, &block, rows)?;
         for (row, change) in stages.increments.iter_mut().zip(&*rows) {
             row.iter_mut().zip(change).for_each(|(value, &change)| *value += change);
         }
         Ok(())
     }
 
-    /// Completes the residual on hasty duals, and returns whether it can be trusted.
+    /// Completes the residual on branchless duals, and returns whether it can be trusted.
     #[cfg_attr(not(debug_assertions), inline(always))]
-    pub fn add_hasty_model_terms(&mut self) -> bool {
-        self.add_model_terms::<HASTY>();
+    pub fn add_branchless_model_terms(&mut self) -> bool {
+        self.add_model_terms::<BRANCHLESS>();
         let mut total = F::Lanes::splat(R::ZERO);
         for row in self.stages.correction.iter() {
             let parts = groups::<R, F::Lanes>(self.range()).map(|at| F::Lanes::load(&row[at..]));
@@ -56,9 +56,9 @@ where
 
     /// The factor on the weight of component `i` in the size of a correction.
     #[cfg_attr(not(debug_assertions), inline(always))]
-    pub fn relief(&self, i: usize) -> R {
+    pub fn sensitivity_weight(&self, i: usize) -> R {
         let goal = self.goal();
-        match L::ONE_BLOCK && !goal.last_chance && i >= self.problem.space.block_len() {
+        match L::ONE_BLOCK && !goal.last_chance && i >= self.problem.context.block_len() {
             true => (goal.target * R::from_f32(1.0 / ITERATION_SHARE)).min(R::ONE),
             false => R::ONE,
         }

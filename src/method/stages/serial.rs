@@ -9,16 +9,16 @@ use super::rows::combine;
 use super::{Plan, Stages};
 use crate::error::Failure;
 use crate::iteration::matrix::Matrix;
-use crate::linalg::bank::Bank;
 use crate::linalg::entry::Parts;
+use crate::linalg::factor_set::FactorSet;
 use crate::linalg::layout::Layout;
-use crate::linalg::size::{Heap, Size};
-use crate::problem::space::{Linearisation, Space};
+use crate::linalg::size::{Allocator, Size};
+use crate::problem::context::{Context, Linearisation};
 use crate::problem::system::{Scratch, Shape};
 use crate::scalar::{Coefficient, Lanes, Real};
 use crate::tableau::{Mode, Scheme, StageKind};
 
-/// What the bank holds at a mode's place.
+/// What the set of factors holds at a mode's place.
 #[derive(Clone, Copy, PartialEq)]
 enum System {
     /// An explicit stage, a repeated eigenvalue, or the second of a pair.
@@ -36,7 +36,7 @@ pub struct Serial<R: Real, D: Shape<R>, const S: usize> {
     from_modes: [[R; S]; S],
     /// A⁻¹ in the modes, `[column][row]`: quasi-diagonal, or lower quasi-triangular if A is defective.
     modal: [[R; S]; S],
-    bank: <D::Layout as Layout<R>>::Bank<S>,
+    factor_set: <D::Layout as Layout<R>>::FactorSet<S>,
     triangular: bool,
     systems: [System; S],
     mode: [Mode; S],
@@ -49,23 +49,28 @@ pub struct Serial<R: Real, D: Shape<R>, const S: usize> {
 impl<R: Real, D: Shape<R>, const S: usize> Serial<R, D, S> {
     /// No systems yet: [`Serial::load`] makes them.
     #[inline]
-    pub fn blank(space: &Space<R, D>, heap: &mut Heap) -> Self {
+    pub fn blank(context: &Context<R, D>, allocator: &mut Allocator) -> Self {
         Self {
             to_modes: [const { [R::ZERO; S] }; S],
             from_modes: [const { [R::ZERO; S] }; S],
             modal: [const { [R::ZERO; S] }; S],
-            bank: Bank::blank(&space.layout, heap),
+            factor_set: FactorSet::blank(&context.layout, allocator),
             systems: [System::None; S],
             mode: [Mode::Real; S],
             same_as: [0; S],
             singular: [false; S],
             triangular: true,
-            real: array::from_fn(|_| space.size.scratch(R::ZERO, heap)),
-            complex: space.size.scratch([[R::ZERO]; 2], heap),
+            real: array::from_fn(|_| context.size.scratch(R::ZERO, allocator)),
+            complex: context.size.scratch([[R::ZERO]; 2], allocator),
         }
     }
 
-    fn load(&mut self, scheme: &Scheme<Coefficient, S>, space: &Space<R, D>, heap: &mut Heap) {
+    fn load(
+        &mut self,
+        scheme: &Scheme<Coefficient, S>,
+        context: &Context<R, D>,
+        allocator: &mut Allocator,
+    ) {
         for (k, system) in self.systems.iter_mut().enumerate() {
             self.singular[k] = scheme.kind[k] == StageKind::Singular;
             *system = match scheme.mode[k] {
@@ -76,8 +81,8 @@ impl<R: Real, D: Shape<R>, const S: usize> Serial<R, D, S> {
                 Mode::PairSecond => System::None,
             };
             match system {
-                System::Real => self.bank.open::<R>(&space.layout, k, heap),
-                System::Complex => self.bank.open::<Parts<R>>(&space.layout, k, heap),
+                System::Real => self.factor_set.open::<R>(&context.layout, k, allocator),
+                System::Complex => self.factor_set.open::<Parts<R>>(&context.layout, k, allocator),
                 System::None => {}
             }
         }
@@ -92,7 +97,7 @@ impl<R: Real, D: Shape<R>, const S: usize> Serial<R, D, S> {
     #[inline(never)]
     fn factor_mode(
         &mut self,
-        space: &Space<R, D>,
+        context: &Context<R, D>,
         point: &Linearisation<R, D>,
         inverse_h: R,
         k: usize,
@@ -105,7 +110,7 @@ impl<R: Real, D: Shape<R>, const S: usize> Serial<R, D, S> {
             true => ((inverse_h, R::ZERO), eigenvalue),
         };
         let entry = |at| {
-            let mass = space.mass_entry(point, at).unwrap_or(R::ZERO);
+            let mass = context.mass_entry(point, at).unwrap_or(R::ZERO);
             let jacobian = point.jacobian[at.slot];
             [
                 [of_mass.0 * mass - of_jacobian.0 * jacobian],
@@ -113,8 +118,8 @@ impl<R: Real, D: Shape<R>, const S: usize> Serial<R, D, S> {
             ]
         };
         match self.systems[k] {
-            System::Real => self.bank.factor(&space.layout, k, |at| entry(at)[0][0]),
-            System::Complex => self.bank.factor(&space.layout, k, entry),
+            System::Real => self.factor_set.factor(&context.layout, k, |at| entry(at)[0][0]),
+            System::Complex => self.factor_set.factor(&context.layout, k, entry),
             System::None => Ok(()),
         }
     }
@@ -123,28 +128,28 @@ impl<R: Real, D: Shape<R>, const S: usize> Serial<R, D, S> {
     #[cfg_attr(not(debug_assertions), inline(always))]
     fn solve_mode<const W: usize>(
         &mut self,
-        space: &Space<R, D>,
+        context: &Context<R, D>,
         k: usize,
         rows: &mut [[R; W]],
         read: impl Fn(&[R; W]) -> Parts<R>,
         write: impl Fn(&mut [R; W], Parts<R>),
     ) {
-        let rows = &mut rows[..space.size.len()];
-        let (place, len) = (usize::from(self.same_as[k]), space.block_len());
+        let rows = &mut rows[..context.size.len()];
+        let (place, len) = (usize::from(self.same_as[k]), context.block_len());
         match self.systems[place] {
             System::Real => {
-                let mut values = space.size.temporary(&mut self.real[0], R::ZERO);
+                let mut values = context.size.temporary(&mut self.real[0], R::ZERO);
                 values.iter_mut().zip(&*rows).for_each(|(value, row)| *value = read(row)[0][0]);
-                for first in space.blocks() {
-                    self.bank.solve(&space.layout, place, &mut values[first..][..len]);
+                for first in context.blocks() {
+                    self.factor_set.solve(&context.layout, place, &mut values[first..][..len]);
                 }
                 rows.iter_mut().zip(&*values).for_each(|(row, &re)| write(row, [[re], [R::ZERO]]));
             }
             System::Complex => {
-                let mut values = space.size.temporary(&mut self.complex, [[R::ZERO]; 2]);
+                let mut values = context.size.temporary(&mut self.complex, [[R::ZERO]; 2]);
                 values.iter_mut().zip(&*rows).for_each(|(value, row)| *value = read(row));
-                for first in space.blocks() {
-                    self.bank.solve(&space.layout, place, &mut values[first..][..len]);
+                for first in context.blocks() {
+                    self.factor_set.solve(&context.layout, place, &mut values[first..][..len]);
                 }
                 rows.iter_mut().zip(&*values).for_each(|(row, &value)| write(row, value));
             }
@@ -155,21 +160,21 @@ impl<R: Real, D: Shape<R>, const S: usize> Serial<R, D, S> {
     /// Moves to mode `k`'s right side what the block's first `solved` modes contribute.
     fn substitute(
         &mut self,
-        space: &Space<R, D>,
+        context: &Context<R, D>,
         point: &Linearisation<R, D>,
         block: &Block<R>,
         (k, solved): (usize, usize),
         rows: &mut [[R; S]],
     ) {
-        let mut known = space.size.temporary(&mut self.real[1], R::ZERO);
+        let mut known = context.size.temporary(&mut self.real[1], R::ZERO);
         for (value, row) in known.iter_mut().zip(&*rows) {
             *value = (block.stages.start..solved).map(|l| self.modal[l][k] * row[l]).sum();
         }
-        for first in space.blocks() {
-            space.layout.for_each_position(|at| {
+        for first in context.blocks() {
+            context.layout.for_each_position(|at| {
                 let factor = match block.singular {
                     true => point.jacobian[at.slot],
-                    false => -space.mass_entry(point, at).unwrap_or(R::ZERO) * block.inverse_h,
+                    false => -context.mass_entry(point, at).unwrap_or(R::ZERO) * block.inverse_h,
                 };
                 rows[first + at.row][k] += factor * known[first + at.column];
             });
@@ -180,15 +185,20 @@ impl<R: Real, D: Shape<R>, const S: usize> Serial<R, D, S> {
 impl<R: Real, D: Shape<R>, K: Matrix, const S: usize> Stages<R, D, K, Serial<R, D, S>, S> {
     /// Stages that [`Stages::load`] must complete.
     #[inline]
-    pub fn blank(space: &Space<R, D>, heap: &mut Heap) -> Self {
-        Self::new(|heap| Serial::blank(space, heap), space, heap)
+    pub fn blank(context: &Context<R, D>, allocator: &mut Allocator) -> Self {
+        Self::new(|allocator| Serial::blank(context, allocator), context, allocator)
     }
 
     #[inline(never)]
-    pub fn load(&mut self, scheme: &Scheme<Coefficient, S>, space: &Space<R, D>, heap: &mut Heap) {
+    pub fn load(
+        &mut self,
+        scheme: &Scheme<Coefficient, S>,
+        context: &Context<R, D>,
+        allocator: &mut Allocator,
+    ) {
         self.formula.load(scheme);
         if let Some(shared) = self.solver.shared.get_mut() {
-            shared.systems.load(scheme, space, heap);
+            shared.systems.load(scheme, context, allocator);
         }
     }
 }
@@ -199,17 +209,17 @@ impl<R: Real, D: Shape<R>, const S: usize> Decoupled<R, D, S> for Serial<R, D, S
     #[inline]
     fn factor(
         &mut self,
-        space: &Space<R, D>,
+        context: &Context<R, D>,
         point: &Linearisation<R, D>,
         inverse_h: R,
     ) -> Result<(), Failure> {
-        (0..S).try_for_each(|k| self.factor_mode(space, point, inverse_h, k))
+        (0..S).try_for_each(|k| self.factor_mode(context, point, inverse_h, k))
     }
 
     #[inline]
     fn solve<L: Plan>(
         &mut self,
-        space: &Space<R, D>,
+        context: &Context<R, D>,
         point: &Linearisation<R, D>,
         block: &Block<R>,
         rows: &mut [[R; S]],
@@ -229,22 +239,22 @@ impl<R: Real, D: Shape<R>, const S: usize> Decoupled<R, D, S> for Serial<R, D, S
             };
             if L::MAY_BE_DEFECTIVE && self.triangular {
                 (k..=partner)
-                    .for_each(|mode| self.substitute(space, point, block, (mode, k), rows));
+                    .for_each(|mode| self.substitute(context, point, block, (mode, k), rows));
             }
             let read = |row: &[R; S]| [[row[k]], [row[partner]]];
-            self.solve_mode(space, k, rows, read, |row, [[re], [im]]| {
+            self.solve_mode(context, k, rows, read, |row, [[re], [im]]| {
                 (row[partner], row[k]) = (im, re)
             });
         }
         transform(&self.from_modes, rows);
     }
 
-    fn filter(&mut self, space: &Space<R, D>, probes: &mut [[R; 2]]) {
+    fn filter(&mut self, context: &Context<R, D>, probes: &mut [[R; 2]]) {
         // An explicit stage has no system.
         let mode = self.systems.iter().position(|&system| system != System::None);
         for which in [1, 0] {
             let read = |probe: &[R; 2]| [[probe[which]], [R::ZERO]];
-            self.solve_mode(space, mode.unwrap_or(0), probes, read, |probe, [[re], [im]]| {
+            self.solve_mode(context, mode.unwrap_or(0), probes, read, |probe, [[re], [im]]| {
                 let size = re.abs() + im.abs();
                 *probe = if which == 1 { [probe[0], size] } else { [re, size.larger(probe[1])] };
             });

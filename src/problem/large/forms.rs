@@ -6,7 +6,7 @@ use core::marker::PhantomData;
 use super::model::{LargeImplicit, LargeOde, LargeSemiExplicit};
 use super::sparsity::{JacobianStorage, Sparsity};
 use crate::error::Cause;
-use crate::linalg::size::{Dynamic, Heap};
+use crate::linalg::size::{Allocator, Dynamic};
 use crate::linalg::sparse::pattern::Matrix;
 use crate::problem::system::{
     ImplicitForm, MassMatrixForm, OdeForm, Sealed, SemiExplicitForm, ShapeOf, System,
@@ -98,7 +98,7 @@ fn zeroed<R: Real, T: Scalar<R>>(out: &mut [T]) -> &mut [T] {
 impl<Model: LargeOde<R>, J: JacobianStorage<R>, R: Real> System for LargeOdeProblem<Model, J, R> {
     large_items!(OdeForm);
 
-    fn layout(&self, t: R, x: &[R], _: &mut Heap) -> Result<J::Layout, Cause> {
+    fn layout(&self, t: R, x: &[R], _: &mut Allocator) -> Result<J::Layout, Cause> {
         unit_mass_layout(self, &self.jacobian, t, x)
     }
 
@@ -112,7 +112,7 @@ impl<Model: LargeOde<R>, J: JacobianStorage<R>, R: Real> System
 {
     large_items!(MassMatrixForm);
 
-    fn layout(&self, t: R, x: &[R], _: &mut Heap) -> Result<J::Layout, Cause> {
+    fn layout(&self, t: R, x: &[R], _: &mut Allocator) -> Result<J::Layout, Cause> {
         self.jacobian.layout(self, t, x, self.mass.as_ref().map_err(|cause| *cause)?)
     }
 
@@ -133,7 +133,7 @@ where
 {
     large_items!(SemiExplicitForm);
 
-    fn layout(&self, t: R, x: &[R], _: &mut Heap) -> Result<J::Layout, Cause> {
+    fn layout(&self, t: R, x: &[R], _: &mut Allocator) -> Result<J::Layout, Cause> {
         unit_mass_layout(self, &self.jacobian, t, x)
     }
 
@@ -154,7 +154,7 @@ impl<Model: LargeImplicit<R>, J: JacobianStorage<R>, R: Real> System
 {
     large_items!(ImplicitForm);
 
-    fn layout(&self, t: R, x: &[R], _: &mut Heap) -> Result<J::Layout, Cause> {
+    fn layout(&self, t: R, x: &[R], _: &mut Allocator) -> Result<J::Layout, Cause> {
         self.slope_guess.as_ref().map_err(|cause| *cause)?;
         self.jacobian.layout(self, t, x, &Matrix::new(x.len(), core::iter::empty())?)
     }

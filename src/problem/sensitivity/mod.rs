@@ -15,7 +15,7 @@ pub use parametric::{Parametric, ParametricImplicit, ParametricOde, ParametricSe
 use super::system::{Form, FormOf, Sealed, ShapeOf, System};
 use crate::error::Cause;
 use crate::linalg::layout::Layout;
-use crate::linalg::size::{Computed, Heap, Size};
+use crate::linalg::size::{Allocator, Computed, Size};
 use crate::scalar::{DualParts, Real, Scalar};
 use forms::Differentiable;
 use size::Blocks;
@@ -127,8 +127,8 @@ where
         Blocks::default()
     }
     #[cfg_attr(not(debug_assertions), inline(always))]
-    fn layout(&self, t: R, x: &[R], heap: &mut Heap) -> Result<L, Cause> {
-        self.inner.layout(t, x, heap)
+    fn layout(&self, t: R, x: &[R], allocator: &mut Allocator) -> Result<L, Cause> {
+        self.inner.layout(t, x, allocator)
     }
 
     #[cfg_attr(not(debug_assertions), inline(always))]
@@ -137,7 +137,7 @@ where
             return self.inner.rhs(t, x, dx, out);
         }
         if const { T::DERIVATIVE_ORDER == 0 } {
-            self.hasty_rhs(t, x, dx, out);
+            self.branchless_rhs(t, x, dx, out);
             // One sum tells whether any is not finite.
             if out.iter().fold(T::from(R::ZERO), |sum, &rate| sum + rate).parts_are_finite() {
                 return;
@@ -147,8 +147,8 @@ where
     }
 
     #[cfg_attr(not(debug_assertions), inline(always))]
-    fn hasty_rhs<T: Scalar<R>>(&self, t: T, x: &[T], dx: &[T], out: &mut [T]) {
-        self.rhs_on::<T, R::Hasty<T, K>>(t, x, dx, out);
+    fn branchless_rhs<T: Scalar<R>>(&self, t: T, x: &[T], dx: &[T], out: &mut [T]) {
+        self.rhs_on::<T, R::Branchless<T, K>>(t, x, dx, out);
     }
 
     fn differential_rows(&self) -> usize {

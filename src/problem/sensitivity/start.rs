@@ -13,9 +13,9 @@ impl<R: Real, P: System<Real = R>> Problem<P> {
     /// Makes `state` the start of a problem: fills in the blocks after the first, and their
     /// tolerances.
     pub fn seed_sensitivities(&mut self, state: &mut [R]) -> Result<(), Cause> {
-        let (len, slack) = (self.space.block_len(), R::from_f32(SLACK));
+        let (len, slack) = (self.context.block_len(), R::from_f32(SLACK));
         let (system, Tolerance { rtol, atol, .. }) =
-            (&self.model.system, &mut self.space.tolerance);
+            (&self.model.system, &mut self.context.tolerance);
         for (k, &vary) in system.varied().iter().enumerate() {
             // A sensitivity times this has the units and the magnitude of the state.
             let scale = match vary {
@@ -48,7 +48,7 @@ impl<R: Real, P: System<Real = R>> Problem<P> {
         state: &mut [R],
         slope: &mut [R],
     ) -> Result<(), Cause> {
-        let len = self.space.block_len();
+        let len = self.context.block_len();
         for sign in [R::ONE, -R::ONE] {
             for (k, &delay) in self.model.system.delays().iter().enumerate() {
                 let block = state[(k + 1) * len..].iter_mut().zip(&slope[..len]);

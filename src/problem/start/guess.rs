@@ -64,9 +64,9 @@ impl<'s, R: Real, D: Shape<R>, P: System<Real = R, Shape = D>> Search<'s, R, D, 
         };
         let undefined = matches!(cause, Cause::UndefinedAtStart { .. });
         // The other guesses share the budget of one search.
-        let last_evaluation = self.space.stats.evaluations + MOST_EVALUATIONS;
+        let last_evaluation = self.context.stats.evaluations + MOST_EVALUATIONS;
         let mut succeeds = |search: &mut Self, cause: &mut Cause, tells: bool| {
-            if search.space.stats.evaluations > last_evaluation {
+            if search.context.stats.evaluations > last_evaluation {
                 return false;
             }
             let outcome = search.try_here(attempt);
@@ -118,7 +118,7 @@ impl<'s, R: Real, D: Shape<R>, P: System<Real = R, Shape = D>> Search<'s, R, D, 
             self.differentiate();
         }
         for (i, &value) in self.state.iter().enumerate() {
-            let offset = distance * irregular::<R>(i) * self.space.tolerance.scale(i, value);
+            let offset = distance * irregular::<R>(i) * self.context.tolerance.scale(i, value);
             self.constraints.defect[i] = if i < self.len { offset } else { R::ZERO };
         }
         self.move_algebraic_part();
@@ -166,7 +166,7 @@ impl<'s, R: Real, D: Shape<R>, P: System<Real = R, Shape = D>> Search<'s, R, D, 
                         along if along > R::ZERO => last * R::TWO,
                         along if along < R::ZERO && waits => continue,
                         along if along < R::ZERO => -last * R::HALF,
-                        _ => downhill * irregular::<R>(i) * self.space.tolerance.scale(i, value),
+                        _ => downhill * irregular::<R>(i) * self.context.tolerance.scale(i, value),
                     };
                     (x.direction[part], moves) = (steps[part], true);
                 }
@@ -211,8 +211,8 @@ impl<'s, R: Real, D: Shape<R>, P: System<Real = R, Shape = D>> Search<'s, R, D, 
         let at = Point { time: self.time, state: self.state, slope: self.slope };
         let direction = |i: usize| (irregular::<R>(i) * R::from_f32(1e6), R::ZERO);
         let mut finite = false;
-        self.space.stats.evaluations += 1;
-        self.model.along(self.space, at, R::ZERO, direction, |rates| {
+        self.context.stats.evaluations += 1;
+        self.model.along(self.context, at, R::ZERO, direction, |rates| {
             finite = rates[..self.len]
                 .iter()
                 .all(|&rate| (rate.value() + derivative::<R>(rate)).is_finite());
@@ -224,7 +224,7 @@ impl<'s, R: Real, D: Shape<R>, P: System<Real = R, Shape = D>> Search<'s, R, D, 
     /// all others. Returns whether the equations and their derivatives are finite.
     fn find_gradient(&mut self) -> bool {
         self.evaluate();
-        let Self { model, space, constraints, line, len, .. } = self;
+        let Self { model, context, constraints, line, len, .. } = self;
         let Constraints { defect: weights, change: gradient, .. } = &mut **constraints;
         let mut finite = weights[..*len].iter().all(|value| value.is_finite());
         let largest = weights[..*len].iter().fold(R::MIN_POSITIVE, |most, x| most.max(x.abs()));
@@ -232,7 +232,7 @@ impl<'s, R: Real, D: Shape<R>, P: System<Real = R, Shape = D>> Search<'s, R, D, 
             *weight = if weight.abs() == largest { weight.signum() } else { *weight / largest };
         }
         let at = Point { time: self.time, state: self.state, slope: self.slope };
-        let (layout, most) = (&space.layout, R::MAX / R::from_usize(16 * (*len + 1)));
+        let (layout, most) = (&context.layout, R::MAX / R::from_usize(16 * (*len + 1)));
         for part in (0..1 + usize::from(D::Form::IS_IMPLICIT && !self.all_guessed)).rev() {
             gradient.fill(R::ZERO);
             for colour in 0..layout.colours() {
@@ -244,7 +244,7 @@ impl<'s, R: Real, D: Shape<R>, P: System<Real = R, Shape = D>> Search<'s, R, D, 
                     }
                 };
                 model.along(
-                    space,
+                    context,
                     at,
                     R::ZERO,
                     |i| (seed(i, 0), seed(i, 1)),
@@ -252,8 +252,8 @@ impl<'s, R: Real, D: Shape<R>, P: System<Real = R, Shape = D>> Search<'s, R, D, 
                         layout.for_each_in_colour(colour, |to| {
                             let rate: R = derivative(rates[to.row]);
                             // A variable whose whole scale is lost in the equation's rounding has no say.
-                            let reach =
-                                rate.abs() * space.tolerance.scale(to.column, at.state[to.column]);
+                            let reach = rate.abs()
+                                * context.tolerance.scale(to.column, at.state[to.column]);
                             if part == 0 && reach < weights[to.row].abs() * largest * R::EPSILON {
                                 return;
                             }
@@ -273,9 +273,9 @@ impl<'s, R: Real, D: Shape<R>, P: System<Real = R, Shape = D>> Search<'s, R, D, 
             line.components.iter_mut().for_each(|component| component.change[1] = R::ZERO);
         }
         if !self.all_guessed {
-            constraints.find_projector(space);
+            constraints.find_projector(context);
             line.components.iter_mut().for_each(|component| component.change[0] = R::ZERO);
-            constraints.for_each_null_entry(space, |row, column, weight| {
+            constraints.for_each_null_entry(context, |row, column, weight| {
                 line.components[column].change[0] += weight * constraints.change[row];
             });
         }

@@ -92,7 +92,7 @@ impl<R: Real, D: Shape<R>, P: System<Real = R, Shape = D>> Equations<R, D, P> fo
             search.set_defects(self.workspace, orders);
             let Workspace { reduction, derivatives, .. } = &mut *self.workspace;
             let point = &search.constraints.point;
-            reduction.solve(&Pencil { space: search.space, point, reversed: false }, orders);
+            reduction.solve(&Pencil { context: search.context, point, reversed: false }, orders);
             for (i, derivatives) in derivatives.iter_mut().enumerate() {
                 (known..=orders).for_each(|k| derivatives[k] += reduction.get(i, k).value);
             }
@@ -157,7 +157,7 @@ impl<R: Real, D: Shape<R>, P: System<Real = R, Shape = D>> Search<'_, R, D, P> {
             let Workspace { reduction, indices, .. } = workspace;
             let (mut inspector, at) = self.inspector(reduction);
             inspector.find_indices(at, indices);
-            self.space.tolerance.set_indices(|i| indices[i].min(most_index));
+            self.context.tolerance.set_indices(|i| indices[i].min(most_index));
         }
         Ok(())
     }
@@ -176,9 +176,9 @@ impl<R: Real, D: Shape<R>, P: System<Real = R, Shape = D>> Search<'_, R, D, P> {
         &'a mut self,
         reduction: &'a mut Reduction<R, D>,
     ) -> (Inspector<'a, R, D, P>, Point<'a, R>) {
-        let Self { model, space, constraints, line, .. } = self;
+        let Self { model, context, constraints, line, .. } = self;
         let at = Point { time: self.time, state: self.state, slope: self.slope };
-        (Inspector { model, space, constraints, tracers: &mut line.tracers, reduction }, at)
+        (Inspector { model, context, constraints, tracers: &mut line.tracers, reduction }, at)
     }
 
     fn reduce(&mut self, reduction: &mut Reduction<R, D>) -> Result<(), Irregular> {
@@ -236,27 +236,27 @@ impl<R: Real, D: Shape<R>, P: System<Real = R, Shape = D>> Search<'_, R, D, P> {
     #[inline(never)]
     fn set_defects(&mut self, workspace: &mut Workspace<R, D>, orders: usize) {
         let Workspace { reduction, derivatives, jets, .. } = workspace;
-        let (space, factorial) = (&mut *self.space, |k: usize| R::from_f32(FACTORIALS[k]));
+        let (context, factorial) = (&mut *self.context, |k: usize| R::from_f32(FACTORIALS[k]));
         let [mut state, mut slope, mut rates] =
-            jets.each_mut().map(|jets| space.size.temporary(jets, R::ZERO.into()));
+            jets.each_mut().map(|jets| context.size.temporary(jets, R::ZERO.into()));
         let jet = |from: &[R]| {
             Jet::<R>::from_parts(from[0], core::array::from_fn(|k| from[k + 1] / factorial(k + 1)))
         };
         for (i, derivatives) in derivatives.iter().enumerate() {
             (state[i], slope[i]) = (jet(derivatives), jet(&derivatives[1..]));
         }
-        space.stats.evaluations += 1;
+        context.stats.evaluations += 1;
         let time = time_series::<R, R, JET_ORDER>(self.time, R::ONE);
         self.model.system.rhs(time, &state, &slope, &mut rates);
         for order in 0..orders {
             self.constraints
-                .sum_terms(space, |i| [derivatives[i][order], derivatives[i][order + 1]]);
+                .sum_terms(context, |i| [derivatives[i][order], derivatives[i][order + 1]]);
             let Constraints { defect, change: terms, .. } = &mut *self.constraints;
             for (defect, rate) in defect.iter_mut().zip(&*rates) {
                 let (value, rest) = rate.into_parts();
                 *defect = if order == 0 { value } else { rest[order - 1] * factorial(order) };
             }
-            space.for_each_mass(|row, column, mass| {
+            context.for_each_mass(|row, column, mass| {
                 defect[row] -= mass * derivatives[column][order + 1];
             });
             for (row, &defect) in defect.iter().enumerate() {
@@ -273,13 +273,13 @@ impl<R: Real, D: Shape<R>, P: System<Real = R, Shape = D>> Search<'_, R, D, P> {
     /// consistent. So of the differential variables, only those that a constraint on them alone reads
     /// keep their moves.
     fn restore_velocities(&mut self) {
-        let (space, point) = (&*self.space, &self.constraints.point);
+        let (context, point) = (&*self.context, &self.constraints.point);
         let reads = |at: &Position| point.jacobian[at.slot] != R::ZERO;
         self.line.components.iter_mut().for_each(|row| row.marked = true);
         for column in 0..self.len {
             let algebraic = !self.has_mass(column);
-            for at in space.layout.positions_in(column) {
-                if space.mass_entry(point, at).is_some_and(|mass| mass != R::ZERO)
+            for at in context.layout.positions_in(column) {
+                if context.mass_entry(point, at).is_some_and(|mass| mass != R::ZERO)
                     || (algebraic && reads(&at))
                 {
                     self.line.components[at.row].marked = false;
@@ -289,7 +289,7 @@ impl<R: Real, D: Shape<R>, P: System<Real = R, Shape = D>> Search<'_, R, D, P> {
         for column in 0..self.len {
             let is_constraint = |row: usize| self.line.components[row].marked;
             let held =
-                space.layout.positions_in(column).filter(reads).any(|at| is_constraint(at.row));
+                context.layout.positions_in(column).filter(reads).any(|at| is_constraint(at.row));
             if !held && self.has_mass(column) {
                 self.state[column] = self.line.components[column].given[0];
             }
@@ -308,7 +308,7 @@ impl<R: Real, D: Shape<R>, P: System<Real = R, Shape = D>> Search<'_, R, D, P> {
     /// so to round-off, since the first step divides what it misses by a power of its size.
     fn undo_negligible_moves(&mut self) {
         for i in 0..self.len {
-            let (given, tolerance) = (self.line.components[i].given[0], &self.space.tolerance);
+            let (given, tolerance) = (self.line.components[i].given[0], &self.context.tolerance);
             let moved = (self.state[i] - given).abs();
             let round_off = tolerance.scale(i, given) * R::EPSILON * R::from_f32(NOISE[1]);
             if moved <= tolerance.allowed(i, given.abs()) * R::from_f32(NEGLIGIBLE)

@@ -27,7 +27,7 @@ impl<R: Real, D: Shape<R>, P: System<Real = R, Shape = D>> Equations<R, D, P> fo
                 *entry *= R::ONE + irregular::<R>(slot).sqrt() * R::EPSILON.sqrt();
             }
         }
-        match search.constraints.factor(search.space) {
+        match search.constraints.factor(search.context) {
             Err(Failure::OutOfFill) => Err(OUT_OF_FILL),
             Err(_) if first => Err(Cause::NotIndexOne),
             Err(_) => Err(Cause::Inconsistent),
@@ -80,7 +80,7 @@ impl<R: Real, D: Shape<R>, P: System<Real = R, Shape = D>> Search<'_, R, D, P> {
 
     /// Turns the defect into each component's `change`.
     fn solve_constraints(&mut self) {
-        self.constraints.solve(self.space);
+        self.constraints.solve(self.context);
         let Constraints { change, defect, .. } = &*self.constraints;
         for (i, component) in self.line.components.iter_mut().enumerate() {
             component.change = [change[i], defect[i]];
@@ -102,7 +102,7 @@ impl<R: Real, D: Shape<R>, P: System<Real = R, Shape = D>> Search<'_, R, D, P> {
                 *value = terms[i] * if (i + round) % 3 == 0 { -share } else { share };
             }
             self.solve_constraints();
-            self.constraints.sum_terms(self.space, |i| self.line.components[i].change);
+            self.constraints.sum_terms(self.context, |i| self.line.components[i].change);
             let terms = &mut self.constraints.change;
             terms.iter_mut().for_each(|term| *term *= unit);
             let size = Norm::Max.of(terms.len(), |i| terms[i]);
@@ -129,6 +129,6 @@ impl<R: Real, D: Shape<R>, P: System<Real = R, Shape = D>> Search<'_, R, D, P> {
 
     fn nullity(&mut self) -> usize {
         self.differentiate();
-        self.constraints.find_projector(self.space)
+        self.constraints.find_projector(self.context)
     }
 }

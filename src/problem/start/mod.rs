@@ -1,21 +1,21 @@
 //! Consistent values: the algebraic variables and the slope that fit the other variables.
 
+mod fixed_point;
 mod guess;
 mod hidden;
 mod index_one;
 mod leeway;
 mod newton;
 mod steady;
-mod swept;
 mod workspace;
 
+use super::context::Context;
 use super::evaluator::{Point, Problem};
-use super::space::Space;
 use super::system::{Form, Shape, System};
 use crate::error::{Cause, Culprits};
 use crate::linalg::layout::Layout;
 use crate::linalg::presence::Presence;
-use crate::linalg::size::Heap;
+use crate::linalg::size::Allocator;
 use crate::scalar::Real;
 use newton::{Line, Search};
 use workspace::Store;
@@ -43,11 +43,11 @@ pub struct Starter<R: Real, D: Shape<R>> {
 
 impl<R: Real, D: Shape<R>> Starter<R, D> {
     #[cfg_attr(not(debug_assertions), inline(always))]
-    pub fn new(space: &Space<R, D>, heap: &mut Heap) -> Self {
+    pub fn new(context: &Context<R, D>, allocator: &mut Allocator) -> Self {
         Self {
             options: StartOptions::default(),
             most_index: u8::MAX,
-            line: Line::new(space.size, heap),
+            line: Line::new(context.size, allocator),
             store: Store::default(),
             culprits: Culprits::default(),
         }
@@ -79,7 +79,7 @@ impl<R: Real, D: Shape<R>, P: System<Real = R, Shape = D>> Problem<P> {
         if const { !D::Form::IS_ODE } {
             let found = self.search_from_guess(time, state, slope, false).is_ok();
             if let Some(starter) = self.starter.get_mut().filter(|_| found) {
-                starter.most_index = most_index.max(self.space.tolerance.highest_index);
+                starter.most_index = most_index.max(self.context.tolerance.highest_index);
             }
         }
     }
@@ -93,14 +93,14 @@ impl<R: Real, D: Shape<R>, P: System<Real = R, Shape = D>> Problem<P> {
         slope: &mut [R],
     ) -> Result<(), Cause> {
         if const { D::Form::IS_ODE } {
-            self.model.rhs(&mut self.space, Point { time, state, slope: &[] }, slope);
+            self.model.rhs(&mut self.context, Point { time, state, slope: &[] }, slope);
             check_defined(slope)
         } else {
-            self.search_from_guess(time, state, slope, self.space.swept)?;
+            self.search_from_guess(time, state, slope, self.context.fixed_point_form)?;
             let Some(Starter { store, options, .. }) = self.starter.get_mut() else {
                 return Ok(());
             };
-            store.freeze(&self.space, options.detects_index)
+            store.freeze(&self.context, options.detects_index)
         }
     }
 
@@ -116,9 +116,9 @@ impl<R: Real, D: Shape<R>, P: System<Real = R, Shape = D>> Problem<P> {
         time: R,
         state: &mut [R],
         slope: &mut [R],
-        swept: bool,
+        fixed_point_form: bool,
     ) -> Result<(), Cause> {
-        let Self { model, space, constraints, starter } = self;
+        let Self { model, context, constraints, starter } = self;
         let (Some(constraints), Some(starter)) = (constraints.get_mut(), starter.get_mut()) else {
             return Ok(());
         };
@@ -126,15 +126,15 @@ impl<R: Real, D: Shape<R>, P: System<Real = R, Shape = D>> Problem<P> {
         if !D::Form::IS_IMPLICIT {
             slope.fill(R::ZERO);
         }
-        let declared = space.tolerance.highest_index;
+        let declared = context.tolerance.highest_index;
         let most_index = match options.detects_index {
             true => *most_index,
-            false if declared > 1 && space.fixed_steps => u8::MAX,
+            false if declared > 1 && context.fixed_steps => u8::MAX,
             false => declared,
         };
-        let mut search = Search::new(model, space, constraints, line, (time, state, slope));
-        if D::Form::IS_IMPLICIT && swept {
-            return search.check_defined().and_then(|()| search.check_swept());
+        let mut search = Search::new(model, context, constraints, line, (time, state, slope));
+        if D::Form::IS_IMPLICIT && fixed_point_form {
+            return search.check_defined().and_then(|()| search.check_fixed_point_form());
         }
         let outcome = search.try_guesses(&mut |search| {
             search.check_defined()?;
@@ -170,29 +170,29 @@ impl<R: Real, D: Shape<R>, P: System<Real = R, Shape = D>> Problem<P> {
     /// The slope of every variable at a consistent state, the algebraic ones included. An
     /// implicit problem must come with a `slope` that satisfies its equations.
     pub fn find_slope(&mut self, time: R, state: &[R], slope: &mut [R]) {
-        let Self { model, space, constraints, .. } = self;
+        let Self { model, context, constraints, .. } = self;
         let Some(constraints) = constraints.get_mut() else {
-            return model.rhs(space, Point { time, state, slope: &[] }, slope);
+            return model.rhs(context, Point { time, state, slope: &[] }, slope);
         };
         if !Self::HAS_PROJECTOR {
             return;
         } else if !D::Form::IS_IMPLICIT {
             slope.fill(R::ZERO);
         }
-        let regular = constraints.linearise(model, space, Point { time, state, slope }).is_ok();
-        model.defect(space, Point { time, state, slope }, &mut constraints.defect);
+        let regular = constraints.linearise(model, context, Point { time, state, slope }).is_ok();
+        model.defect(context, Point { time, state, slope }, &mut constraints.defect);
         // Differential equations give their own slopes, which a constraint that is losing rank would spoil.
-        let known = space.differential_rows().unwrap_or(0);
+        let known = context.differential_rows().unwrap_or(0);
         slope[..known].copy_from_slice(&constraints.defect[..known]);
         if !regular {
             return slope[known..].fill(R::NAN);
         }
-        constraints.solve(space);
+        constraints.solve(context);
         let parts = slope.iter_mut().zip(&*constraints.defect).skip(known);
         parts.for_each(|(slope, &part)| *slope += part);
         // The constraints' time derivative is linear in the missing part, with the same matrix.
-        model.time_derivative(space, Point { time, state, slope }, &mut constraints.defect);
-        constraints.solve(space);
+        model.time_derivative(context, Point { time, state, slope }, &mut constraints.defect);
+        constraints.solve(context);
         let parts = slope.iter_mut().zip(&*constraints.change).skip(known);
         parts.for_each(|(slope, &part)| *slope += part);
     }

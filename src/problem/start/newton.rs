@@ -6,11 +6,11 @@
 use super::check_defined;
 use crate::error::{Cause, Setting};
 use crate::linalg::layout::Layout;
-use crate::linalg::size::{Heap, Size};
+use crate::linalg::size::{Allocator, Size};
 use crate::problem::Norm;
 use crate::problem::constraints::Constraints;
+use crate::problem::context::Context;
 use crate::problem::evaluator::{Evaluator, Point};
-use crate::problem::space::Space;
 use crate::problem::structure::Tracers;
 use crate::problem::system::{Shape, System, Vector};
 use crate::scalar::Real;
@@ -53,10 +53,10 @@ pub struct Line<R: Real, D: Shape<R>> {
 
 impl<R: Real, D: Shape<R>> Line<R, D> {
     #[inline]
-    pub fn new(size: D::Size, heap: &mut Heap) -> Self {
+    pub fn new(size: D::Size, allocator: &mut Allocator) -> Self {
         Self {
-            components: size.vector(Component::default(), heap),
-            tracers: Tracers::new(size, heap),
+            components: size.vector(Component::default(), allocator),
+            tracers: Tracers::new(size, allocator),
         }
     }
 
@@ -88,7 +88,7 @@ pub trait Equations<R: Real, D: Shape<R>, P: System> {
 
 pub struct Search<'a, R: Real, D: Shape<R>, P: System> {
     pub model: &'a mut Evaluator<P>,
-    pub space: &'a mut Space<R, D>,
+    pub context: &'a mut Context<R, D>,
     pub constraints: &'a mut Constraints<R, D>,
     pub line: &'a mut Line<R, D>,
     pub time: R,
@@ -109,15 +109,15 @@ pub struct Search<'a, R: Real, D: Shape<R>, P: System> {
 impl<'a, R: Real, D: Shape<R>, P: System<Real = R, Shape = D>> Search<'a, R, D, P> {
     pub fn new(
         model: &'a mut Evaluator<P>,
-        space: &'a mut Space<R, D>,
+        context: &'a mut Context<R, D>,
         constraints: &'a mut Constraints<R, D>,
         line: &'a mut Line<R, D>,
         (time, state, slope): (R, &'a mut [R], &'a mut [R]),
     ) -> Self {
-        let (len, all_guessed, confined) = (space.block_len(), false, true);
+        let (len, all_guessed, confined) = (context.block_len(), false, true);
         let mut search = Self {
             model,
-            space,
+            context,
             constraints,
             line,
             time,
@@ -149,12 +149,12 @@ impl<'a, R: Real, D: Shape<R>, P: System<Real = R, Shape = D>> Search<'a, R, D, 
     /// Puts the defect at the current point into the constraints.
     pub fn evaluate(&mut self) {
         let at = Point { time: self.time, state: self.state, slope: self.slope };
-        self.model.defect(self.space, at, &mut self.constraints.defect);
+        self.model.defect(self.context, at, &mut self.constraints.defect);
     }
 
     pub fn differentiate(&mut self) {
         let at = Point { time: self.time, state: self.state, slope: self.slope };
-        self.model.differentiate(self.space, at, &mut self.constraints.point);
+        self.model.differentiate(self.context, at, &mut self.constraints.point);
     }
 
     pub fn check_defined(&mut self) -> Result<(), Cause> {
@@ -164,7 +164,7 @@ impl<'a, R: Real, D: Shape<R>, P: System<Real = R, Shape = D>> Search<'a, R, D, 
 
     /// Whether every equation of the last evaluation holds to the rounding of its terms.
     pub fn defect_is_round_off(&mut self) -> bool {
-        self.constraints.sum_terms(self.space, |i| [self.state[i], self.slope[i]]);
+        self.constraints.sum_terms(self.context, |i| [self.state[i], self.slope[i]]);
         let Constraints { defect, change: terms, .. } = &*self.constraints;
         let unit = R::EPSILON * R::from_f32(8.0);
         defect[..self.len].iter().zip(&**terms).all(|(defect, &terms)| defect.abs() <= unit * terms)
@@ -179,14 +179,14 @@ impl<'a, R: Real, D: Shape<R>, P: System<Real = R, Shape = D>> Search<'a, R, D, 
     ) -> Result<bool, Cause> {
         let (mut lag, mut sides, mut last, mut moved) = (equations.lag(), None, R::ZERO, false);
         let most_cuts = self.cuts + MOST_CUTS;
-        let last_evaluation = self.space.stats.evaluations + MOST_EVALUATIONS;
+        let last_evaluation = self.context.stats.evaluations + MOST_EVALUATIONS;
         for iteration in 0..most_iterations {
             equations.linearise(self, iteration == 0)?;
             let at_round_off = equations.correct(self);
             self.remember(|component| &mut component.base);
             self.line.components.iter_mut().for_each(|x| x.direction = x.change);
             let size = self.correction_size(equations);
-            let spent = self.cuts > most_cuts || self.space.stats.evaluations > last_evaluation;
+            let spent = self.cuts > most_cuts || self.context.stats.evaluations > last_evaluation;
             if !size.is_finite() || spent {
                 break;
             }
@@ -263,12 +263,12 @@ impl<'a, R: Real, D: Shape<R>, P: System<Real = R, Shape = D>> Search<'a, R, D, 
 
     fn sides_of_poles(&mut self) -> u32 {
         let at = Point { time: self.time, state: self.state, slope: self.slope };
-        self.line.tracers.sides_of_poles(&self.model.system, self.space, at)
+        self.line.tracers.sides_of_poles(&self.model.system, self.context, at)
     }
 
     /// Whether `value` is further below zero than component `i` may be.
     fn is_negative(&self, i: usize, value: R) -> bool {
-        self.line.components[i].non_negative && value < -self.space.tolerance.atol[i]
+        self.line.components[i].non_negative && value < -self.context.tolerance.atol[i]
     }
 
     pub fn check_signs(&self) -> Result<(), Cause> {
@@ -283,7 +283,7 @@ impl<'a, R: Real, D: Shape<R>, P: System<Real = R, Shape = D>> Search<'a, R, D, 
 
     fn step_is_short(&self) -> bool {
         self.line.components[..self.len].iter().enumerate().all(|(i, x)| {
-            x.direction[0].abs() <= self.space.tolerance.scale(i, x.base[0]) * R::from_f32(SHORT)
+            x.direction[0].abs() <= self.context.tolerance.scale(i, x.base[0]) * R::from_f32(SHORT)
         })
     }
 
@@ -299,7 +299,7 @@ impl<'a, R: Real, D: Shape<R>, P: System<Real = R, Shape = D>> Search<'a, R, D, 
         Norm::Max.of(self.len, |i| {
             let Component { base, change, .. } = self.line.components[i];
             let scaled = |part: usize, change: R| {
-                change.abs() / self.space.tolerance.allowed(i, base[part].abs())
+                change.abs() / self.context.tolerance.allowed(i, base[part].abs())
             };
             // A slope that is not sought must still be finite.
             let weight = if equations.seeks_slope(i) { R::ONE } else { R::ZERO };
@@ -314,14 +314,14 @@ impl<'a, R: Real, D: Shape<R>, P: System<Real = R, Shape = D>> Search<'a, R, D, 
             let Constraints { change, defect, .. } = &mut *self.constraints;
             change.copy_from_slice(defect);
         } else {
-            self.constraints.find_projector(self.space);
-            self.constraints.split(self.space);
+            self.constraints.find_projector(self.context);
+            self.constraints.split(self.context);
         }
     }
 
     /// Whether column `j` of the last mass matrix has an entry.
     pub fn has_mass(&self, j: usize) -> bool {
-        let mass = |at| self.space.mass_entry(&self.constraints.point, at).unwrap_or(R::ZERO);
-        self.space.layout.positions_in(j).any(|at| mass(at) != R::ZERO)
+        let mass = |at| self.context.mass_entry(&self.constraints.point, at).unwrap_or(R::ZERO);
+        self.context.layout.positions_in(j).any(|at| mass(at) != R::ZERO)
     }
 }

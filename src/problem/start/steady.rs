@@ -9,7 +9,7 @@ use super::newton::{Equations, Line, MOST_ITERATIONS, Search};
 use super::{OUT_OF_FILL, check_defined};
 use crate::error::{Cause, Failure};
 use crate::linalg::layout::Layout;
-use crate::linalg::size::{Heap, Size};
+use crate::linalg::size::{Allocator, Size};
 use crate::problem::constraints::Constraints;
 use crate::problem::evaluator::Problem;
 use crate::problem::structure::{Pencil, Reduction};
@@ -47,12 +47,13 @@ impl<R: Real, D: Shape<R>, P: System<Real = R, Shape = D>> Equations<R, D, P> fo
     fn linearise(&mut self, search: &mut Search<'_, R, D, P>, _: bool) -> Result<(), Cause> {
         self.set_slope(search);
         search.differentiate();
-        let (space, Constraints { point, factors, .. }) =
-            (&mut *search.space, &mut *search.constraints);
-        space.stats.factorisations += 1;
-        let entry =
-            |at| space.mass_entry(point, at).unwrap_or(R::ZERO) / self.h - point.jacobian[at.slot];
-        space.layout.factor(factors, entry).map_err(|failure| match failure {
+        let (context, Constraints { point, factors, .. }) =
+            (&mut *search.context, &mut *search.constraints);
+        context.stats.factorisations += 1;
+        let entry = |at| {
+            context.mass_entry(point, at).unwrap_or(R::ZERO) / self.h - point.jacobian[at.slot]
+        };
+        context.layout.factor(factors, entry).map_err(|failure| match failure {
             Failure::OutOfFill => OUT_OF_FILL,
             _ => Cause::Inconsistent,
         })
@@ -63,7 +64,7 @@ impl<R: Real, D: Shape<R>, P: System<Real = R, Shape = D>> Equations<R, D, P> fo
         search.evaluate();
         let at_round_off = !search.is_on_trial && search.defect_is_round_off();
         let Constraints { factors, defect, .. } = &mut *search.constraints;
-        search.space.solve(factors, defect);
+        search.context.solve(factors, defect);
         for (component, &change) in search.line.components.iter_mut().zip(&**defect) {
             component.change = [change, R::ZERO];
         }
@@ -82,16 +83,17 @@ impl<R: Real, D: Shape<R>, P: System<Real = R, Shape = D>> Equations<R, D, P> fo
     fn linearise(&mut self, search: &mut Search<'_, R, D, P>, _: bool) -> Result<(), Cause> {
         search.slope.fill(R::ZERO);
         search.differentiate();
-        search.space.stats.factorisations += 1;
+        search.context.stats.factorisations += 1;
         let pencil =
-            Pencil { space: search.space, point: &search.constraints.point, reversed: true };
+            Pencil { context: search.context, point: &search.constraints.point, reversed: true };
         Ok(self.reduction.reduce(&pencil, search.state)?)
     }
 
     fn correct(&mut self, search: &mut Search<'_, R, D, P>) -> bool {
         search.evaluate();
-        search.constraints.sum_terms(search.space, |i| [search.state[i], R::ZERO]);
-        let (space, orders) = (&*search.space, usize::from(self.reduction.highest_degree()) + 1);
+        search.constraints.sum_terms(search.context, |i| [search.state[i], R::ZERO]);
+        let (context, orders) =
+            (&*search.context, usize::from(self.reduction.highest_degree()) + 1);
         let Constraints { point, defect, change: terms, .. } = &mut *search.constraints;
         for row in 0..search.len {
             self.reduction.set(row, 0, -defect[row], terms[row]);
@@ -99,15 +101,15 @@ impl<R: Real, D: Shape<R>, P: System<Real = R, Shape = D>> Equations<R, D, P> fo
             (defect[row], terms[row]) = (R::ZERO, R::ZERO);
         }
         if let Some(origin) = self.origin {
-            space.layout.for_each_position(|at| {
-                let mass = space.mass_entry(point, at).unwrap_or(R::ZERO);
+            context.layout.for_each_position(|at| {
+                let mass = context.mass_entry(point, at).unwrap_or(R::ZERO);
                 let term = mass * (search.state[at.column] - origin[at.column]);
                 defect[at.row] += term;
                 terms[at.row] += term.abs();
             });
             (0..search.len).for_each(|row| self.reduction.set(row, 1, defect[row], terms[row]));
         }
-        self.reduction.solve(&Pencil { space, point, reversed: true }, orders);
+        self.reduction.solve(&Pencil { context, point, reversed: true }, orders);
         search.line.components.iter_mut().for_each(|component| component.change[1] = R::ZERO);
         read_changes(search, self.reduction, (0, 1), |_| true)
     }
@@ -131,17 +133,19 @@ impl<R: Real, D: Shape<R>, P: System<Real = R, Shape = D>> Problem<P> {
         (time, state, slope): (R, &mut [R], &mut [R]),
         guarded: impl Iterator<Item = usize>,
     ) -> Result<(), Cause> {
-        let (Self { model, space, .. }, heap) = (self, &mut Heap::default());
+        let (Self { model, context, .. }, allocator) = (self, &mut Allocator::default());
         let (mut constraints, mut line) =
-            (Constraints::new(space, heap), Line::new(space.size, heap));
-        let [origin, last, moved] = core::array::from_fn(|_| space.size.vector(R::ZERO, heap));
-        let mut path = Path::<R, D> { origin, last, moved, reduction: Reduction::new(space, heap) };
-        heap.check()?;
+            (Constraints::new(context, allocator), Line::new(context.size, allocator));
+        let [origin, last, moved] =
+            core::array::from_fn(|_| context.size.vector(R::ZERO, allocator));
+        let mut path =
+            Path::<R, D> { origin, last, moved, reduction: Reduction::new(context, allocator) };
+        allocator.check()?;
         line.guard(guarded);
         path.origin.copy_from_slice(state);
         slope.fill(R::ZERO);
         let mut search =
-            Search::new(model, space, &mut constraints, &mut line, (time, state, slope));
+            Search::new(model, context, &mut constraints, &mut line, (time, state, slope));
         search.all_guessed = true;
         let outcome = search.come_to_rest(&mut path);
         search.slope.fill(R::ZERO);
@@ -182,13 +186,13 @@ impl<R: Real, D: Shape<R>, P: System<Real = R, Shape = D>> Search<'_, R, D, P> {
     fn take_first_step(&mut self, path: &Path<R, D>) -> Result<R, Cause> {
         self.slope.fill(R::ZERO);
         self.differentiate();
-        let (space, Constraints { point, defect: masses, change: rates, .. }) =
-            (&*self.space, &mut *self.constraints);
+        let (context, Constraints { point, defect: masses, change: rates, .. }) =
+            (&*self.context, &mut *self.constraints);
         masses.fill(R::ZERO);
         rates.fill(R::ZERO);
-        space.layout.for_each_position(|at| {
-            let scale = space.tolerance.scale(at.column, self.state[at.column]);
-            masses[at.row] += space.mass_entry(point, at).unwrap_or(R::ZERO).abs() * scale;
+        context.layout.for_each_position(|at| {
+            let scale = context.tolerance.scale(at.column, self.state[at.column]);
+            masses[at.row] += context.mass_entry(point, at).unwrap_or(R::ZERO).abs() * scale;
             rates[at.row] += point.jacobian[at.slot].abs() * scale;
         });
         let times = masses.iter().zip(&**rates).map(|(&mass, &rate)| mass / rate);
@@ -219,7 +223,7 @@ impl<R: Real, D: Shape<R>, P: System<Real = R, Shape = D>> Search<'_, R, D, P> {
     fn has_turned_back(&self, path: &Path<R, D>) -> bool {
         let [mut along, mut now, mut before] = [R::ZERO; 3];
         for (i, &last) in path.last.iter().enumerate() {
-            let scale = self.space.tolerance.scale(i, last);
+            let scale = self.context.tolerance.scale(i, last);
             let [step, earlier] = [self.state[i] - last, path.moved[i]].map(|move_| move_ / scale);
             (along, now, before) =
                 (along + step * earlier, now + step * step, before + earlier * earlier);
@@ -257,7 +261,7 @@ impl<R: Real, D: Shape<R>, P: System<Real = R, Shape = D>> Search<'_, R, D, P> {
 
     fn change_is_small(&self) -> bool {
         self.line.components.iter().enumerate().all(|(i, component)| {
-            let scale = self.space.tolerance.scale(i, self.state[i]);
+            let scale = self.context.tolerance.scale(i, self.state[i]);
             component.change[0].abs() <= scale * R::from_f32(NEAR)
         })
     }

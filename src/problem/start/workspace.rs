@@ -2,8 +2,8 @@
 
 use super::newton::Search;
 use crate::error::Cause;
-use crate::linalg::size::{Heap, Size};
-use crate::problem::space::Space;
+use crate::linalg::size::{Allocator, Size};
+use crate::problem::context::Context;
 use crate::problem::structure::Reduction;
 use crate::problem::system::{Scratch, Shape, System, Vector};
 use crate::scalar::Real;
@@ -25,12 +25,12 @@ pub struct Workspace<R: Real, D: Shape<R>> {
 
 impl<R: Real, D: Shape<R>> Workspace<R, D> {
     #[inline]
-    fn new(space: &Space<R, D>, heap: &mut Heap) -> Self {
+    fn new(context: &Context<R, D>, allocator: &mut Allocator) -> Self {
         Self {
-            reduction: Reduction::new(space, heap),
-            derivatives: space.size.vector([R::ZERO; JET_ORDER + 2], heap),
-            indices: space.size.vector(1, heap),
-            jets: core::array::from_fn(|_| space.size.scratch(R::ZERO.into(), heap)),
+            reduction: Reduction::new(context, allocator),
+            derivatives: context.size.vector([R::ZERO; JET_ORDER + 2], allocator),
+            indices: context.size.vector(1, allocator),
+            jets: core::array::from_fn(|_| context.size.scratch(R::ZERO.into(), allocator)),
         }
     }
 }
@@ -68,32 +68,32 @@ impl<R: Real, D: Shape<R>> Store<R, D> {
     ) -> Result<T, Cause> {
         #[cfg(feature = "alloc")]
         if const { D::Size::FIXED.is_none() } {
-            self.allocate(search.space)?;
+            self.allocate(search.context)?;
             return user(search, self.kept.as_mut().ok_or(Cause::NotIndexOne)?);
         }
-        user(search, &mut Workspace::new(search.space, &mut Heap::default()))
+        user(search, &mut Workspace::new(search.context, &mut Allocator::default()))
     }
 
     /// Ends the taking of memory, after taking what is `needed_later`.
     #[cfg_attr(not(feature = "alloc"), expect(unused_variables, reason = "nothing is taken"))]
-    pub fn freeze(&mut self, space: &Space<R, D>, needed_later: bool) -> Result<(), Cause> {
+    pub fn freeze(&mut self, context: &Context<R, D>, needed_later: bool) -> Result<(), Cause> {
         #[cfg(feature = "alloc")]
         if const { D::Size::FIXED.is_none() } && !self.frozen {
             if needed_later {
-                self.allocate(space)?;
+                self.allocate(context)?;
             }
-            self.kept.iter_mut().for_each(|kept| kept.reduction.freeze(space));
+            self.kept.iter_mut().for_each(|kept| kept.reduction.freeze(context));
             self.frozen = true;
         }
         Ok(())
     }
 
     #[cfg(feature = "alloc")]
-    fn allocate(&mut self, space: &Space<R, D>) -> Result<(), Cause> {
+    fn allocate(&mut self, context: &Context<R, D>) -> Result<(), Cause> {
         if self.kept.is_none() && !self.frozen {
-            let heap = &mut Heap::default();
-            let workspace = Workspace::new(space, heap);
-            heap.check()?;
+            let allocator = &mut Allocator::default();
+            let workspace = Workspace::new(context, allocator);
+            allocator.check()?;
             self.kept = Some(workspace.into());
         }
         Ok(())

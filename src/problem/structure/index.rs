@@ -8,15 +8,15 @@ use super::{Irregular, Pencil, Reduction, Tracers, irregular, singular};
 use crate::error::Culprits;
 use crate::linalg::layout::Layout;
 use crate::problem::constraints::Constraints;
+use crate::problem::context::Context;
 use crate::problem::evaluator::{Evaluator, Point};
-use crate::problem::space::Space;
 use crate::problem::system::{Shape, System};
 use crate::scalar::Real;
 
 /// What it takes to examine the equations.
 pub struct Inspector<'a, R: Real, D: Shape<R>, P: System> {
     pub model: &'a mut Evaluator<P>,
-    pub space: &'a mut Space<R, D>,
+    pub context: &'a mut Context<R, D>,
     pub constraints: &'a mut Constraints<R, D>,
     pub tracers: &'a mut Tracers<R, D>,
     pub reduction: &'a mut Reduction<R, D>,
@@ -25,19 +25,20 @@ pub struct Inspector<'a, R: Real, D: Shape<R>, P: System> {
 impl<R: Real, D: Shape<R>, P: System<Real = R, Shape = D>> Inspector<'_, R, D, P> {
     /// Reduces the pencil at the point.
     pub fn reduce(&mut self, at: Point<'_, R>) -> Result<(), Irregular> {
-        self.model.differentiate(self.space, at, &mut self.constraints.point);
+        self.model.differentiate(self.context, at, &mut self.constraints.point);
         self.reduce_again(at.state)
     }
 
     fn reduce_again(&mut self, state: &[R]) -> Result<(), Irregular> {
-        self.space.stats.factorisations += 1;
-        let pencil = Pencil { space: self.space, point: &self.constraints.point, reversed: false };
+        self.context.stats.factorisations += 1;
+        let pencil =
+            Pencil { context: self.context, point: &self.constraints.point, reversed: false };
         self.reduction.reduce(&pencil, state)
     }
 
     /// Writes the index of each variable, given that the pencil at the point was just reduced.
     pub fn find_indices(&mut self, at: Point<'_, R>, indices: &mut [u8]) {
-        let len = self.space.block_len();
+        let len = self.context.block_len();
         (0..len).for_each(|i| indices[i] = self.reduction.degree(i).max(1));
         let highest = self.reduction.highest_degree();
         if highest > 1 && self.reduce_in_general_position(at).is_ok() {
@@ -55,7 +56,7 @@ impl<R: Real, D: Shape<R>, P: System<Real = R, Shape = D>> Inspector<'_, R, D, P
         declared: u8,
         indices: &mut [u8],
     ) -> Culprits {
-        let (mut culprits, len) = (Culprits::default(), self.space.block_len());
+        let (mut culprits, len) = (Culprits::default(), self.context.block_len());
         match self.reduce(at) {
             Ok(()) => {
                 self.find_indices(at, indices);
@@ -69,7 +70,7 @@ impl<R: Real, D: Shape<R>, P: System<Real = R, Shape = D>> Inspector<'_, R, D, P
                     (0..len).filter(|&i| reduction.degree(i) > 0),
                 );
                 let _ = self.reduce_in_general_position(at);
-                let by_pattern = singular::find_culprits(self.space, &self.constraints.point);
+                let by_pattern = singular::find_culprits(self.context, &self.constraints.point);
                 culprits = by_pattern.unwrap_or(by_values);
             }
             Err(Irregular::OutOfRoom) => {}
@@ -78,23 +79,23 @@ impl<R: Real, D: Shape<R>, P: System<Real = R, Shape = D>> Inspector<'_, R, D, P
     }
 
     fn reduce_in_general_position(&mut self, at: Point<'_, R>) -> Result<(), Irregular> {
-        let Self { model, space, constraints, tracers, .. } = self;
+        let Self { model, context, constraints, tracers, .. } = self;
         let Constraints { point, change: moved, defect: scales, .. } = &mut **constraints;
         // Far above round-off, yet too little to switch a diode.
         let share = R::EPSILON.sqrt().sqrt() * R::from_f32(50.0);
         for (i, &value) in at.state.iter().enumerate() {
-            moved[i] = value + share * irregular::<R>(i) * space.tolerance.scale(i, value);
+            moved[i] = value + share * irregular::<R>(i) * context.tolerance.scale(i, value);
         }
         // A branch that is met only there is no fault of the sparsity pattern.
         let verdict = model.pattern_holds();
-        model.differentiate(space, Point { state: moved, ..at }, point);
+        model.differentiate(context, Point { state: moved, ..at }, point);
         model.set_verdict(verdict);
-        let scale = |i: usize| space.tolerance.scale(i, at.state[i]);
+        let scale = |i: usize| context.tolerance.scale(i, at.state[i]);
         scales.fill(R::ZERO);
-        space.layout.for_each_position(|to| {
+        context.layout.for_each_position(|to| {
             scales[to.row] = scales[to.row].max(point.jacobian[to.slot].abs() * scale(to.column));
         });
-        tracers.for_each_dependence(&model.system, space, at, |to| {
+        tracers.for_each_dependence(&model.system, context, at, |to| {
             if point.jacobian[to.slot] == R::ZERO {
                 let row = if scales[to.row] > R::ZERO { scales[to.row] } else { R::ONE };
                 let share = irregular::<R>(to.row) + irregular::<R>(to.slot).sqrt();

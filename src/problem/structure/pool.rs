@@ -1,7 +1,7 @@
 //! The entries of sparse vectors, one vector after another.
 
 use super::rounded::Rounded;
-use crate::linalg::size::{Heap, Size};
+use crate::linalg::size::{Allocator, Size};
 use crate::scalar::Real;
 
 /// A position in a vector, and the value there.
@@ -20,9 +20,9 @@ pub struct Pool<R: Real, Z: Size> {
 }
 
 impl<R: Real, Z: Size> Pool<R, Z> {
-    pub fn new(size: Z, heap: &mut Heap) -> Self {
+    pub fn new(size: Z, allocator: &mut Allocator) -> Self {
         Self {
-            inline: Z::FIXED.map(|_| size.square([Entry::default(); 2], heap)),
+            inline: Z::FIXED.map(|_| size.square([Entry::default(); 2], allocator)),
             #[cfg(feature = "alloc")]
             allocated: alloc::vec::Vec::new(),
             #[cfg(feature = "alloc")]

@@ -1,6 +1,6 @@
 //! A priority queue that needs no allocator.
 
-use crate::linalg::size::{Heap, Size};
+use crate::linalg::size::{Allocator, Size};
 
 /// A binary heap of up to one key per unknown.
 #[derive(Clone)]
@@ -10,8 +10,8 @@ pub struct Queue<Z: Size> {
 }
 
 impl<Z: Size> Queue<Z> {
-    pub fn new(size: Z, heap: &mut Heap) -> Self {
-        Self { keys: size.vector(0, heap), len: 0 }
+    pub fn new(size: Z, allocator: &mut Allocator) -> Self {
+        Self { keys: size.vector(0, allocator), len: 0 }
     }
 
     pub fn push(&mut self, key: u32) {

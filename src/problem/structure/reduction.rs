@@ -18,9 +18,9 @@ use super::pool::Pool;
 use super::queue::Queue;
 use super::rounded::{Rounded, Rounding};
 use crate::linalg::layout::{Layout, Position};
-use crate::linalg::size::{Heap, Size};
+use crate::linalg::size::{Allocator, Size};
 use crate::linalg::sparse::lu::NONE;
-use crate::problem::space::{Linearisation, Space};
+use crate::problem::context::{Context, Linearisation};
 use crate::problem::system::Shape;
 use crate::scalar::Real;
 
@@ -39,7 +39,7 @@ type PerUnknown<R, D, T> = <Block<R, D> as Size>::Vector<T>;
 
 /// sE - J at a point, or `reversed`, sJ - E, whose series describe very long times.
 pub struct Pencil<'a, R: Real, D: Shape<R>> {
-    pub space: &'a Space<R, D>,
+    pub context: &'a Context<R, D>,
     pub point: &'a Linearisation<R, D>,
     pub reversed: bool,
 }
@@ -47,7 +47,7 @@ pub struct Pencil<'a, R: Real, D: Shape<R>> {
 impl<R: Real, D: Shape<R>> Pencil<'_, R, D> {
     /// The entries of the matrix that s multiplies, and of the other.
     fn entries(&self, at: Position) -> [R; 2] {
-        let mass = self.space.mass_entry(self.point, at).unwrap_or(R::ZERO);
+        let mass = self.context.mass_entry(self.point, at).unwrap_or(R::ZERO);
         let rate = self.point.jacobian[at.slot];
         if self.reversed { [rate, mass] } else { [mass, rate] }
     }
@@ -117,18 +117,18 @@ pub struct Reduction<R: Real, D: Shape<R>> {
 }
 
 impl<R: Real, D: Shape<R>> Reduction<R, D> {
-    pub fn new(space: &Space<R, D>, heap: &mut Heap) -> Self {
-        let size = space.layout.size();
+    pub fn new(context: &Context<R, D>, allocator: &mut Allocator) -> Self {
+        let size = context.layout.size();
         Self {
-            series: size.vector([Rounded::ZERO; TERMS], heap),
-            rows: size.vector(Row::default(), heap),
-            columns: size.vector(Column::default(), heap),
-            pivots: size.vector(Pivot::default(), heap),
-            shifts: size.vector([Shift::default(); 2], heap),
+            series: size.vector([Rounded::ZERO; TERMS], allocator),
+            rows: size.vector(Row::default(), allocator),
+            columns: size.vector(Column::default(), allocator),
+            pivots: size.vector(Pivot::default(), allocator),
+            shifts: size.vector([Shift::default(); 2], allocator),
             pivot_count: 0,
             shift_count: 0,
-            queue: Queue::new(size, heap),
-            pool: Pool::new(size, heap),
+            queue: Queue::new(size, allocator),
+            pool: Pool::new(size, allocator),
             out_of_room: false,
             rounding: Rounding::default(),
         }
@@ -136,8 +136,8 @@ impl<R: Real, D: Shape<R>> Reduction<R, D> {
 
     /// Ends the taking of memory.
     #[cfg(feature = "alloc")]
-    pub fn freeze(&mut self, space: &Space<R, D>) {
-        self.pool.freeze(space.layout.planned_entries());
+    pub fn freeze(&mut self, context: &Context<R, D>) {
+        self.pool.freeze(context.layout.planned_entries());
     }
 
     /// How many of the unknowns are not free to choose, as of the last [`Self::reduce`].
@@ -163,12 +163,12 @@ impl<R: Real, D: Shape<R>> Reduction<R, D> {
     /// a degree above 0. The magnitudes of `state` only guide the choice of pivots.
     #[inline(never)]
     pub fn reduce(&mut self, pencil: &Pencil<'_, R, D>, state: &[R]) -> Result<(), Irregular> {
-        let (layout, len) = (&pencil.space.layout, self.rows.len());
+        let (layout, len) = (&pencil.context.layout, self.rows.len());
         (self.pivot_count, self.shift_count, self.pool.len) = (0, 0, 0);
         (self.out_of_room, self.rounding) = (false, Rounding::default());
         self.rows.fill(Row { pivot: NONE, ..Row::default() });
         layout.for_each_position(|at| {
-            let unit = pencil.space.tolerance.allowed(at.column, state[at.column].abs());
+            let unit = pencil.context.tolerance.allowed(at.column, state[at.column].abs());
             let ([mass, rate], scales) = (pencil.entries(at), &mut self.rows[at.row].scales);
             *scales = [scales[0].max(rate.abs() * unit), scales[1].max(mass.abs() * unit)];
         });
@@ -206,7 +206,7 @@ impl<R: Real, D: Shape<R>> Reduction<R, D> {
 
     /// Adds a multiple of a column of E (`part` 0) or J (1) to the work vector.
     fn add_column(&mut self, of: &Pencil<'_, R, D>, column: usize, part: usize, by: Rounded<R>) {
-        for at in of.space.layout.positions_in(column) {
+        for at in of.context.layout.positions_in(column) {
             let entry = of.entries(at)[part];
             if entry != R::ZERO {
                 self.add(at.row, Rounded::exact(entry), by, false);
@@ -381,7 +381,7 @@ impl<R: Real, D: Shape<R>> Reduction<R, D> {
             for column in (0..self.rows.len()).filter(|&j| order > 1 && self.columns[j].shifts == 0)
             {
                 let lower = self.series[column][order - 1];
-                for at in pencil.space.layout.positions_in(column) {
+                for at in pencil.context.layout.positions_in(column) {
                     let entry = Rounded::exact(pencil.entries(at)[1]);
                     self.rounding.add_product(&mut self.rows[at.row].work, entry, lower);
                 }

@@ -2,10 +2,10 @@
 
 use crate::error::Culprits;
 use crate::linalg::layout::Layout;
-use crate::linalg::size::{Heap, Size};
+use crate::linalg::size::{Allocator, Size};
 use crate::linalg::sparse::lu::NONE;
 use crate::linalg::sparse::matching::Matching;
-use crate::problem::space::{Linearisation, Space};
+use crate::problem::context::{Context, Linearisation};
 use crate::problem::system::Shape;
 use crate::scalar::Real;
 
@@ -15,15 +15,16 @@ const MOST_PASSES: usize = 32;
 /// The equations that are too many for the variables they read, and the variables that are too many
 /// for the equations that read them. `None` if each variable can have an equation of its own.
 pub fn find_culprits<R: Real, D: Shape<R>>(
-    space: &Space<R, D>,
+    context: &Context<R, D>,
     point: &Linearisation<R, D>,
 ) -> Option<Culprits> {
-    let (size, heap) = (space.layout.size(), &mut Heap::default());
-    let (mut matching, mut crowded) = (Matching::new(size, heap), size.vector(false, heap));
-    heap.check().ok()?;
+    let (size, allocator) = (context.layout.size(), &mut Allocator::default());
+    let (mut matching, mut crowded) =
+        (Matching::new(size, allocator), size.vector(false, allocator));
+    allocator.check().ok()?;
     let rows = |column: usize| {
-        let has_mass = |at| space.mass_entry(point, at).is_some_and(|mass| mass != R::ZERO);
-        let positions = space.layout.positions_in(column);
+        let has_mass = |at| context.mass_entry(point, at).is_some_and(|mass| mass != R::ZERO);
+        let positions = context.layout.positions_in(column);
         positions
             .filter(move |&at| point.jacobian[at.slot] != R::ZERO || has_mass(at))
             .map(|at| at.row)

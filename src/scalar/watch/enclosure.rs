@@ -6,7 +6,7 @@ use core::cmp::Ordering;
 use super::span::{hull, smaller};
 use super::{Classes, Source, Span, Switches};
 use crate::scalar::carrier::{Carrier, own_operators};
-use crate::scalar::sealed::Sealed;
+use crate::scalar::sealed::ScalarParts;
 use crate::scalar::{Lanes, Real};
 
 /// A divisor that falls below this share of its value at both ends may hide a peak or a pole.
@@ -142,7 +142,7 @@ impl<R: Real> Enclosure<R> {
     }
 }
 
-impl<R: Real> Sealed for Enclosure<R> {
+impl<R: Real> ScalarParts for Enclosure<R> {
     type Base = R;
     const DERIVATIVE_ORDER: usize = 0;
 

@@ -12,7 +12,7 @@ const HALF_TURN: Coefficient = Coefficient::from_parts(PI, 1.2246467991473532e-1
 const PEAK: f32 = 2.5;
 /// and above this, which is lost beside 1 in any precision.
 const LEAST_EXPONENT: f32 = -70.0;
-/// The stages of a step may all miss a sigmoid whose argument sweeps further than this in it.
+/// The stages of a step may all miss a sigmoid whose argument moves further than this in it.
 const STEEP: f32 = 32.0;
 /// The samples follow a wave through this many radians at most.
 const SMOOTH_PHASE: f32 = 3.0;
@@ -37,7 +37,7 @@ impl<R: Real> Enclosure<R> {
         Self { span, ..self }
     }
 
-    /// Watches the argument of a sigmoid for a sweep through zero so steep that it is a switch.
+    /// Watches the argument of a sigmoid for a passage through zero so steep that it is a switch.
     #[inline]
     pub fn as_sigmoid(self) -> Self {
         let mut watched = self.marked(Source::WATCHED);
@@ -69,7 +69,7 @@ impl<R: Real> Enclosure<R> {
 
     /// Notes that the samples may have missed a peak that is being watched for.
     #[inline]
-    pub fn roughened(self) -> Self {
+    pub fn marked_nonlinear(self) -> Self {
         if self.switches.possible().meets(Classes::PEAK) {
             self.marked(Source::ROUGH)
         } else {
@@ -222,28 +222,36 @@ macro_rules! scalar_enclosure {
 
                 #[inline]
                 fn exp(self) -> Self {
-                    self.as_exponent().monotonic([-INFINITY, INFINITY], Scalar::exp).roughened()
+                    self.as_exponent()
+                        .monotonic([-INFINITY, INFINITY], Scalar::exp)
+                        .marked_nonlinear()
                 }
                 fn exp2(self) -> Self {
-                    self.as_exponent().monotonic([-INFINITY, INFINITY], Scalar::exp2).roughened()
+                    self.as_exponent()
+                        .monotonic([-INFINITY, INFINITY], Scalar::exp2)
+                        .marked_nonlinear()
                 }
                 fn exp_m1(self) -> Self {
-                    self.as_exponent().monotonic([-INFINITY, INFINITY], Scalar::exp_m1).roughened()
+                    self.as_exponent()
+                        .monotonic([-INFINITY, INFINITY], Scalar::exp_m1)
+                        .marked_nonlinear()
                 }
                 fn sinh(self) -> Self {
                     (-(-self).as_exponent())
                         .as_exponent()
                         .monotonic([-INFINITY, INFINITY], Scalar::sinh)
-                        .roughened()
+                        .marked_nonlinear()
                 }
                 fn cosh(self) -> Self {
                     (-(-self).as_exponent())
                         .as_exponent()
                         .monotonic([-INFINITY, INFINITY], Scalar::cosh)
-                        .roughened()
+                        .marked_nonlinear()
                 }
                 fn tanh(self) -> Self {
-                    self.as_sigmoid().monotonic([-INFINITY, INFINITY], Scalar::tanh).roughened()
+                    self.as_sigmoid()
+                        .monotonic([-INFINITY, INFINITY], Scalar::tanh)
+                        .marked_nonlinear()
                 }
                 #[inline]
                 fn value(self) -> $R {

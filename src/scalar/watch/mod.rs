@@ -11,6 +11,7 @@ pub(super) mod functions;
 pub(super) mod screen;
 mod span;
 mod switches;
+pub(super) mod tracer;
 
 pub use enclosure::{Enclosure, EnclosureParts};
 pub(super) use functions::scalar_enclosure;

@@ -5,7 +5,7 @@
 
 use crate::scalar::Real;
 use crate::scalar::carrier::{Carrier, own_operators};
-use crate::scalar::sealed::Sealed;
+use crate::scalar::sealed::ScalarParts;
 
 #[derive(Clone, Copy, Debug)]
 pub struct Screen<R> {
@@ -44,7 +44,7 @@ impl<R: Real> Screen<R> {
     }
 }
 
-impl<R: Real> Sealed for Screen<R> {
+impl<R: Real> ScalarParts for Screen<R> {
     type Base = R;
     const DERIVATIVE_ORDER: usize = 0;
 

@@ -16,7 +16,7 @@ use crate::problem::system::{Form, FormOf};
 use crate::scalar::Real;
 use crate::solver::breaks::Schedule;
 use crate::solver::guard::Guard;
-use crate::solver::{ExtrasFor, Footing, Off, Solver, check_dense};
+use crate::solver::{ExtrasFor, Off, Solver, Status, check_dense};
 
 /// The longest step after an event, in gaps since the one before. The errors of a far longer step's
 /// dense output would swamp the motion between the two.
@@ -161,9 +161,9 @@ where
     pub(super) fn rates(&mut self) -> [R; K] {
         self.find_slope();
         let at = Point { time: self.time(), state: &self.origin[0], slope: &self.origin[1] };
-        let (space, evaluator) = (&self.problem.space, &mut self.problem.model);
-        let mut state = space.size.temporary(&mut evaluator.duals[0], tangent(R::ZERO, R::ZERO));
-        let state = &mut state[..space.block_len()];
+        let (context, evaluator) = (&self.problem.context, &mut self.problem.model);
+        let mut state = context.size.temporary(&mut evaluator.duals[0], tangent(R::ZERO, R::ZERO));
+        let state = &mut state[..context.block_len()];
         state.iter_mut().enumerate().for_each(|(i, x)| *x = tangent(at.state[i], at.slope[i]));
         evaluator.system.model().conditions(tangent(at.time, R::ONE), state).map(derivative)
     }
@@ -221,7 +221,7 @@ where
             self.extras.guard().clip(&mut self.origin[0]);
             self.clock.go_back_to(time);
         }
-        self.footing = Footing::Stale;
+        self.status = Status::Stale;
         Ok(())
     }
 
@@ -236,18 +236,18 @@ where
         if moved {
             self.extras.events().change = Change::State;
         }
-        let state = &self.origin[0][..self.problem.space.block_len()];
+        let state = &self.origin[0][..self.problem.context.block_len()];
         let response = self.problem.model.system.model_mut().respond(event, time, state);
-        self.footing = Footing::Stale;
+        self.status = Status::Stale;
         self.refresh()?;
         Ok(response)
     }
 
     /// Returns whether the state changed.
     pub(super) fn jump(&mut self, event: Event) -> Result<bool, Cause> {
-        let space = &self.problem.space;
-        let state = &mut self.origin[0][..space.block_len()];
-        let mut jumped = space.size.temporary(&mut self.scratch[0], R::ZERO);
+        let context = &self.problem.context;
+        let state = &mut self.origin[0][..context.block_len()];
+        let mut jumped = context.size.temporary(&mut self.scratch[0], R::ZERO);
         let jumped = &mut jumped[..state.len()];
         jumped.copy_from_slice(state);
         self.problem.model.system.model().jump(event, self.clock.time(), jumped);
@@ -262,8 +262,9 @@ where
     /// Puts the slope of every variable into `origin`, as far as it can be had.
     pub(super) fn find_slope(&mut self) {
         self.leave_step();
-        let space = &self.problem.space;
-        if FormOf::<R, P::Shape>::IS_IMPLICIT && (space.tolerance.highest_index > 1 || space.swept)
+        let context = &self.problem.context;
+        if FormOf::<R, P::Shape>::IS_IMPLICIT
+            && (context.tolerance.highest_index > 1 || context.fixed_point_form)
         {
             return;
         }
@@ -272,13 +273,13 @@ where
         self.problem.find_slope(time, state, slope);
         if !slope.iter().all(|value| value.is_finite()) {
             // At higher index only the differential rows tell.
-            let space = &mut self.problem.space;
-            let known = space.differential_rows().is_some();
+            let context = &mut self.problem.context;
+            let known = context.differential_rows().is_some();
             if known {
-                self.problem.model.rhs(space, Point { time, state, slope: &[] }, slope);
+                self.problem.model.rhs(context, Point { time, state, slope: &[] }, slope);
             }
             for (i, value) in slope.iter_mut().enumerate() {
-                if !known || space.is_algebraic(i) || !value.is_finite() {
+                if !known || context.is_algebraic(i) || !value.is_finite() {
                     *value = R::ZERO;
                 }
             }

@@ -112,7 +112,7 @@ where
     /// s + x' ∂τ. The restart that follows accounts for the change of slope.
     pub(super) fn jump_with_sensitivities(&mut self, event: Event) -> Result<bool, Cause> {
         let rate = self.rates()[event.index];
-        let (time, size, len) = (self.time(), self.problem.space.size, self.state().len());
+        let (time, size, len) = (self.time(), self.problem.context.size, self.state().len());
         let ([unknowns, slope], system) = (&self.origin, &self.problem.model.system);
         let (mut jumped, mut delays) = (unknowns.clone(), size.owned(R::ZERO));
         let mut duals = size.owned(tangent(R::ZERO, R::ZERO));

@@ -30,13 +30,13 @@ where
 
     fn may_hide_zeros(&mut self, times: [R; 2]) -> Option<bool> {
         let (last, interval) = self.steps.accepted().zip(self.steps.interval())?;
-        let (space, shares) = (&self.problem.space, times.map(|time| interval.share_at(time)));
+        let (context, shares) = (&self.problem.context, times.map(|time| interval.share_at(time)));
         let input = |span, source| {
             let source = source | Source::CLEAR_OF_ZERO | Source::WIDE;
             R::Enclosure::from_parts(span, Switches::of_input(source, Classes::NONE))
         };
-        let mut state = space.size.temporary(self.survey.spare_enclosures(), R::ZERO.into());
-        let state = &mut state[..space.block_len()];
+        let mut state = context.size.temporary(self.survey.spare_enclosures(), R::ZERO.into());
+        let state = &mut state[..context.block_len()];
         for (i, x) in state.iter_mut().enumerate() {
             let value = |share| {
                 let (step, share) = self.steps.locate(last, share);
@@ -68,8 +68,8 @@ where
     X: ExtrasFor<P, Events = Detector<K, R>>,
 {
     fn conditions_at(&mut self, time: R, share: R) -> [R; K] {
-        let mut state = self.problem.space.size.temporary(&mut self.scratch[0], R::ZERO);
-        let state = &mut state[..self.problem.space.block_len()];
+        let mut state = self.problem.context.size.temporary(&mut self.scratch[0], R::ZERO);
+        let state = &mut state[..self.problem.context.block_len()];
         self.steps.evaluate_at(share, state);
         self.extras.guard().clip(state);
         self.problem.model.system.model().conditions(time, state)

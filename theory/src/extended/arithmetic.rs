@@ -1,35 +1,35 @@
 //! The four operations, roots and whole powers.
-//!
-//! Sums, products and roots are twofloat's. Its quotient of two double-doubles is not used: in 0.8.4 it
-//! rounds a residual that has to be exact, which leaves 16 digits.
 
 use super::Extended;
+use super::exact::{Pair, product, sum, two_sum};
 use core::iter::Sum;
 use core::ops::{Add, AddAssign, Div, DivAssign, Mul, MulAssign, Neg, Sub, SubAssign};
-use twofloat::TwoFloat;
 
 impl Extended {
-    #[cfg_attr(not(debug_assertions), inline)]
-    pub(super) fn pair(self) -> TwoFloat {
-        TwoFloat::new_add(self.high, self.low)
+    #[inline]
+    fn pair(self) -> Pair {
+        (self.high, self.low)
     }
 
-    /// `precise`, except that twofloat knows neither infinities nor the sign of zero: there the
-    /// same operation in `f64`, `plain`, has the answer.
-    #[cfg_attr(not(debug_assertions), inline)]
-    fn settle(precise: TwoFloat, plain: f64) -> Self {
-        let (high, low) = precise.into();
+    /// The precise result, except that pairs know neither infinities nor the sign of zero: there
+    /// the same operation in `f64`, `plain`, has the answer.
+    #[inline]
+    fn settle((high, low): Pair, plain: f64) -> Self {
         if high.is_finite() && high != 0.0 { Self { high, low } } else { Self::exact(plain) }
     }
 
     /// The square root; NaN below zero.
     pub fn sqrt(self) -> Self {
-        Self::settle(self.pair().sqrt(), libm::sqrt(self.high))
+        let root = libm::sqrt(self.high);
+        let rest = libm::fma(-root, root, self.high) + self.low;
+        Self::settle(two_sum(root, rest / (2.0 * root)), root)
     }
 
     /// The cube root.
     pub fn cbrt(self) -> Self {
-        Self::settle(self.pair().cbrt(), libm::cbrt(self.high))
+        let plain = libm::cbrt(self.high);
+        let newton = |root: Self| root + (self / (root * root) - root) / 3.0;
+        Self::settle(newton(newton(Self::exact(plain))).pair(), plain)
     }
 
     /// √(x² + y²), without overflow on the way.
@@ -80,7 +80,7 @@ impl Add for Extended {
     type Output = Self;
     #[cfg_attr(not(debug_assertions), inline)]
     fn add(self, other: Self) -> Self {
-        Self::settle(self.pair() + other.pair(), self.high + other.high)
+        Self::settle(sum(self.pair(), other.pair()), self.high + other.high)
     }
 }
 
@@ -96,7 +96,7 @@ impl Mul for Extended {
     type Output = Self;
     #[cfg_attr(not(debug_assertions), inline)]
     fn mul(self, other: Self) -> Self {
-        Self::settle(self.pair() * other.pair(), self.high * other.high)
+        Self::settle(product(self.pair(), other.pair()), self.high * other.high)
     }
 }
 
@@ -104,12 +104,12 @@ impl Div for Extended {
     type Output = Self;
     /// Long division, with three `f64` values for digits.
     fn div(self, other: Self) -> Self {
-        let divisor = other.pair();
+        let less = |rest: Pair, digit: f64| sum(rest, product(other.pair(), (-digit, 0.0)));
         let first = self.high / other.high;
-        let rest = self.pair() - divisor * first;
-        let second = rest.hi() / other.high;
-        let third = (rest - divisor * second).hi() / other.high;
-        Self::settle(TwoFloat::new_add(first, second) + third, first)
+        let rest = less(self.pair(), first);
+        let second = rest.0 / other.high;
+        let third = less(rest, second).0 / other.high;
+        Self::settle(sum(two_sum(first, second), (third, 0.0)), first)
     }
 }
 

@@ -2,6 +2,7 @@
 
 mod arithmetic;
 mod decimal;
+mod exact;
 mod exponential;
 mod rounding;
 mod series;

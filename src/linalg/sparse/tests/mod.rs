@@ -14,7 +14,7 @@ use super::Sparse;
 use super::pattern::Matrix;
 use super::stages::StageFactors;
 use crate::linalg::layout::{Layout, Position, StageMatrix};
-use crate::linalg::size::Heap;
+use crate::linalg::size::Allocator;
 
 type Full = DMatrix<f64>;
 
@@ -28,7 +28,7 @@ fn layout(jacobian: &Full, mass: &Full) -> Sparse<f64> {
 }
 
 fn stored(layout: &Sparse<f64>, full: &Full) -> Vec<f64> {
-    let mut values = layout.values(&mut Heap::default());
+    let mut values = layout.values(&mut Allocator::default());
     layout.for_each_position(|at| values[at.slot] = full[(at.row, at.column)]);
     values
 }
@@ -72,7 +72,7 @@ fn check_stages(jacobians: &[Full; 3], mass: &Full, differential: Option<usize>)
         new_jacobians: true,
     };
     let (mut factors, mut rhs) =
-        (layout.stage_factors(differential, &mut Heap::default()), vec![[1.0; 3]; size]);
+        (layout.stage_factors(differential, &mut Allocator::default()), vec![[1.0; 3]; size]);
     layout.factor_stages(&mut factors, &matrix).unwrap();
     layout.solve_stages(&mut factors, &mut rhs);
     let mut full = Full::zeros(2 * size, 2 * size);
@@ -95,7 +95,7 @@ proptest! {
     fn unrelated_values_in_any_units_are_factorised_soundly(all in matrices::<4>()) {
         let size = all[0].nrows();
         let layout = layout(&all[0], &Full::identity(size, size));
-        let mut factors = layout.factors::<f64>(&mut Heap::default());
+        let mut factors = layout.factors::<f64>(&mut Allocator::default());
         for (k, matrix) in all.iter().enumerate() {
             let scaled = matrix.map_with_location(|r, _, v| v * 1e9_f64.powi(((r + k) % 3) as i32));
             let mut x = vec![1.0; size];
@@ -109,7 +109,7 @@ proptest! {
     fn lanes_share_their_pivots(all in matrices::<4>()) {
         let size = all[0].nrows();
         let layout = layout(&all[0], &Full::zeros(size, size));
-        let (mut factors, mut x) = (layout.factors(&mut Heap::default()), vec![[1.0; 4]; size]);
+        let (mut factors, mut x) = (layout.factors(&mut Allocator::default()), vec![[1.0; 4]; size]);
         layout.factor(&mut factors, |at| all.each_ref().map(|lane| lane[(at.row, at.column)])).unwrap();
         layout.solve(&mut factors, &mut x);
         for (lane, matrix) in all.iter().enumerate() {

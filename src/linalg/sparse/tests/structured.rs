@@ -6,7 +6,7 @@ use alloc::vec::Vec;
 use super::{Full, assert_solves, layout};
 use crate::error::Failure;
 use crate::linalg::layout::{Layout, Position};
-use crate::linalg::size::Heap;
+use crate::linalg::size::Allocator;
 use crate::linalg::sparse::Sparse;
 use crate::linalg::sparse::pattern::{Matrix, Pattern};
 
@@ -43,7 +43,7 @@ fn a_solution_that_decays_along_a_band_ends_in_zeros() {
     let (reach, ratio) = (3600, 0.8);
     let chain = (0..2 * reach).flat_map(|i| [(i, i + 1), (i + 1, i)]);
     let layout = ode_layout(2 * reach + 1, 1, chain);
-    let mut factors = layout.factors::<f64>(&mut Heap::default());
+    let mut factors = layout.factors::<f64>(&mut Allocator::default());
     let entry = |at: Position| if at.row == at.column { ratio + 1.0 / ratio } else { -1.0 };
     layout.factor(&mut factors, entry).unwrap();
     for source in [reach, reach - 9] {
@@ -62,7 +62,7 @@ fn a_solution_that_decays_along_a_band_ends_in_zeros() {
 fn a_grid_fills_less_than_nested_dissections_bound() {
     let side = 64;
     let layout = ode_layout(side * side, 1, edges(side).flat_map(|(i, j)| [(i, j), (j, i)]));
-    let mut factors = layout.factors::<f64>(&mut Heap::default());
+    let mut factors = layout.factors::<f64>(&mut Allocator::default());
     layout.factor(&mut factors, |at| if at.row == at.column { 5.0 } else { -1.0 }).unwrap();
     assert_eq!(factors.entries(), layout.ordering.entries);
     // George's bound on L is 31/4 n log₂(side); a band would hold n · side.
@@ -84,7 +84,7 @@ fn pivots_that_each_pass_but_compound_are_replaced() {
         () => f64::from(r == c + 1),
     });
     let layout = layout(&matrix, &Full::identity(20, 20));
-    let (mut factors, mut x) = (layout.factors::<f64>(&mut Heap::default()), [1.0; 20]);
+    let (mut factors, mut x) = (layout.factors::<f64>(&mut Allocator::default()), [1.0; 20]);
     factors.set_order((0..20).map(|k| (k, k)));
     layout.factor(&mut factors, |at| matrix[(at.row, at.column)]).unwrap();
     layout.solve(&mut factors, &mut x);
@@ -103,13 +103,13 @@ fn a_factorisation_that_fails_says_why_and_the_next_one_works() {
         }
     };
     let layout = ode_layout(200, 1, arrow());
-    let mut factors = layout.factors::<f64>(&mut Heap::default());
+    let mut factors = layout.factors::<f64>(&mut Allocator::default());
     assert_eq!(layout.factor(&mut factors, entry(1e-9)), Err(Failure::OutOfFill));
     assert_eq!(layout.factor(&mut factors, entry(300.0)), Ok(()));
     assert_eq!(layout.factor(&mut factors, entry(f64::NAN)), Err(Failure::NotFinite));
     assert_eq!(layout.factor(&mut factors, |_| 0.0), Err(Failure::Singular));
     let roomy = ode_layout(200, 30, arrow());
-    assert_eq!(roomy.factor(&mut roomy.factors(&mut Heap::default()), entry(1e-9)), Ok(()));
+    assert_eq!(roomy.factor(&mut roomy.factors(&mut Allocator::default()), entry(1e-9)), Ok(()));
 }
 
 const SIDE: usize = 24;
@@ -122,7 +122,7 @@ fn check_fields(jacobian: &[Vec<(usize, usize, f64)>], differential: usize, fiel
     let jacobian = Matrix::new(size, jacobian.iter().flatten().copied()).unwrap();
     let mass = Matrix::new(size, (0..differential * CELLS).map(|k| (k, k, 1.0))).unwrap();
     let layout = Sparse::new(&jacobian.pattern, &mass, 2).unwrap();
-    let mut factors = layout.factors::<f64>(&mut Heap::default());
+    let mut factors = layout.factors::<f64>(&mut Allocator::default());
     for shift in [1.0, 2.0] {
         let entry =
             |at: Position| shift * mass.get(at.row, at.column) - jacobian.get(at.row, at.column);

@@ -1,0 +1,152 @@
+//! The part of a problem that does not depend on the model's type.
+
+use super::stats::Stats;
+use super::system::{Factors, Form, FormKind, FormOf, Shape, System, Values};
+use super::tolerance::{Norm, Tolerance};
+use crate::linalg::entry::Entry;
+use crate::linalg::layout::{Layout, Position};
+use crate::linalg::presence::Maybe;
+use crate::linalg::size::{Allocator, Size};
+use crate::scalar::Real;
+
+/// The derivatives of the equations at one point.
+#[derive(Clone)]
+pub struct Linearisation<R: Real, D: Shape<R>> {
+    /// J = ∂f/∂x.
+    pub jacobian: Values<R, D>,
+    /// -∂f/∂x', which is the mass matrix of an implicit problem.
+    pub mass: Maybe<<FormOf<R, D> as Form>::VaryingMass, Values<R, D>>,
+}
+
+impl<R: Real, D: Shape<R>> Linearisation<R, D> {
+    #[cfg_attr(not(debug_assertions), inline(always))]
+    pub fn new(layout: &D::Layout, allocator: &mut Allocator) -> Self {
+        Self { jacobian: layout.values(allocator), mass: Maybe::new(|| layout.values(allocator)) }
+    }
+}
+
+#[derive(Clone)]
+pub struct Context<R: Real, D: Shape<R>> {
+    pub size: D::Size,
+    pub layout: D::Layout,
+    pub tolerance: Tolerance<R, D>,
+    pub stats: Stats,
+    /// Whether the model jumps at declared times.
+    pub break_points: bool,
+    /// Whether a failed step cannot be retried with a shorter one.
+    pub fixed_steps: bool,
+    /// Whether the problem is declared to be x + ξ(x', t) = 0, and solved by sweeps.
+    pub fixed_point_form: bool,
+    /// Whether the model is known to have no switch, divisor or exponential.
+    pub smooth: bool,
+    /// The least error that an iteration aims to leave, as a share of round-off.
+    pub iteration_floor: R,
+    differential_rows: usize,
+    mass: Maybe<<FormOf<R, D> as Form>::ConstantMass, Values<R, D>>,
+}
+
+impl<R: Real, D: Shape<R>> Context<R, D> {
+    #[cfg_attr(not(debug_assertions), inline(always))]
+    pub fn new<P: System<Real = R, Shape = D>>(
+        system: &P,
+        layout: D::Layout,
+        tolerance: Tolerance<R, D>,
+        allocator: &mut Allocator,
+    ) -> Self {
+        let mass = Maybe::new(|| {
+            let mut values = layout.values(allocator);
+            if allocator.check().is_ok() {
+                layout.for_each_position(|at| values[at.slot] = system.mass(at.row, at.column));
+            }
+            values
+        });
+        Self {
+            size: system.size(),
+            layout,
+            tolerance,
+            break_points: false,
+            stats: Stats::default(),
+            fixed_steps: false,
+            iteration_floor: R::ONE,
+            fixed_point_form: false,
+            smooth: false,
+            differential_rows: system.differential_rows(),
+            mass,
+        }
+    }
+
+    /// The size of the matrices. The state holds one or more blocks of this size, which share them.
+    #[cfg_attr(not(debug_assertions), inline(always))]
+    pub fn block_len(&self) -> usize {
+        self.layout.size().len()
+    }
+
+    /// The first component of each block.
+    #[cfg_attr(not(debug_assertions), inline(always))]
+    pub fn blocks(&self) -> impl Iterator<Item = usize> + use<R, D> {
+        let len = self.block_len();
+        (0..self.size.len().checked_div(len).unwrap_or(0)).map(move |block| block * len)
+    }
+
+    /// The number of leading rows with a unit mass, if the other rows have none.
+    #[cfg_attr(not(debug_assertions), inline(always))]
+    pub fn differential_rows(&self) -> Option<usize> {
+        match D::Form::KIND {
+            FormKind::Ode => Some(self.block_len()),
+            FormKind::SemiExplicit => Some(self.differential_rows),
+            FormKind::MassMatrix | FormKind::Implicit => None,
+        }
+    }
+
+    /// Whether component `i` is one of a semi-explicit problem's algebraic variables.
+    #[cfg_attr(not(debug_assertions), inline(always))]
+    pub fn is_algebraic(&self, i: usize) -> bool {
+        D::Form::KIND == FormKind::SemiExplicit && i % self.block_len() >= self.differential_rows
+    }
+
+    pub fn mass_is_finite(&self) -> bool {
+        self.mass.get().is_none_or(|mass| Norm::Max.of(mass.len(), |at| mass[at]).is_finite())
+    }
+
+    /// An entry of the mass matrix at `point`, or `None` where the form rules one out.
+    #[cfg_attr(not(debug_assertions), inline(always))]
+    pub fn mass_entry(&self, point: &Linearisation<R, D>, at: Position) -> Option<R> {
+        match self.mass.get().or(point.mass.get()) {
+            Some(values) => Some(values[at.slot]),
+            None => (at.row == at.column && !self.is_algebraic(at.row)).then_some(R::ONE),
+        }
+    }
+
+    /// Visits row, column and value of each nonzero of M, over the whole state.
+    #[cfg_attr(not(debug_assertions), inline(always))]
+    pub fn for_each_mass(&self, mut visit: impl FnMut(usize, usize, R)) {
+        for first in self.blocks() {
+            if let Some(mass) = self.mass.get() {
+                self.layout.for_each_position(|at| {
+                    if mass[at.slot] != R::ZERO {
+                        visit(first + at.row, first + at.column, mass[at.slot]);
+                    }
+                });
+            }
+            for i in first..first + self.differential_rows().unwrap_or(0) {
+                visit(i, i, R::ONE);
+            }
+        }
+    }
+
+    /// Solves for each block of `rhs`.
+    #[cfg_attr(not(debug_assertions), inline(always))]
+    pub fn solve<E: Entry<R>>(&self, factors: &mut Factors<R, D, E>, rhs: &mut [E]) {
+        let len = rhs.len();
+        for first in self.blocks().filter(|&first| first < len) {
+            self.layout.solve(factors, &mut rhs[first..][..self.block_len()]);
+        }
+    }
+
+    /// `out += factor · matrix · x`, for each block.
+    pub fn add_product(&self, factor: R, matrix: &[R], x: &[R], out: &mut [R]) {
+        for first in self.blocks() {
+            self.layout.add_product(factor, matrix, &x[first..], &mut out[first..]);
+        }
+    }
+}
