@@ -47,6 +47,8 @@ pub enum Setting {
     Sensitivities,
     /// The trajectory that is to be continued.
     Trajectory,
+    /// The component or the amount of a dose.
+    Dose,
 }
 
 impl Setting {
@@ -96,6 +98,9 @@ impl Setting {
             Self::Trajectory => {
                 "a `Trajectory` must be empty, or end at the current time with states of this \
                  length and go on in the same direction"
+            }
+            Self::Dose => {
+                "`add_to_state` needs a finite amount, and a component that is not algebraic"
             }
             Self::OutputLength => "the output slice must have the length of the state",
         }

@@ -3,6 +3,7 @@
 //! The problem types here only need naming in a solver's type, as for a `static`.
 
 mod audit;
+mod borrowed;
 pub(crate) mod constraints;
 pub(crate) mod context;
 mod contraction;

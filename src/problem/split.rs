@@ -46,17 +46,6 @@ pub trait SplitOde<const N: usize, R = f64> {
     fn non_stiff<T: Scalar<R>>(&self, t: T, x: &[T; N]) -> [T; N];
 }
 
-#[diagnostic::do_not_recommend]
-impl<Model: SplitOde<N, R>, const N: usize, R> SplitOde<N, R> for &Model {
-    fn stiff<T: Scalar<R>>(&self, t: T, x: &[T; N]) -> [T; N] {
-        (**self).stiff(t, x)
-    }
-
-    fn non_stiff<T: Scalar<R>>(&self, t: T, x: &[T; N]) -> [T; N] {
-        (**self).non_stiff(t, x)
-    }
-}
-
 /// x' = f + g, as [`Solver::split_ode`](crate::Solver::split_ode) poses it.
 #[derive(Clone, Debug)]
 pub struct SplitOdeProblem<Model, const N: usize, R = f64> {

@@ -20,6 +20,8 @@
 //!
 //! A derivative that is truly infinite, like that of √x at 0, is not finite here either.
 
+#[cfg(feature = "num-dual")]
+mod adapter;
 mod carrier;
 mod derivative;
 pub(crate) mod lanes;
@@ -28,12 +30,12 @@ mod sealed;
 mod traits;
 pub(crate) mod watch;
 
+#[cfg(feature = "num-dual")]
+pub use adapter::AsDualNum;
 /// Needs feature `extended`.
 ///
 #[cfg(feature = "extended")]
 pub use collocate_theory::Extended;
-#[cfg(feature = "num-dual")]
-pub use derivative::adapter::AsDualNum;
 pub use derivative::dual::Dual;
 pub use derivative::jet::Jet;
 pub use real::Real;

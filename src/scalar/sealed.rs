@@ -1,6 +1,7 @@
 //! Supertraits of `Scalar` that users cannot name.
 
-use core::ops::{Add, AddAssign, Div, DivAssign, Mul, MulAssign, Sub, SubAssign};
+use core::iter::{Product, Sum};
+use core::ops::{Add, AddAssign, Div, DivAssign, Mul, MulAssign, Rem, RemAssign, Sub, SubAssign};
 
 /// Names `U` as an associated type. Bounds on an associated type of a supertrait reach every user
 /// of the trait, which is how `T: Scalar` alone allows `2.0 * t`.
@@ -12,18 +13,25 @@ impl<T, U> Same<U> for T {
     type Is = U;
 }
 
-/// The four operations with an `R` on the left. As direct supertraits of `Scalar`, these bounds
-/// would have to be proved again for each associated type that is a scalar, which cannot be done.
+/// Arithmetic and comparisons with an `R` on the left. As direct supertraits of `Scalar`, these
+/// bounds would have to be proved again for each associated type that is a scalar, which cannot be
+/// done. Those between two `R` keep the compiler from taking every right operand for a `Self`.
 pub trait RealOnLeft<R>:
-    Sized + Same<R, Is = R> + Same<R, Is: Arith<Self, Self> + Arith<R, R>>
+    Sized
+    + Same<R, Is = R>
+    + Same<R, Is: Arith<Self, Self> + Arith<R, R> + PartialOrd<Self> + PartialOrd<R>>
 {
 }
 
-impl<T, R: Arith<T, T> + Arith<R, R>> RealOnLeft<R> for T {}
+impl<T, R: Arith<T, T> + Arith<R, R> + PartialOrd<T> + PartialOrd<R>> RealOnLeft<R> for T {}
 
-/// The four operations.
+/// The four operations and the remainder.
 pub trait Arith<Rhs, Out>:
-    Add<Rhs, Output = Out> + Sub<Rhs, Output = Out> + Mul<Rhs, Output = Out> + Div<Rhs, Output = Out>
+    Add<Rhs, Output = Out>
+    + Sub<Rhs, Output = Out>
+    + Mul<Rhs, Output = Out>
+    + Div<Rhs, Output = Out>
+    + Rem<Rhs, Output = Out>
 {
 }
 
@@ -32,13 +40,25 @@ impl<T, Rhs, Out> Arith<Rhs, Out> for T where
         + Sub<Rhs, Output = Out>
         + Mul<Rhs, Output = Out>
         + Div<Rhs, Output = Out>
+        + Rem<Rhs, Output = Out>
 {
 }
 
-/// The four operations in place.
-pub trait Assign<Rhs>: AddAssign<Rhs> + SubAssign<Rhs> + MulAssign<Rhs> + DivAssign<Rhs> {}
+/// The same in place.
+pub trait Assign<Rhs>:
+    AddAssign<Rhs> + SubAssign<Rhs> + MulAssign<Rhs> + DivAssign<Rhs> + RemAssign<Rhs>
+{
+}
 
-impl<T: AddAssign<Rhs> + SubAssign<Rhs> + MulAssign<Rhs> + DivAssign<Rhs>, Rhs> Assign<Rhs> for T {}
+impl<T, Rhs> Assign<Rhs> for T where
+    T: AddAssign<Rhs> + SubAssign<Rhs> + MulAssign<Rhs> + DivAssign<Rhs> + RemAssign<Rhs>
+{
+}
+
+/// Sums and products, over values and over references.
+pub trait Folds: Sum + Product + for<'a> Sum<&'a Self> + for<'a> Product<&'a Self> {}
+
+impl<T: Sum + Product + for<'a> Sum<&'a T> + for<'a> Product<&'a T>> Folds for T {}
 
 /// What a dual number or a jet has to know about the numbers it is made of.
 pub trait ScalarParts: Copy {

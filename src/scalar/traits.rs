@@ -1,14 +1,15 @@
 //! The trait that models are generic over.
 
-use super::sealed::{Arith, Assign, RealOnLeft, ScalarParts};
+use super::sealed::{Arith, Assign, Folds, RealOnLeft, ScalarParts};
 use core::fmt::Debug;
-use core::iter::Sum;
 use core::ops::Neg;
+use num_traits::Num;
 
 /// A number that a model computes with: the real type `R` itself, or one that carries derivatives.
 ///
-/// This one bound allows arithmetic with `R` on either side, comparisons, `T::from(0.0)` and the
-/// usual float methods. Where a method takes a second number, that may be a `T` or an `R`.
+/// This one bound allows arithmetic, `%` and comparisons with `R` on either side, `T::from(0.0)`,
+/// sums and products of iterators, and the usual float methods. It includes [`Num`], which is all
+/// that nalgebra's products and num-complex's arithmetic need. Where a method takes a second number, that may be a `T` or an `R`.
 /// Comparisons look at the value only, so a model takes the same branches for every `T`.
 ///
 /// ```
@@ -44,11 +45,23 @@ pub trait Scalar<R = f64>:
     + Arith<R, Self>
     + Assign<Self>
     + Assign<R>
-    + Sum
+    + Folds
+    + Num
     + RealOnLeft<R>
 {
     /// The plain value. Whatever is computed from it counts as a constant in derivatives.
     fn value(self) -> R;
+
+    /// Whether the value is neither infinite nor NaN.
+    #[inline]
+    fn is_finite(self) -> bool {
+        !(self + -self).is_nan()
+    }
+    /// Whether the value is NaN.
+    #[inline]
+    fn is_nan(self) -> bool {
+        self.partial_cmp(&self).is_none()
+    }
 
     /// The absolute value.
     fn abs(self) -> Self;
@@ -68,6 +81,14 @@ pub trait Scalar<R = f64>:
         self - self.trunc()
     }
 
+    /// The remainder that is not negative, as the time of day is before time 0 too.
+    #[inline]
+    fn rem_euclid(self, divisor: impl Into<Self>) -> Self {
+        let divisor = divisor.into();
+        let rest = self % divisor;
+        if rest < Self::zero() { rest + divisor.abs() } else { rest }
+    }
+
     /// The larger number. As in [`f64::max`], a NaN is ignored.
     fn max(self, other: impl Into<Self>) -> Self;
     /// The smaller number. As in [`f64::min`], a NaN is ignored.
@@ -77,7 +98,7 @@ pub trait Scalar<R = f64>:
     fn clamp(self, low: impl Into<Self>, high: impl Into<Self>) -> Self {
         let clamped = self.max(low).min(high);
         // The sum is NaN too, and still depends on the limits.
-        if self.partial_cmp(&self).is_none() { self + clamped } else { clamped }
+        if self.is_nan() { self + clamped } else { clamped }
     }
 
     /// `self * factor + term`, rounded once in `f64` and `f32`: slow without the instruction.

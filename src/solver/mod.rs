@@ -8,6 +8,7 @@ mod constructors;
 #[cfg(feature = "std")]
 mod csv;
 mod diagnosis;
+mod dose;
 mod driver;
 mod events;
 mod extras;

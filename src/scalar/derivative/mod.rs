@@ -1,7 +1,5 @@
 //! Numbers that carry derivatives: dual numbers for Jacobians, and jets for time derivatives.
 
-#[cfg(feature = "num-dual")]
-pub(crate) mod adapter;
 pub(crate) mod branchless;
 pub(crate) mod dual;
 #[cfg(feature = "num-dual")]

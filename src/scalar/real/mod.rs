@@ -86,10 +86,6 @@ pub trait Real: Scalar<Self> + Default + Display + LowerExp {
     fn to_f64(self) -> f64;
     /// The nearest `f32`.
     fn to_f32(self) -> f32;
-    /// Whether this is neither infinite nor NaN.
-    fn is_finite(self) -> bool;
-    /// Whether this is NaN.
-    fn is_nan(self) -> bool;
     /// The next larger number at this precision.
     fn next_up(self) -> Self;
     /// The next smaller number at this precision.
@@ -135,14 +131,6 @@ macro_rules! common_real_items {
         type Screen = crate::scalar::watch::Screen<Self>;
 
         #[inline]
-        fn is_finite(self) -> bool {
-            self.is_finite()
-        }
-        #[inline]
-        fn is_nan(self) -> bool {
-            self.is_nan()
-        }
-        #[inline]
         fn next_up(self) -> Self {
             self.next_up()
         }
@@ -159,6 +147,14 @@ macro_rules! common_scalar_items {
         #[inline]
         fn value(self) -> Self {
             self
+        }
+        #[inline]
+        fn is_finite(self) -> bool {
+            self.is_finite()
+        }
+        #[inline]
+        fn is_nan(self) -> bool {
+            self.is_nan()
         }
         #[inline]
         fn abs(self) -> Self {

@@ -5,9 +5,9 @@ use core::cmp::Ordering;
 
 use super::span::{hull, smaller};
 use super::{Classes, Source, Span, Switches};
-use crate::scalar::carrier::{Carrier, own_operators};
+use crate::scalar::carrier::{Carrier, own_operators, whole_quotient};
 use crate::scalar::sealed::ScalarParts;
-use crate::scalar::{Lanes, Real};
+use crate::scalar::{Lanes, Real, Scalar};
 
 /// A divisor that falls below this share of its value at both ends may hide a peak or a pole.
 const DIP: f32 = 1.0 / 16.0;
@@ -230,6 +230,22 @@ impl<R: Real> Carrier for Enclosure<R> {
         let span =
             Span { samples: samples.over([divisor; 5]), range: hull(range.over([divisor; 2])) };
         Self { span, ..self }
+    }
+
+    fn remainder(self, divisor: Self) -> Self
+    where
+        Self: Scalar<R>,
+    {
+        if divisor.to_real().abs() == R::INFINITY {
+            return self.sampled([&self, &divisor], |a, b| a % b);
+        }
+        // A quotient that is rounded up to a whole number would jump a little before the remainder.
+        let quotient = self.over(divisor).sampled([&self, &divisor], |a, b| match a / b {
+            exact if exact.trunc() == whole_quotient(a, b) => exact,
+            rounded => rounded.abs().next_down() * rounded.signum(),
+        });
+        let multiple = divisor.times(quotient.trunc());
+        self.plus(multiple.negated()).sampled([&self, &divisor], |a, b| a % b)
     }
 
     #[inline]

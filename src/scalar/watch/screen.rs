@@ -107,6 +107,10 @@ impl<R: Real> Carrier for Screen<R> {
     fn over_real(self, divisor: R) -> Self {
         Self { value: self.value / divisor, ..self }
     }
+    #[inline(always)]
+    fn remainder(self, divisor: Self) -> Self {
+        self.derive(self.value % divisor.value, divisor).watched_if(true)
+    }
 }
 
 own_operators!([R: Real] Screen<R>);

@@ -206,6 +206,10 @@ impl<R: Real> Carrier for Tracer<R> {
     fn over_real(self, divisor: R) -> Self {
         Self { value: self.value / divisor, ..self }
     }
+    #[inline]
+    fn remainder(self, divisor: Self) -> Self {
+        self.derive(self.value % divisor.value, [divisor])
+    }
 }
 
 own_operators!([R: Real] Tracer<R>);

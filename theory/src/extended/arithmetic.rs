@@ -2,8 +2,10 @@
 
 use super::Extended;
 use super::exact::{Pair, product, sum, two_sum};
-use core::iter::Sum;
-use core::ops::{Add, AddAssign, Div, DivAssign, Mul, MulAssign, Neg, Sub, SubAssign};
+use core::iter::{Product, Sum};
+use core::ops::{
+    Add, AddAssign, Div, DivAssign, Mul, MulAssign, Neg, Rem, RemAssign, Sub, SubAssign,
+};
 
 impl Extended {
     #[inline]
@@ -113,6 +115,22 @@ impl Div for Extended {
     }
 }
 
+impl Rem for Extended {
+    type Output = Self;
+    /// With the sign of `self`, and to about a rounding of `self`.
+    fn rem(self, other: Self) -> Self {
+        let (size, period) = (self.abs(), other.abs());
+        if size < period {
+            return self;
+        }
+        let rest = size - period * (size / period).floor();
+        // The rounded quotient may be one off.
+        let rest = if rest < 0.0 { rest + period } else { rest };
+        let rest = if rest < 0.0 || rest >= period { Self::ZERO } else { rest };
+        rest.with_sign_of(self)
+    }
+}
+
 macro_rules! mixed_and_assigning {
     ($($Op:ident $op:ident $Assign:ident $assign:ident),*) => {$(
         impl $Op<f64> for Extended {
@@ -151,11 +169,30 @@ mixed_and_assigning!(
     Add add AddAssign add_assign,
     Sub sub SubAssign sub_assign,
     Mul mul MulAssign mul_assign,
-    Div div DivAssign div_assign
+    Div div DivAssign div_assign,
+    Rem rem RemAssign rem_assign
 );
 
 impl Sum for Extended {
     fn sum<I: Iterator<Item = Self>>(terms: I) -> Self {
         terms.fold(Self::ZERO, Add::add)
+    }
+}
+
+impl<'a> Sum<&'a Self> for Extended {
+    fn sum<I: Iterator<Item = &'a Self>>(terms: I) -> Self {
+        terms.copied().sum()
+    }
+}
+
+impl Product for Extended {
+    fn product<I: Iterator<Item = Self>>(factors: I) -> Self {
+        factors.fold(Self::ONE, Mul::mul)
+    }
+}
+
+impl<'a> Product<&'a Self> for Extended {
+    fn product<I: Iterator<Item = &'a Self>>(factors: I) -> Self {
+        factors.copied().product()
     }
 }

@@ -4,6 +4,8 @@ mod arithmetic;
 mod decimal;
 mod exact;
 mod exponential;
+#[cfg(feature = "num-traits")]
+mod num;
 mod rounding;
 mod series;
 mod text;

@@ -1,7 +1,6 @@
 //! Any scalar, dressed as one of num-dual's numbers.
 
-mod operators;
-
+use super::operators::wrapper_operators;
 use crate::scalar::{Real, Scalar};
 use num_dual::{DualNum, DualNumFloat, DualStruct, Mappable};
 use num_traits::{NumAssignOps, NumOps};
@@ -37,6 +36,8 @@ impl<T> AsDualNum<T> {
         array.map(|element| element.0)
     }
 }
+
+wrapper_operators!(AsDualNum);
 
 /// The spherical Bessel function of the first kind of this `order`, at most 2.
 fn spherical_bessel<R: Real, T: Scalar<R>>(x: T, order: usize) -> T {
