@@ -3,7 +3,7 @@
 use super::rule::{Rule, rule_setters};
 use super::{Attempts, Norm, Profile, Slots, StepControl, Trial, Verdict};
 use crate::error::{Cause, Failure};
-use crate::method::paired::{DENSE_PROBES, DENSE_SLACK};
+use crate::method::probes::{DENSE_PROBES, DENSE_SLACK};
 use crate::scalar::Real;
 use crate::scalar::fast_log::Log;
 

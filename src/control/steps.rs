@@ -20,7 +20,7 @@ pub trait Capacity: Sealed + Clone {
     #[doc(hidden)]
     type Companions: Presence;
     #[doc(hidden)]
-    const ESCORTED: bool;
+    const HAS_COMPANIONS: bool;
 
     #[doc(hidden)]
     fn fill<T: Clone>(make: impl FnMut() -> T) -> Self::Of<T>;
@@ -31,7 +31,7 @@ impl<const K: usize> Sealed for Slots<K> {}
 impl<const K: usize> Capacity for Slots<K> {
     type Of<T: Clone> = [T; K];
     type Companions = Absent;
-    const ESCORTED: bool = false;
+    const HAS_COMPANIONS: bool = false;
 
     #[cfg_attr(not(debug_assertions), inline(always))]
     fn fill<T: Clone>(mut make: impl FnMut() -> T) -> [T; K] {
@@ -42,14 +42,14 @@ impl<const K: usize> Capacity for Slots<K> {
 
 /// The room of `C`, and that for companion solutions.
 #[derive(Clone)]
-pub struct Escorted<C>(PhantomData<C>);
+pub struct WithCompanions<C>(PhantomData<C>);
 
-impl<C> Sealed for Escorted<C> {}
+impl<C> Sealed for WithCompanions<C> {}
 
-impl<C: Capacity> Capacity for Escorted<C> {
+impl<C: Capacity> Capacity for WithCompanions<C> {
     type Of<T: Clone> = C::Of<T>;
     type Companions = Present;
-    const ESCORTED: bool = true;
+    const HAS_COMPANIONS: bool = true;
 
     #[cfg_attr(not(debug_assertions), inline(always))]
     fn fill<T: Clone>(make: impl FnMut() -> T) -> C::Of<T> {

@@ -76,11 +76,11 @@ impl<R: Real> Goal<R> {
     /// A fixed step is iterated down to round-off, so that the result is the method's own.
     #[cfg_attr(not(debug_assertions), inline(always))]
     pub(crate) fn new<D: Shape<R>>(context: &Context<R, D>, wanted: R, round_off: R) -> Self {
-        let wanted = if context.fixed_steps { R::ZERO } else { wanted };
+        let wanted = if context.fixed_steps() { R::ZERO } else { wanted };
         Self {
-            target: wanted.larger(round_off * context.iteration_floor),
+            target: wanted.larger(round_off * context.tolerance.iteration_floor()),
             round_off,
-            last_chance: context.fixed_steps,
+            last_chance: context.fixed_steps(),
             trusted: None,
             troubled: false,
             steep: false,
@@ -93,4 +93,14 @@ impl<R: Real> Goal<R> {
         let target = trouble.tighten(self.target, self.round_off);
         Self { target, troubled: trouble.is_recent(), steep: trouble.is_steep(), ..self }
     }
+}
+
+/// The share of the tolerance that an iteration may leave, given the weighted size of round-off.
+///
+/// A step's end is far more accurate than the interior that the tolerance applies to, the more so
+/// the tighter that is, and the iteration should not spoil it.
+#[cfg_attr(not(debug_assertions), inline(always))]
+pub fn iteration_share<R: Real>(round_off: R) -> R {
+    let relative_tolerance = R::EPSILON / (round_off + R::EPSILON * R::from_f32(1e3));
+    relative_tolerance.sqrt() * R::from_f32(0.8)
 }

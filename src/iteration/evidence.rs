@@ -10,9 +10,10 @@
 
 use super::{Iteration, StepEquations};
 use crate::error::Failure;
+use crate::linalg::layout::Layout;
 use crate::linalg::size::Size;
 use crate::problem::Problem;
-use crate::problem::context::Context;
+use crate::problem::context::{Context, Linearisation};
 use crate::problem::system::{Form, Scratch, Shape, System};
 use crate::scalar::{Lanes, Real};
 
@@ -142,6 +143,31 @@ impl<R: Real> Corrections<R> {
 #[inline]
 pub fn is_stuck<R: Real>(residual: R, before: R) -> bool {
     (residual - before).abs() < residual.abs() * R::HALF
+}
+
+/// How many tolerances an iterate may be off, by the last two `residuals` of each equation, the latest
+/// first. `rate` is the change of x' per change of x, and `size` the magnitude of each component.
+#[inline]
+pub fn unresolved<R: Real, D: Shape<R>>(
+    context: &Context<R, D>,
+    point: &Linearisation<R, D>,
+    (rate, size): (R, impl Fn(usize) -> R),
+    residuals: &mut [[R; 2]],
+) -> R {
+    let rows = &mut residuals[..context.block_len()];
+    for [residual, before] in rows.iter_mut() {
+        (*residual, *before) =
+            (if is_stuck(*residual, *before) { residual.abs() } else { R::ZERO }, R::ZERO);
+    }
+    // Each row loses what rounding explains, and learns what residual its mass turns into a tolerance.
+    context.layout.for_each_position(|at| {
+        let mass = context.mass_entry(point, at).unwrap_or(R::ZERO).abs() * rate.abs();
+        let terms = (point.jacobian[at.slot].abs() + mass) * size(at.column);
+        rows[at.row][0] -= terms * R::EPSILON * R::from_f32(ROUNDINGS);
+        rows[at.row][1] += mass / context.tolerance.weights()[at.column];
+    });
+    let stuck = rows.iter().filter(|row| row[0] > R::ZERO);
+    stuck.fold(R::ZERO, |most, &[residual, allowed]| most.larger(residual / allowed))
 }
 
 /// A point at which the model's defect is said to be made up for by a small correction.

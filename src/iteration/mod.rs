@@ -10,8 +10,10 @@ mod hermite_bounds;
 mod kinds;
 pub mod matrix;
 mod options;
+pub(crate) mod renewal;
 pub(crate) mod trouble;
 
+pub(crate) use equations::iteration_share;
 pub use equations::{Goal, StepEquations};
 pub use kinds::{ModifiedNewton, Newton, Simple, SimplifiedNewton};
 pub use options::{Options, Predictor};

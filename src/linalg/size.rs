@@ -6,8 +6,6 @@ use core::ops::{Add, Deref, DerefMut, Mul};
 use generic_array::{ArrayLength, GenericArray, sequence::GenericSequence};
 use typenum::{Prod, Sum, ToUInt, U};
 
-use super::dense::Dense;
-use super::factor_set::{FactorSet, Packed};
 use crate::error::Cause;
 use crate::scalar::Real;
 
@@ -64,8 +62,6 @@ pub trait Size: Copy + 'static {
     type Scratch<T: Copy>: Clone;
     /// The form in which a vector is handed to the user.
     type Owned<T: Copy + fmt::Debug>: AsMut<[T]> + AsRef<[T]> + Clone + fmt::Debug;
-    /// The factors of up to `S` dense matrices.
-    type FactorSet<R: Real, const S: usize>: FactorSet<R, Dense<Self>>;
 
     fn len(self) -> usize;
     fn vector<T: Copy>(self, fill: T, allocator: &mut Allocator) -> Self::Vector<T>;
@@ -138,7 +134,6 @@ impl<const N: usize> Size for Const<N> {
     type Square<T: Copy> = InlineSquare<T, N>;
     type Scratch<T: Copy> = ();
     type Owned<T: Copy + fmt::Debug> = [T; N];
-    type FactorSet<R: Real, const S: usize> = Packed<R, Self, S>;
 
     #[cfg_attr(not(debug_assertions), inline(always))]
     fn len(self) -> usize {
@@ -239,7 +234,6 @@ impl<C: Computed> Size for C {
     type Square<T: Copy> = Values<T, C::Squared>;
     type Scratch<T: Copy> = ();
     type Owned<T: Copy + fmt::Debug> = Values<T, C::Length>;
-    type FactorSet<R: Real, const S: usize> = Packed<R, Self, S>;
 
     #[cfg_attr(not(debug_assertions), inline(always))]
     fn len(self) -> usize {
@@ -270,8 +264,7 @@ pub use dynamic::Dynamic;
 
 #[cfg(feature = "alloc")]
 mod dynamic {
-    use super::{Allocator, Dense, DerefMut, Real, Size, fmt};
-    use crate::linalg::factor_set::Separate;
+    use super::{Allocator, DerefMut, Size, fmt};
     use alloc::vec::Vec;
 
     /// A size chosen at run time.
@@ -284,7 +277,6 @@ mod dynamic {
         type Square<T: Copy> = Vec<T>;
         type Scratch<T: Copy> = Vec<T>;
         type Owned<T: Copy + fmt::Debug> = Vec<T>;
-        type FactorSet<R: Real, const S: usize> = Separate<R, Dense<Self>, S>;
 
         #[cfg_attr(not(debug_assertions), inline(always))]
         fn len(self) -> usize {

@@ -1,16 +1,20 @@
 //! The methods: each states its step equations and its dense output.
 
 mod additive;
+mod algebraic;
 mod block;
-mod by_structure;
+mod by_form;
 mod explicit;
 mod hermite;
+pub(crate) mod implicit;
 pub(crate) mod paired;
 pub(crate) mod polynomial;
+pub(crate) mod probes;
 mod radau;
 pub(crate) mod runge_kutta;
-pub(crate) mod stages;
 pub(crate) mod stepper;
+mod suitability;
+mod tableau_stepper;
 
 pub use additive::Additive;
 pub use block::{Block, StableBlock};

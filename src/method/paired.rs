@@ -1,5 +1,6 @@
 //! Two methods side by side, whose difference estimates the error.
 
+use super::probes::{DENSE_PROBES, DENSE_SLACK};
 use super::stepper::{Interval, Profile, Start, Step, StepMatrix, Stepper};
 use super::{Method, estimate};
 use crate::error::{Cause, Failure};
@@ -10,11 +11,6 @@ use crate::problem::context::Context;
 use crate::problem::system::{Sealed, Shape, System};
 use crate::problem::{Norm, Problem};
 use crate::scalar::{Lanes, Real};
-
-/// The dense output is held to this many tolerances, where an estimate compares two of them.
-pub const DENSE_SLACK: f32 = 10.0;
-/// Where they are compared: clear of the zeros that symmetry gives an interpolant's error.
-pub const DENSE_PROBES: [f32; 2] = [0.19, 0.64];
 
 /// What [`Pair`](crate::Pair) makes of the chosen method and its companion.
 #[derive(Clone, Copy, Debug)]

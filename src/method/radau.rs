@@ -1,10 +1,11 @@
 //! The default method: Radau IIA with 3, 5 or 7 stages, chosen as it goes.
 
+use super::by_form::ByForm;
+use super::implicit::systems::lockstep::{Lockstep, WIDTH};
 use super::polynomial::Polynomial;
-use super::runge_kutta::{RungeKutta, check_suitable};
-use super::stages::Stages;
-use super::stages::lockstep::{Lockstep, WIDTH};
+use super::runge_kutta::RungeKutta;
 use super::stepper::{Interval, Profile, Start, StepMatrix, Stepper};
+use super::suitability::check_suitable;
 use super::{Method, estimate};
 use crate::error::{Cause, Failure};
 use crate::iteration::matrix::Matrix;
@@ -55,11 +56,10 @@ impl Method for Radau {
     ) -> Result<RadauStepper<R, D, K>, Cause> {
         let facts = scheme::<7>().facts;
         check_suitable::<R, D, K>(&facts, context, options)?;
-        let decoupled = |allocator: &mut Allocator| Lockstep::blank(context, allocator);
-        let stages = Stages::new(decoupled, context, allocator);
-        let highest = Stages::<R, D, K, Lockstep<R, D>, WIDTH>::profile(&facts, context, options);
+        let core = ByForm::new(context, allocator);
+        let highest = ByForm::<R, D, K, Lockstep<R, D>, WIDTH>::profile(&facts, context, options);
         Ok(RadauStepper {
-            stages,
+            core,
             count: 0,
             most: 7,
             settled: 0,
@@ -99,7 +99,7 @@ macro_rules! with_plan {
 
 #[derive(Clone)]
 pub struct RadauStepper<R: Real, D: Shape<R>, K: Matrix> {
-    stages: Stages<R, D, K, Lockstep<R, D>, WIDTH>,
+    core: ByForm<R, D, K, Lockstep<R, D>, WIDTH>,
     /// The stage count in use, and the largest that pays at this tolerance.
     count: u32,
     most: u32,
@@ -117,9 +117,9 @@ impl<R: Real, D: Shape<R>, K: Matrix> RadauStepper<R, D, K> {
     where
         RadauIIA<S>: Tableau<S>,
     {
-        self.stages.formula.load(scheme::<S>());
-        if let Some(shared) = self.stages.solver.shared.get_mut() {
-            shared.systems.load(scheme::<S>());
+        self.core.stages.formula.load(scheme::<S>());
+        if let Some(shared) = self.core.stages.systems.shared.get_mut() {
+            shared.decoupled.load(scheme::<S>());
         }
     }
 
@@ -128,7 +128,7 @@ impl<R: Real, D: Shape<R>, K: Matrix> RadauStepper<R, D, K> {
         (self.settled, self.idle) = (0, 0);
         if count != self.count {
             self.count = count;
-            self.stages.solver.forget_factors();
+            self.core.stages.systems.renewal.note_factors(R::ZERO);
             match count {
                 3 => self.load::<3>(),
                 5 => self.load::<5>(),
@@ -161,11 +161,11 @@ impl<R: Real, D: Shape<R>, K: Matrix> Stepper<R, D> for RadauStepper<R, D, K> {
     }
 
     fn restart(&mut self, context: &Context<R, D>, state: &[R]) {
-        self.stages.restart();
-        self.high_index = context.tolerance.highest_index > 1;
+        self.core.restart();
+        self.high_index = context.tolerance.highest_index() > 1;
         let tightness = context.tolerance.relative_accuracy(state).to_f32();
         self.most = if tightness < SEVEN_STAGES_BELOW { 7 } else { 5 };
-        let loose = tightness > THREE_STAGES_ABOVE && !context.fixed_steps;
+        let loose = tightness > THREE_STAGES_ABOVE && !context.fixed_steps();
         self.set_count(if loose { 3 } else { self.most });
     }
 
@@ -179,7 +179,7 @@ impl<R: Real, D: Shape<R>, K: Matrix> Stepper<R, D> for RadauStepper<R, D, K> {
         step: &mut Self::Step,
     ) -> Result<(), Failure> {
         with_plan!(self.count, |L| self
-            .stages
+            .core
             .attempt::<L, P>(problem, iteration, start, interval, step))
     }
 
@@ -190,11 +190,11 @@ impl<R: Real, D: Shape<R>, K: Matrix> Stepper<R, D> for RadauStepper<R, D, K> {
         step: &Self::Step,
         norm: Norm,
     ) -> Result<R, Failure> {
-        with_plan!(self.count, |L| self.stages.embedded_error::<L, P>(problem, step, norm))
+        with_plan!(self.count, |L| self.core.embedded_error::<L, P>(problem, step, norm))
     }
 
     fn matrix(&mut self) -> Option<&mut dyn StepMatrix<R, D>> {
-        Some(&mut self.stages)
+        Some(&mut self.core.stages)
     }
 
     #[cfg_attr(not(debug_assertions), inline(always))]
@@ -202,9 +202,9 @@ impl<R: Real, D: Shape<R>, K: Matrix> Stepper<R, D> for RadauStepper<R, D, K> {
         match outcome {
             Ok(()) => {
                 self.settled = self.settled.saturating_add(1);
-                let short = ratio > 3.0 || self.stages.is_too_short();
+                let short = ratio > 3.0 || self.core.is_too_short();
                 self.idle = if short { self.idle + 1 } else { 0 };
-                let quick = self.stages.effort.rate < QUICK_RATE
+                let quick = self.core.stages.effort.rate < QUICK_RATE
                     || (self.high_index && self.settled >= RETRY_AFTER);
                 if self.idle >= PATIENCE {
                     self.set_count((self.count - 2).max(3));
@@ -221,6 +221,6 @@ impl<R: Real, D: Shape<R>, K: Matrix> Stepper<R, D> for RadauStepper<R, D, K> {
             Err(_) if self.settled == 0 => self.set_count((self.count - 2).max(3)),
             Err(_) => self.settled = 0,
         }
-        self.stages.advise(outcome, ratio)
+        self.core.advise(outcome, ratio)
     }
 }

@@ -7,6 +7,7 @@ use crate::problem::context::{Context, Linearisation};
 use crate::problem::system::{Shape, System};
 use crate::problem::{Norm, Problem};
 use crate::scalar::Real;
+use crate::tableau::Facts;
 
 /// What a step control needs to know of a method.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -27,6 +28,21 @@ pub struct Profile {
     /// The fewest corrections of the chosen iteration that keep an error estimate valid, if any
     /// fixed number does.
     pub iterations_needed: Option<u32>,
+}
+
+impl Profile {
+    /// That of a tableau on an ODE, whose estimate is that of its embedded weights.
+    pub(super) fn of_tableau(facts: &Facts, iterations_needed: Option<u32>) -> Self {
+        Self {
+            order: facts.order as u32,
+            dense_order: facts.dense_order as u32,
+            stiff_dense_order: facts.dense_order as u32,
+            embedded_order: facts.embedded_order.map(|order| order.min(facts.order) as u32),
+            one_step: true,
+            fixed_order: true,
+            iterations_needed,
+        }
+    }
 }
 
 /// The stretch of time that a step covers.

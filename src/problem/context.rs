@@ -25,22 +25,25 @@ impl<R: Real, D: Shape<R>> Linearisation<R, D> {
     }
 }
 
+/// How a problem is stepped, which is settled when its solver is built.
+#[derive(Clone, Copy)]
+pub struct Stepping {
+    /// Whether the model jumps at declared times.
+    pub break_points: bool,
+    /// Whether a failed step cannot be retried with a shorter one.
+    pub fixed_steps: bool,
+    /// Whether the problem is declared to be x + ξ(x', t) = 0, and solved by fixed-point iteration.
+    pub fixed_point_form: bool,
+}
+
+/// Anyone may count in `stats`, and weigh with `tolerance`. The rest is as it was built.
 #[derive(Clone)]
 pub struct Context<R: Real, D: Shape<R>> {
     pub size: D::Size,
     pub layout: D::Layout,
     pub tolerance: Tolerance<R, D>,
     pub stats: Stats,
-    /// Whether the model jumps at declared times.
-    pub break_points: bool,
-    /// Whether a failed step cannot be retried with a shorter one.
-    pub fixed_steps: bool,
-    /// Whether the problem is declared to be x + ξ(x', t) = 0, and solved by sweeps.
-    pub fixed_point_form: bool,
-    /// Whether the model is known to have no switch, divisor or exponential.
-    pub smooth: bool,
-    /// The least error that an iteration aims to leave, as a share of round-off.
-    pub iteration_floor: R,
+    stepping: Stepping,
     differential_rows: usize,
     mass: Maybe<<FormOf<R, D> as Form>::ConstantMass, Values<R, D>>,
 }
@@ -50,7 +53,7 @@ impl<R: Real, D: Shape<R>> Context<R, D> {
     pub fn new<P: System<Real = R, Shape = D>>(
         system: &P,
         layout: D::Layout,
-        tolerance: Tolerance<R, D>,
+        (tolerance, stepping): (Tolerance<R, D>, Stepping),
         allocator: &mut Allocator,
     ) -> Self {
         let mass = Maybe::new(|| {
@@ -64,15 +67,29 @@ impl<R: Real, D: Shape<R>> Context<R, D> {
             size: system.size(),
             layout,
             tolerance,
-            break_points: false,
             stats: Stats::default(),
-            fixed_steps: false,
-            iteration_floor: R::ONE,
-            fixed_point_form: false,
-            smooth: false,
+            stepping,
             differential_rows: system.differential_rows(),
             mass,
         }
+    }
+
+    /// See [`Stepping::break_points`].
+    #[inline]
+    pub fn break_points(&self) -> bool {
+        self.stepping.break_points
+    }
+
+    /// See [`Stepping::fixed_steps`].
+    #[inline]
+    pub fn fixed_steps(&self) -> bool {
+        self.stepping.fixed_steps
+    }
+
+    /// See [`Stepping::fixed_point_form`].
+    #[inline]
+    pub fn fixed_point_form(&self) -> bool {
+        self.stepping.fixed_point_form
     }
 
     /// The size of the matrices. The state holds one or more blocks of this size, which share them.

@@ -30,7 +30,12 @@ impl<P: System> Problem<P> {
         let constraints = Maybe::new(|| Constraints::new(&context, allocator));
         let starter = Maybe::new(|| Starter::new(&context, allocator));
         let audit = Maybe::new(|| Audit::new(&context, allocator));
-        Self { model: Evaluator { system, duals, audit }, context, constraints, starter }
+        Self {
+            model: Evaluator { system, duals, audit, smooth: false },
+            context,
+            constraints,
+            starter,
+        }
     }
 }
 
@@ -42,6 +47,7 @@ pub struct Evaluator<P: System> {
     pub system: P,
     pub duals: [Duals<P::Real, P::Shape>; 3],
     pub(super) audit: Maybe<Gaps<P>, Audit<P::Real, P::Shape>>,
+    smooth: bool,
 }
 
 /// The arguments of the equations. Only the implicit form reads `slope`.
@@ -63,6 +69,18 @@ pub fn derivative<R: Real>(number: R::Tangent) -> R {
 }
 
 impl<R: Real, D: Shape<R>, P: System<Real = R, Shape = D>> Evaluator<P> {
+    /// Whether the model is known to have no switch, divisor or exponential.
+    #[inline]
+    pub fn is_smooth(&self) -> bool {
+        self.smooth
+    }
+
+    /// For the survey to say what it has seen, and for a restart to forget that.
+    #[inline]
+    pub fn set_smooth(&mut self, smooth: bool) {
+        self.smooth = smooth;
+    }
+
     /// f at the point.
     pub fn rhs(&self, context: &mut Context<R, D>, at: Point<'_, R>, out: &mut [R]) {
         context.stats.evaluations += 1;

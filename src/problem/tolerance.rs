@@ -15,6 +15,9 @@ const LEAST_ROUND_OFF_UNITS: f32 = 4.0;
 /// a nearly singular mass matrix can cost all the other digits.
 const MOST_NOISE: f32 = 1e-4;
 
+/// Round-off below this share of a tolerance cannot disturb the error test, and is not followed.
+const LEAST_NOISE: f32 = 1e-4;
+
 /// An error is taken for round-off up to this many times the estimate of that.
 const NOISE_MARGIN: f32 = 32.0;
 /// And this many times more for each index above 1, since error estimates differentiate it.
@@ -54,8 +57,8 @@ impl Norm {
 
 /// What only the variables of a DAE have.
 #[derive(Clone)]
-pub struct Algebraic<R: Real, D: Shape<R>> {
-    pub index: Vector<R, D, u8>,
+struct Algebraic<R: Real, D: Shape<R>> {
+    index: Vector<R, D, u8>,
     /// The round-off in each variable, while it matters; otherwise zero.
     noise: Vector<R, D>,
     /// The length of the step in which that round-off was found.
@@ -81,14 +84,13 @@ impl<R: Real, D: Shape<R>> Algebraic<R, D> {
 pub struct Tolerance<R: Real, D: Shape<R>> {
     pub rtol: Vector<R, D>,
     pub atol: Vector<R, D>,
-    pub algebraic: Maybe<<FormOf<R, D> as Form>::Constraints, Algebraic<R, D>>,
-    /// The reciprocal of each component's allowed error, as of the last [`Tolerance::weigh`].
-    pub weights: Vector<R, D>,
-    pub highest_index: u8,
-    /// Whether round-off is above the tolerance of some variable.
-    pub round_off_dominates: bool,
+    algebraic: Maybe<<FormOf<R, D> as Form>::Constraints, Algebraic<R, D>>,
+    weights: Vector<R, D>,
+    highest_index: u8,
+    round_off_dominates: bool,
     /// The share of a variable's tolerance from which its round-off matters.
-    pub least_noise: R,
+    least_noise: R,
+    iteration_floor: R,
 }
 
 impl<R: Real, D: Shape<R>> Tolerance<R, D> {
@@ -111,7 +113,8 @@ impl<R: Real, D: Shape<R>> Tolerance<R, D> {
             weights: size.vector(R::ZERO, allocator),
             highest_index: 1,
             round_off_dominates: false,
-            least_noise: R::from_f32(1e-4),
+            least_noise: R::from_f32(LEAST_NOISE),
+            iteration_floor: R::ONE,
         }
     }
 
@@ -143,12 +146,64 @@ impl<R: Real, D: Shape<R>> Tolerance<R, D> {
         self.algebraic.get().map_or(1, |algebraic| algebraic.index[i])
     }
 
+    /// That of each; empty for an ODE.
+    pub fn indices(&self) -> &[u8] {
+        self.algebraic.get().map_or(&[], |algebraic| &algebraic.index)
+    }
+
+    /// The highest of them.
+    #[inline]
+    pub fn highest_index(&self) -> u8 {
+        if D::Form::IS_ODE { 1 } else { self.highest_index }
+    }
+
+    /// Lets `write` change the indices, if the form has any.
+    #[inline]
+    pub fn declare_indices<T>(&mut self, write: impl FnOnce(&mut [u8]) -> T) -> Option<T> {
+        let indices = &mut self.algebraic.get_mut()?.index;
+        let result = write(indices);
+        self.highest_index = indices.iter().copied().fold(1, u8::max);
+        Some(result)
+    }
+
     /// Replaces the index of every component.
     pub fn set_indices(&mut self, index: impl Fn(usize) -> u8) {
-        if let Some(algebraic) = self.algebraic.get_mut() {
-            algebraic.index.iter_mut().enumerate().for_each(|(i, place)| *place = index(i));
-            self.highest_index = algebraic.index.iter().copied().fold(1, u8::max);
-        }
+        self.declare_indices(|places| {
+            places.iter_mut().enumerate().for_each(|(i, place)| *place = index(i))
+        });
+    }
+
+    /// The reciprocal of each component's allowed error, as of the last [`Tolerance::weigh`].
+    #[inline]
+    pub fn weights(&self) -> &[R] {
+        &self.weights
+    }
+
+    /// Whether round-off is above the tolerance of some variable.
+    #[inline]
+    pub fn round_off_dominates(&self) -> bool {
+        !D::Form::IS_ODE && self.round_off_dominates
+    }
+
+    /// Takes in that verdict from a method that has no estimate for each variable.
+    pub fn note_round_off(&mut self, dominates: bool) {
+        self.round_off_dominates = dominates;
+    }
+
+    /// The least error that an iteration aims to leave, as a share of round-off.
+    #[inline]
+    pub fn iteration_floor(&self) -> R {
+        self.iteration_floor
+    }
+
+    /// For global control, whose finer solutions must not share the errors of the coarse one.
+    pub fn set_iteration_floor(&mut self, share: R) {
+        self.iteration_floor = share;
+    }
+
+    /// For global control too: follows round-off as if the tolerances were this `share` of what they are.
+    pub fn follow_noise_down_to(&mut self, share: R) {
+        self.least_noise = R::from_f32(LEAST_NOISE) * share;
     }
 
     /// Sets the inverse of the problem's own unit of time.

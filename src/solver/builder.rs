@@ -22,7 +22,7 @@ use crate::linalg::presence::Maybe;
 use crate::linalg::size::{Allocator, Size};
 use crate::method::stepper::Stepper;
 use crate::method::{IntoMethod, Method, Profile, Radau};
-use crate::problem::context::Context;
+use crate::problem::context::{Context, Stepping};
 use crate::problem::start::StartOptions;
 use crate::problem::system::{BlockOf, Form, FormOf, Vector};
 use crate::problem::tolerance::Tolerance;
@@ -123,12 +123,11 @@ impl<R: Real, P: System<Real = R>, M: Method, I, C, X> Builder<P, M, I, C, X> {
     pub fn index(mut self, index: impl PerComponent<u8, BlockOf<P>>) -> Self {
         self.setup.starts.detects_index = false;
         let tolerance = &mut self.setup.tolerance;
-        let valid = match tolerance.algebraic.get_mut() {
-            Some(algebraic) => {
-                let fits = index.write(own_block::<P, _>(&mut algebraic.index));
-                tolerance.highest_index = algebraic.index.iter().copied().fold(1, u8::max);
-                fits && algebraic.index.iter().all(|&index| index >= 1)
-            }
+        let write = |places: &mut [u8]| {
+            index.write(own_block::<P, _>(places)) && places.iter().all(|&index| index >= 1)
+        };
+        let valid = match tolerance.declare_indices(write) {
+            Some(valid) => valid,
             None => {
                 let mut given = self.setup.system.size().vector(1, &mut self.setup.allocator);
                 index.write(own_block::<P, _>(&mut given)) && given.iter().all(|&index| index == 1)
@@ -267,17 +266,19 @@ impl<R: Real, P: System<Real = R>> Setup<P> {
         limits.validate()?;
 
         let layout = system.layout(time, &origin[0], allocator)?;
-        let mut context = Context::new(&system, layout, tolerance, allocator);
+        let stepping = Stepping {
+            break_points: X::Breaks::ON,
+            fixed_steps: control.fixed_step().is_some(),
+            fixed_point_form: FormOf::<R, P::Shape>::IS_IMPLICIT
+                && I::Matrix::CLASS == Class::Simple,
+        };
+        let context = Context::new(&system, layout, (tolerance, stepping), allocator);
         allocator.check()?;
         extras.breaks().validate()?;
-        context.break_points = X::Breaks::ON;
         extras.guard().validate(context.block_len())?;
         if !context.mass_is_finite() {
             return Err(Cause::Invalid(Setting::MassMatrix));
         }
-        context.fixed_steps = control.fixed_step().is_some();
-        context.fixed_point_form =
-            FormOf::<R, P::Shape>::IS_IMPLICIT && I::Matrix::CLASS == Class::Simple;
 
         // Sensitivities are for index 1 alone, so a start with them has nothing to detect.
         starts.detects_index &= P::SENSITIVITIES == 0 && !FormOf::<R, P::Shape>::IS_ODE;
@@ -288,30 +289,30 @@ impl<R: Real, P: System<Real = R>> Setup<P> {
             start::find_steady_state(&mut problem, time, &mut origin, extras.guard())?;
         }
         if const { !FormOf::<R, P::Shape>::IS_ODE } && starts.detects_index {
-            let adapts = !C::Slots::ESCORTED && I::Matrix::CLASS != Class::Simple;
+            let adapts = !C::Slots::HAS_COMPANIONS && I::Matrix::CLASS != Class::Simple;
             let most_index = if adapts { M::ADAPTS_TO_INDEX } else { 1 };
             start::detect_index(&mut problem, time, &mut origin, most_index)?;
         }
 
         let context = &mut problem.context;
-        if context.tolerance.highest_index > 3 && !context.fixed_steps {
+        if context.tolerance.highest_index() > 3 && !context.fixed_steps() {
             return Err(Cause::Invalid(Setting::Index));
         }
         if P::SENSITIVITIES > 0 {
-            sensitivity::check_suitable(context, iteration.options(), C::Slots::ESCORTED)?;
+            sensitivity::check_suitable(context, iteration.options(), C::Slots::HAS_COMPANIONS)?;
         }
         let stepper = method.stepper(context, iteration.options(), allocator)?;
         control.check(&stepper.profile())?;
-        check_count(iteration.options(), &stepper.profile(), context.fixed_steps)?;
+        check_count(iteration.options(), &stepper.profile(), context.fixed_steps())?;
 
         let steps = Steps::new(|| stepper.blank_step(context, allocator));
-        if C::Slots::ESCORTED && (X::Events::ON || X::Guard::ON) {
+        if C::Slots::HAS_COMPANIONS && (X::Events::ON || X::Guard::ON) {
             return Err(Cause::Unsuitable(
                 "the global error cannot be followed across events or the corrections of \
                  `non_negative`; use a local control, or solve piece by piece",
             ));
-        } else if C::Slots::ESCORTED {
-            global::check_index(context.tolerance.highest_index)?;
+        } else if C::Slots::HAS_COMPANIONS {
+            global::check_index(context.tolerance.highest_index())?;
         }
         let blank = |context: &_, allocator: &mut _| stepper.blank_step(context, allocator);
         let watch = Maybe::new(|| Watch::new(context, control.global_demand(), blank, allocator));

@@ -50,7 +50,7 @@ where
         };
         let len = self.problem.context.block_len();
         let of_dae =
-            !FormOf::<R, P::Shape>::IS_ODE && self.problem.context.tolerance.highest_index == 1;
+            !FormOf::<R, P::Shape>::IS_ODE && self.problem.context.tolerance.highest_index() == 1;
         error_at(self.time(), size, cause).held_back_by(component.map(|i| i % len), of_dae)
     }
 
@@ -65,14 +65,14 @@ where
             // A little of the change itself, since some dense outputs are cubics.
             let difference: R =
                 [0.999, -4.0, 6.0, -4.0, 1.001].into_iter().enumerate().map(weighted).sum();
-            difference.abs() * context.tolerance.weights[i]
+            difference.abs() * context.tolerance.weights()[i]
         })
     }
 
     fn most_corrected(&mut self) -> Option<usize> {
         let (matrix, context) = (self.stepper.matrix()?, &self.problem.context);
         position_of_largest(context.size.len(), |i| {
-            matrix.correction(i) * context.tolerance.weights[i]
+            matrix.correction(i) * context.tolerance.weights()[i]
         })
     }
 

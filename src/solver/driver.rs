@@ -188,8 +188,8 @@ where
     #[inline]
     fn check_progress(&mut self, size: R) -> Result<(), Error> {
         let tolerance = &self.problem.context.tolerance;
-        let crawling = tolerance.highest_index > 1
-            && tolerance.round_off_dominates
+        let crawling = tolerance.highest_index() > 1
+            && tolerance.round_off_dominates()
             && self.clock.is_hopeless(size.abs());
         self.crawls = if crawling { self.crawls.saturating_add(1) } else { 0 };
         match self.crawls {
@@ -314,7 +314,7 @@ where
         self.problem.model.system.delays().fill(R::ZERO);
         let context = &mut self.problem.context;
         context.stats.steps += 1;
-        context.stats.round_off_steps += u64::from(context.tolerance.round_off_dominates);
+        context.stats.round_off_steps += u64::from(context.tolerance.round_off_dominates());
 
         if X::Guard::ON && self.extras.guard().needs_clipping(self.state()) {
             self.extras.guard().clip(self.steps.slots_mut()[usize::from(index)].step.end_mut());

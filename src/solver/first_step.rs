@@ -40,7 +40,7 @@ where
         let speed = context
             .tolerance
             .measure(Norm::Max, |i| if index(i) == lowest { slope[i] } else { R::ZERO });
-        let longest = match (context.tolerance.highest_index, speed > R::ZERO) {
+        let longest = match (context.tolerance.highest_index(), speed > R::ZERO) {
             // A needlessly short step would return round-off, and so would those that follow it.
             (2.., true) => R::MAX.sqrt(),
             (_, true) | (3.., false) => span.abs() * R::from_f32(1e-2),

@@ -261,7 +261,9 @@ where
                 retry.crossings += 1;
                 return Ok(None);
             }
-            Obstacle::StateJump([before, beyond], jump) if may_cross && !C::Slots::ESCORTED => {
+            Obstacle::StateJump([before, beyond], jump)
+                if may_cross && !C::Slots::HAS_COMPANIONS =>
+            {
                 if self.hop_in_place(route, interval, beyond, jump, retry)? {
                     return Ok(None);
                 }
@@ -354,7 +356,7 @@ where
             .measure(Norm::Max, |i| if context.is_algebraic(i) { R::ZERO } else { change(i) });
         // Only a differential equation tells what it costs to jump so much too early.
         let early = match jump.equation < context.differential_rows().unwrap_or(0) {
-            true => way * jump.size.abs() * context.tolerance.weights[jump.equation],
+            true => way * jump.size.abs() * context.tolerance.weights()[jump.equation],
             false => way / (retry.longest.max(interval.size.abs()) * R::EPSILON.sqrt()),
         };
         let unresolved = way <= self.clock.shortest() * R::from_f32(4.0);
@@ -403,7 +405,7 @@ where
         let interval = &self.seen_from_inside(interval);
         let (problem, [state, slope]) = (&mut self.problem, &mut self.origin);
         let of_index_one =
-            problem.context.tolerance.highest_index == 1 && !problem.context.fixed_point_form;
+            problem.context.tolerance.highest_index() == 1 && !problem.context.fixed_point_form();
         if const { !FormOf::<R, P::Shape>::IS_ODE }
             && self.status != Status::Stepping
             && of_index_one

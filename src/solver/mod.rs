@@ -389,7 +389,7 @@ where
         self.jumps.restart();
         self.crawls = 0;
         self.survey.restart();
-        self.problem.context.smooth = false;
+        self.problem.model.set_smooth(false);
         let context = &self.problem.context;
         self.stepper.restart(context, &self.origin[0][..context.block_len()]);
         self.control.restart();

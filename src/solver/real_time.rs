@@ -8,8 +8,8 @@ use crate::error::{Cause, Error, Failure};
 use crate::iteration::matrix::{Class, Matrix};
 use crate::iteration::{Goal, Iteration, Options, Predictor, StepEquations};
 use crate::method::RungeKutta;
+use crate::method::implicit::step::evaluates_again;
 use crate::method::runge_kutta::Source;
-use crate::method::stages::evaluates_again;
 use crate::method::stepper::{Start, Stepper};
 use crate::problem::System;
 use crate::problem::system::{Form, FormOf, Sealed};
@@ -119,7 +119,7 @@ where
         let count = u64::from(self.corrections_per_tick().map_err(|cause| self.error(cause))?);
         let again = evaluates_again::<R, P::Shape>(self.stepper.facts(), self.iteration.options());
         // Above index 1, the estimate of round-off may ask how the model changes with time.
-        let evaluations = u64::from(self.problem.context.tolerance.highest_index > 1);
+        let evaluations = u64::from(self.problem.context.tolerance.highest_index() > 1);
         let mut cost = TickCost { evaluations, jacobians: 0, factorisations: 0, iterations: 0 };
         let mut first = 0;
         while first < S {
@@ -149,7 +149,7 @@ where
         // Only such a step neither reads the old algebraic variables nor has to seek the new ones.
         let lands_on_constraints = facts.stiffly_accurate && facts.explicit_stages == 0;
         if !FormOf::<R, P::Shape>::IS_ODE
-            && (!lands_on_constraints || self.problem.context.fixed_point_form)
+            && (!lands_on_constraints || self.problem.context.fixed_point_form())
         {
             return Err(Cause::Unsuitable(
                 "`tick` on a DAE needs a stiffly accurate tableau with no explicit stage, such as \

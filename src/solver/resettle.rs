@@ -29,7 +29,7 @@ where
     #[cold]
     pub(super) fn resettle(&mut self) -> bool {
         let context = &self.problem.context;
-        if self.status != Status::Stepping || context.tolerance.highest_index > 1 {
+        if self.status != Status::Stepping || context.tolerance.highest_index() > 1 {
             return false;
         }
         self.leave_step();

@@ -56,7 +56,7 @@ impl<R: Real, P: System<Real = R>, M, I, C, X> Builder<P, M, I, C, X> {
         origin[1][..x0.len()].copy_from_slice(&dx0);
         tolerance.rtol[..x0.len()].copy_from_slice(&given.rtol);
         tolerance.atol[..x0.len()].copy_from_slice(&given.atol);
-        tolerance.highest_index = given.highest_index;
+        tolerance.set_indices(|i| if i < x0.len() { given.index(i) } else { 1 });
         let setup = Setup { system, time, origin, tolerance, limits, allocator, fault, starts };
         Builder { setup, method, iteration, control, extras }
     }
@@ -68,12 +68,12 @@ pub(super) fn check_suitable<R: Real, D: Shape<R>>(
     options: Options,
     follows_global_error: bool,
 ) -> Result<(), Cause> {
-    Err(Cause::Unsuitable(if context.tolerance.highest_index > 1 || context.fixed_point_form {
+    Err(Cause::Unsuitable(if context.tolerance.highest_index() > 1 || context.fixed_point_form() {
         "sensitivities need consistent initial values, which are found only at index 1; reduce \
          the index of the model, and use a Newton iteration"
     } else if follows_global_error {
         "the global error of sensitivities is not followed; use a local control"
-    } else if options.count.is_some() && !(context.fixed_steps || options.allow_too_few) {
+    } else if options.count.is_some() && !(context.fixed_steps() || options.allow_too_few) {
         "sensitivities converge later than the state, so no fixed count of iterations is known to \
          keep the error estimate valid; iterate to the tolerance, or opt in with `allow_too_few`"
     } else {

@@ -124,11 +124,7 @@ where
     /// [`Builder::detect_index`] for an example.
     pub fn indices(&self) -> &[u8] {
         let context = &self.problem.context;
-        context
-            .tolerance
-            .algebraic
-            .get()
-            .map_or(&[], |algebraic| &algebraic.index[..context.block_len()])
+        context.tolerance.indices().get(..context.block_len()).unwrap_or(&[])
     }
 }
 

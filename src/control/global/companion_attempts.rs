@@ -127,7 +127,7 @@ where
     fn set_grade(&mut self, grade: Grade) {
         if let Some(watch) = &self.watch {
             watch.targets.apply(grade, &mut self.problem.context.tolerance);
-            self.problem.context.iteration_floor = grade.share();
+            self.problem.context.tolerance.set_iteration_floor(grade.share());
         }
     }
 

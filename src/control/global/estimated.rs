@@ -1,6 +1,6 @@
 //! An ordinary run that also estimates its global error.
 
-use crate::control::steps::Escorted;
+use crate::control::steps::WithCompanions;
 use crate::control::{Attempts, Automatic, Profile, StepControl, Verdict};
 use crate::error::Cause;
 
@@ -46,7 +46,7 @@ impl<C> Estimated<C> {
 }
 
 impl<R, C: StepControl<R>> StepControl<R> for Estimated<C> {
-    type Slots = Escorted<C::Slots>;
+    type Slots = WithCompanions<C::Slots>;
 
     fn try_step(&mut self, attempts: &mut impl Attempts<R>) -> Verdict {
         let verdict = self.0.try_step(attempts);
@@ -57,7 +57,7 @@ impl<R, C: StepControl<R>> StepControl<R> for Estimated<C> {
     }
 
     fn check(&self, method: &Profile) -> Result<(), Cause> {
-        if <C::Slots as crate::control::Capacity>::ESCORTED {
+        if <C::Slots as crate::control::Capacity>::HAS_COMPANIONS {
             return Err(Cause::Unsuitable(
                 "this control estimates the global error already; use it without `Estimated`",
             ));

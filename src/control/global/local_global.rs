@@ -2,7 +2,7 @@
 
 use super::targets::{Demand, Grade};
 use crate::control::rule::{Rule, conclude};
-use crate::control::steps::Escorted;
+use crate::control::steps::WithCompanions;
 use crate::control::{Attempts, Norm, Profile, Richardson, Slots, StepControl, Trial, Verdict};
 use crate::error::{Cause, Failure, Setting};
 use crate::scalar::Real;
@@ -132,7 +132,7 @@ fn follow<R: Real>(attempts: &mut impl Attempts<R>, trial: Trial) -> Result<R, F
 }
 
 impl<R: Real> StepControl<R> for LocalGlobal<R> {
-    type Slots = Escorted<Slots<5>>;
+    type Slots = WithCompanions<Slots<5>>;
 
     fn try_step(&mut self, attempts: &mut impl Attempts<R>) -> Verdict {
         let verdict = match attempts.profile().embedded_order {

@@ -68,7 +68,7 @@ impl<R: Real, D: Shape<R>, S: Step<R>> Watch<R, D, S> {
         allocator: &mut Allocator,
     ) -> Self {
         // Otherwise a coarse attempt would dismiss the round-off that the next fine one meets.
-        context.tolerance.least_noise *= Grade::Fine.share::<R>();
+        context.tolerance.follow_noise_down_to(Grade::Fine.share());
         Self {
             companions: Companions::new(
                 context.size,

@@ -44,7 +44,7 @@ fn is_quiet<R: Real, D: Shape<R>>(
     i: usize,
 ) -> bool {
     let change = (end[i] - start[i]).abs();
-    change * context.tolerance.weights[i] < R::from_f32(QUIET)
+    change * context.tolerance.weights()[i] < R::from_f32(QUIET)
         && change > start[i].abs() * R::EPSILON * R::from_f32(ROUNDINGS)
 }
 
@@ -80,7 +80,7 @@ impl<R: Real, D: Shape<R>> Survey<R, D> {
         h: R,
     ) -> Option<Obstacle<R>> {
         let known = core::mem::replace(&mut self.growth_rate, R::ZERO);
-        if context.tolerance.highest_index > 1
+        if context.tolerance.highest_index() > 1
             && context.tolerance.stride(h) < R::from_f32(LEAST_STRIDE)
         {
             return None;
@@ -123,7 +123,7 @@ impl<R: Real, D: Shape<R>> Survey<R, D> {
             }
         }
         let (mut obstacle, doubtful) =
-            (None, known > R::ZERO && context.tolerance.highest_index > 1);
+            (None, known > R::ZERO && context.tolerance.highest_index() > 1);
         for i in (0..len).filter(|&i| is_quiet(context, ends, i)) {
             let Some((speed, least)) = growing_mode(&moments[i], pole) else { continue };
             let rate = speed * pole.abs();
@@ -135,7 +135,7 @@ impl<R: Real, D: Shape<R>> Survey<R, D> {
         }
         // At a higher index the filter magnifies round-off, which may look like a mode. Its rate
         // does not recur in the next step.
-        let unconfirmed = context.tolerance.highest_index > 1 && known == R::ZERO;
+        let unconfirmed = context.tolerance.highest_index() > 1 && known == R::ZERO;
         if let Some(suspected) = self.suspected_rate.get_mut().filter(|_| unconfirmed) {
             let rate = self.growth_rate;
             if rate > R::ZERO && (rate - *suspected).abs() >= rate * R::from_f32(FIT[0]) {

@@ -18,7 +18,7 @@ where
     /// What stands in the way of accepting a complete trial. It is looked for only once.
     #[cfg_attr(not(debug_assertions), inline(always))]
     pub fn obstacle(&mut self, Trial(last): Trial) -> Option<Obstacle<R>> {
-        if let Some(obstacle) = self.surveyed.filter(|_| C::ESCORTED) {
+        if let Some(obstacle) = self.surveyed.filter(|_| C::HAS_COMPANIONS) {
             return obstacle;
         }
         let Self { problem, stepper, steps, interval, survey, restart, .. } = self;
@@ -31,8 +31,8 @@ where
         let along = Along { steps, last, from: R::ZERO, scale: R::ONE };
         // The dense output of a long fixed step may swing over a pole that its stages keep clear of.
         let chord = Line { start, toward: end, by_slope: false, length: interval.size };
-        let fixed = problem.context.fixed_steps;
-        let (purpose, path): (_, &dyn Path<R>) = match (fixed, C::ESCORTED) {
+        let fixed = problem.context.fixed_steps();
+        let (purpose, path): (_, &dyn Path<R>) = match (fixed, C::HAS_COMPANIONS) {
             (true, _) => (Purpose::Poles, &chord),
             (false, true) => (Purpose::AcceptanceWithoutHops, &along),
             (false, false) => (Purpose::Acceptance, &along),

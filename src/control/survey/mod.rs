@@ -197,7 +197,7 @@ impl<R: Real, D: Shape<R>> Survey<R, D> {
         }
         // A model with no switch has taken no branch, and so is the same code everywhere.
         self.watched = whole.source().has(Source::WATCHED);
-        context.smooth = !self.watched;
+        scene.problem.model.set_smooth(!self.watched);
         self.branched = whole.source().has(Source::BRANCHED);
         obstacle.flatten()
     }

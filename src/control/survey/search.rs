@@ -103,7 +103,7 @@ impl<R: Real, P: System<Real = R>> Search<'_, '_, '_, R, P> {
         for i in 0..len {
             let span = path.span(piece, i);
             let is_clear = |Span { range: [low, high], .. }: Span<R>| {
-                high.larger(-low) * context.tolerance.weights[i] > R::ONE
+                high.larger(-low) * context.tolerance.weights()[i] > R::ONE
             };
             // A failed step may have been held back by a switch that is within the tolerance.
             let source = match self.purpose {

@@ -105,7 +105,7 @@ impl<R: Real, P: System<Real = R>> Search<'_, '_, '_, R, P> {
         let rate = matrix.as_mut().and_then(|matrix| matrix.filter(&problem.context, defects));
         // Such is the filter of a few stages, for a problem that is not stiff.
         let factor = if rate.is_some() { R::ONE } else { interval.size * R::from_f32(0.25) };
-        let weights = &problem.context.tolerance.weights;
+        let weights = problem.context.tolerance.weights();
         let size = |i: usize| defects[i][0].abs().larger(defects[i][1]) * factor * weights[i];
         (Norm::Max.of(problem.context.block_len(), size), rate)
     }
@@ -122,7 +122,7 @@ impl<R: Real, P: System<Real = R>> Search<'_, '_, '_, R, P> {
             let component = |context: &Context<R, P::Shape>, i: usize| Component {
                 at: [path.value(share, i), path.slope(share, i)],
                 correction: [errors[i][0], errors[i][0] * rate],
-                tolerance: R::from_f32(MISSED) / context.tolerance.weights[i],
+                tolerance: R::from_f32(MISSED) / context.tolerance.weights()[i],
             };
             let claim = Claim { time, size: error / R::from_f32(MISSED), rate, component };
             if !claim.holds(self.scene.problem, self.values, raw) {
@@ -228,7 +228,7 @@ impl<R: Real, P: System<Real = R>> Search<'_, '_, '_, R, P> {
         errors.copy_from_slice(change);
         let (filtered, _) = self.error(errors);
         let (context, h) = (&self.scene.problem.context, self.scene.interval.size);
-        let size = |i: usize| (change[i][0] * h * context.tolerance.weights[i]).abs();
+        let size = |i: usize| (change[i][0] * h * context.tolerance.weights()[i]).abs();
         let equation = position_of_largest(context.block_len(), size)?;
         // A stiff matrix hides a jump that switches the stiffness off, and the pole that makes it
         // stiff. In a constraint, nothing else tells whether a pole is small.
@@ -250,7 +250,7 @@ impl<R: Real, P: System<Real = R>> Search<'_, '_, '_, R, P> {
         let lost = |i: usize| {
             let start = path.value(R::ZERO, i).abs();
             let left = path.value(low, i).abs();
-            start * problem.context.tolerance.weights[i] > R::ONE
+            start * problem.context.tolerance.weights()[i] > R::ONE
                 && left < start * (high - low) * R::from_f32(STAND_OFF * STAND_OFF)
         };
         self.purpose == Purpose::Acceptance

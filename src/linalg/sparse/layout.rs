@@ -12,7 +12,7 @@ use super::updates::PANEL;
 use super::{matching, null_space};
 use crate::error::{Cause, Failure};
 use crate::linalg::entry::Entry;
-use crate::linalg::factor_set::Separate;
+use crate::linalg::layout::factor_set::Separate;
 use crate::linalg::layout::{Layout, Position, StageMatrix};
 use crate::linalg::presence::Present;
 use crate::linalg::size::{Allocator, Dynamic};

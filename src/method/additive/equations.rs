@@ -1,25 +1,21 @@
 //! The equation of one stage, X = known + hγ f(t, X) for the stiff part f, and its matrix.
 
 use crate::error::Failure;
-use crate::iteration::evidence::{Claim, Component, Corrections, ROUNDINGS, is_stuck};
+use crate::iteration::evidence::{Claim, Component, Corrections, unresolved};
 use crate::iteration::matrix::{Class, Matrix};
-use crate::iteration::{Goal, StepEquations};
+use crate::iteration::renewal::Renewal;
+use crate::iteration::{Goal, StepEquations, iteration_share};
 use crate::linalg::layout::Layout;
 use crate::linalg::presence::Maybe;
 use crate::linalg::size::Allocator;
-use crate::method::stages::iteration_share;
 use crate::problem::context::{Context, Linearisation};
 use crate::problem::evaluator::Point;
 use crate::problem::system::{Factors, Scratch, Sealed, Shape, System};
 use crate::problem::{Norm, Problem};
 use crate::scalar::{Lanes, Real};
 
-/// Factors serve any hγ within this share of their own, which hardly slows the iteration.
-const SAME_SHIFT: f32 = 1e-3;
 /// A Jacobian is renewed once a stage takes more corrections than this.
 const MOST_CORRECTIONS: u32 = 3;
-/// It is also renewed after this many attempts, since the error estimate relies on it too.
-const OLDEST_JACOBIAN: u32 = 30;
 
 #[derive(Clone)]
 struct Storage<R: Real, D: Shape<R>> {
@@ -34,11 +30,8 @@ pub struct StageMatrix<R: Real, D: Shape<R>, K: Matrix> {
     /// these two exists.
     shared: Maybe<K::Shared, Storage<R, D>>,
     per_stage: Maybe<K::PerStage, Storage<R, D>>,
-    /// The hγ of the factors; zero if there are none.
-    shift: R,
-    /// The attempts begun since the Jacobian was taken.
-    age: u32,
-    keep_jacobian: bool,
+    /// Its step size is hγ.
+    pub renewal: Renewal<R>,
 }
 
 impl<R: Real, D: Shape<R>, K: Matrix> StageMatrix<R, D, K> {
@@ -48,7 +41,7 @@ impl<R: Real, D: Shape<R>, K: Matrix> StageMatrix<R, D, K> {
             factors: layout.factors(allocator),
         };
         let (shared, per_stage) = (Maybe::new(&mut storage), Maybe::new(&mut storage));
-        Self { shared, per_stage, shift: R::ZERO, age: 0, keep_jacobian: false }
+        Self { shared, per_stage, renewal: Renewal::NOTHING }
     }
 
     fn storage(&mut self) -> Option<&mut Storage<R, D>> {
@@ -61,30 +54,17 @@ impl<R: Real, D: Shape<R>, K: Matrix> StageMatrix<R, D, K> {
 
     /// The hγ of the factors, if there are any.
     pub fn factored_shift(&self) -> Option<R> {
-        self.point().map(|_| self.shift).filter(|&shift| shift != R::ZERO)
-    }
-
-    pub fn forget(&mut self) {
-        (self.shift, self.keep_jacobian) = (R::ZERO, false);
-    }
-
-    pub fn begin_attempt(&mut self) {
-        self.age = self.age.saturating_add(1);
+        self.point().and(self.renewal.factored())
     }
 
     /// `corrections` is the most that a stage took, or `None` if one failed.
     pub fn end_attempt(&mut self, corrections: Option<u32>) {
         let quick = corrections.is_some_and(|count| count <= MOST_CORRECTIONS);
-        self.keep_jacobian = quick && self.age < OLDEST_JACOBIAN;
-    }
-
-    /// Whether the next attempt can use these factors, if its step has the same size.
-    pub fn is_reusable(&self) -> bool {
-        self.keep_jacobian && self.shared.get().is_some()
+        self.renewal.end_attempt(quick && self.shared.get().is_some());
     }
 
     fn factor(&mut self, context: &mut Context<R, D>, shift: R) -> Result<(), Failure> {
-        self.shift = R::ZERO;
+        self.renewal.note_factors(R::ZERO);
         if let Some(Storage { point, factors }) = self.storage() {
             context.stats.factorisations += 1;
             context.layout.factor(factors, |at| {
@@ -92,13 +72,13 @@ impl<R: Real, D: Shape<R>, K: Matrix> StageMatrix<R, D, K> {
                 identity - shift * point.jacobian[at.slot]
             })?;
         }
-        self.shift = shift;
+        self.renewal.note_factors(shift);
         Ok(())
     }
 
     /// Overwrites `values` with the inverse times them, and returns whether there was one.
     pub fn solve(&mut self, context: &Context<R, D>, values: &mut [R]) -> bool {
-        let ready = self.shift != R::ZERO;
+        let ready = self.renewal.factored().is_some();
         match self.storage() {
             Some(storage) if ready => context.solve(&mut storage.factors, values),
             Some(_) => return false,
@@ -163,7 +143,7 @@ impl<R: Real, P: System<Real = R>, K: Matrix> StepEquations<R> for StageEquation
             let at = Point { time: self.time, state: self.state, slope: &[] };
             model.differentiate(context, at, &mut storage.point);
         }
-        (self.matrix.age, self.matrix.keep_jacobian) = (0, true);
+        self.matrix.renewal.note_jacobian();
         if K::CLASS != Class::Newton {
             self.made = Corrections::NONE;
         }
@@ -171,13 +151,12 @@ impl<R: Real, P: System<Real = R>, K: Matrix> StepEquations<R> for StageEquation
     }
 
     fn linearise_lazily(&mut self) -> Result<bool, Failure> {
-        let change = (self.shift - self.matrix.shift).abs();
-        if !self.matrix.is_reusable() {
+        if !(self.matrix.renewal.keeps_jacobian() && self.matrix.shared.get().is_some()) {
             self.linearise()?;
-        } else if change >= self.shift.abs() * R::from_f32(SAME_SHIFT) {
+        } else if !self.matrix.renewal.is_factored_for(self.shift) {
             self.matrix.factor(&mut self.problem.context, self.shift)?;
         }
-        Ok(self.matrix.age == 0)
+        Ok(self.matrix.renewal.is_fresh())
     }
 
     fn solve(&mut self) -> Result<R, Failure> {
@@ -229,15 +208,7 @@ impl<R: Real, P: System<Real = R>, K: Matrix> StepEquations<R> for StageEquation
         let Some(point) = self.matrix.point().filter(|_| self.made.count > 1) else {
             return R::ZERO;
         };
-        for [defect, before] in self.defects.iter_mut() {
-            *defect = if is_stuck(*defect, *before) { defect.abs() } else { R::ZERO };
-        }
-        // What the rounding of the terms explains is no cause for doubt.
-        let context = &self.problem.context;
-        context.layout.for_each_position(|at| {
-            let term = (point.jacobian[at.slot] * self.state[at.column]).abs();
-            self.defects[at.row][0] -= term * R::EPSILON * R::from_f32(ROUNDINGS);
-        });
-        context.tolerance.measure(Norm::Max, |i| self.defects[i][0].max(R::ZERO) * self.shift)
+        let size = |i: usize| self.state[i].abs();
+        unresolved(&self.problem.context, point, (self.shift.recip(), size), self.defects)
     }
 }

@@ -5,7 +5,7 @@ mod stepper;
 
 use core::marker::PhantomData;
 
-use super::runge_kutta::check_nodes;
+use super::suitability::check_nodes;
 use super::{IntoMethod, Method, estimate, kind};
 use crate::error::Cause;
 use crate::iteration::matrix::Matrix;

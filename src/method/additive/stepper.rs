@@ -9,10 +9,10 @@ use crate::iteration::evidence::{Corrections, solve_on_evidence};
 use crate::iteration::matrix::Matrix;
 use crate::iteration::{Iteration, Predictor};
 use crate::linalg::size::{Allocator, Size};
-use crate::method::explicit::defect::{jump_probes, largest_defect};
+use crate::method::explicit::defect::largest_defect;
 use crate::method::explicit::weights::{Weights, combine};
-use crate::method::paired::DENSE_PROBES;
 use crate::method::polynomial::Polynomial;
+use crate::method::probes::{DENSE_PROBES, jump_probes};
 use crate::method::stepper::{Interval, Profile, Start, StepMatrix, Stepper};
 use crate::problem::context::{Context, Linearisation};
 use crate::problem::evaluator::Point;
@@ -24,8 +24,6 @@ use crate::tableau::Scheme;
 /// The error of the dense output is taken to be its filtered defect over this. A stiff component's
 /// is that defect times γ, about a quarter, and the others' less than half of it.
 const DEFECT_PER_ERROR: f32 = 4.0;
-/// Within this range a change of the step size is not worth new factors.
-const KEPT_RATIOS: core::ops::Range<f32> = 0.9..1.25;
 
 /// A tableau, and the slopes of its part of the model.
 #[derive(Clone)]
@@ -183,7 +181,7 @@ impl<R: Real, D: Shape<R>, K: Matrix, const S: usize> Stepper<R, D>
     }
 
     fn restart(&mut self, _: &Context<R, D>, _: &[R]) {
-        self.matrix.forget();
+        self.matrix.renewal.forget();
     }
 
     fn attempt<P: System<Real = R, Shape = D>>(
@@ -194,7 +192,7 @@ impl<R: Real, D: Shape<R>, K: Matrix, const S: usize> Stepper<R, D>
         interval: &Interval<R>,
         step: &mut Self::Step,
     ) -> Result<(), Failure> {
-        self.matrix.begin_attempt();
+        self.matrix.renewal.begin_attempt();
         let corrections = self.find_slopes(problem, iteration, start.state, interval);
         problem.model.system.select(Part::Whole);
         self.matrix.end_attempt(corrections.ok());
@@ -243,8 +241,7 @@ impl<R: Real, D: Shape<R>, K: Matrix, const S: usize> Stepper<R, D>
     }
 
     fn advise(&mut self, outcome: Result<(), Failure>, ratio: f32) -> f32 {
-        let keeps = outcome.is_ok() && self.matrix.is_reusable() && KEPT_RATIOS.contains(&ratio);
-        if keeps { 1.0 } else { ratio }
+        if outcome.is_ok() { self.matrix.renewal.advise(ratio) } else { ratio }
     }
 }
 

@@ -2,11 +2,12 @@
 
 mod multistep;
 mod pairs;
+mod plan;
 mod stepper;
 
 pub use pairs::StableBlock;
 
-use super::runge_kutta::check_suitable;
+use super::suitability::check_suitable;
 use super::{Method, estimate};
 use crate::error::Cause;
 use crate::iteration::matrix::Matrix;

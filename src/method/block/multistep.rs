@@ -3,14 +3,14 @@
 use core::array;
 
 use super::pairs::MultistepScheme;
-use super::stepper::Collocation;
+use super::plan::Collocation;
 use crate::error::Failure;
 use crate::iteration::Iteration;
 use crate::iteration::matrix::Matrix;
 use crate::linalg::size::{Allocator, Size};
+use crate::method::by_form::ByForm;
+use crate::method::implicit::systems::serial::Serial;
 use crate::method::polynomial::Polynomial;
-use crate::method::stages::Stages;
-use crate::method::stages::serial::Serial;
 use crate::method::stepper::{Interval, Start};
 use crate::problem::Problem;
 use crate::problem::context::Context;
@@ -69,7 +69,7 @@ fn weighted_sum<R: Real>(weights: &[Coefficient], values: &[R]) -> R {
 #[derive(Clone)]
 pub struct Multistep<R: Real, D: Shape<R>, K: Matrix, const S: usize, const M: usize> {
     scheme: &'static MultistepScheme<S, M>,
-    stages: Stages<R, D, K, Serial<R, D, S>, S>,
+    core: ByForm<R, D, K, Serial<R, D, S>, S>,
 }
 
 impl<R: Real, D: Shape<R>, K: Matrix, const S: usize, const M: usize> Multistep<R, D, K, S, M> {
@@ -79,15 +79,15 @@ impl<R: Real, D: Shape<R>, K: Matrix, const S: usize, const M: usize> Multistep<
         context: &Context<R, D>,
         allocator: &mut Allocator,
     ) -> Self {
-        Self { scheme, stages: Stages::blank(context, allocator) }
+        Self { scheme, core: ByForm::new(context, allocator) }
     }
 
     pub fn initialise(&mut self, context: &Context<R, D>, allocator: &mut Allocator) {
-        self.stages.load(&self.scheme.stages, context, allocator);
+        self.core.stages.load(&self.scheme.stages, context, allocator);
     }
 
     pub fn restart(&mut self) {
-        self.stages.restart();
+        self.core.restart();
     }
 
     /// Takes a step into `step` and `after`, from a `start` whose history is complete.
@@ -100,22 +100,22 @@ impl<R: Real, D: Shape<R>, K: Matrix, const S: usize, const M: usize> Multistep<
         step: &mut Polynomial<R, D::Size, M>,
         after: &mut History<R, D::Size, S, M>,
     ) -> Result<(), Failure> {
-        let Self { scheme, stages } = self;
-        for (offsets, old) in stages.slope_offsets().iter_mut().zip(&*before.behind) {
+        let Self { scheme, core } = self;
+        for (offsets, old) in core.stages.slopes.iter_mut().zip(&*before.behind) {
             *offsets =
                 array::from_fn(|q| weighted_sum(&scheme.slopes[q][S..], old) / interval.size);
         }
         let previous = before.predicts.then_some(&before.latest);
         let start = Start { state: start.state, slope: start.slope, previous };
         let latest = &mut after.latest;
-        stages.attempt::<Collocation<S, true>, P>(problem, iteration, start, interval, latest)?;
+        core.attempt::<Collocation<S, true>, P>(problem, iteration, start, interval, latest)?;
 
         (step.interval, step.terms, step.knows_end_slope) =
             (*interval, M as u8, latest.knows_end_slope);
         step.retaken = latest.retaken;
         step.start.copy_from_slice(&latest.start);
         step.end.copy_from_slice(&latest.end);
-        for (i, (new, old)) in stages.increments().iter().zip(&*before.behind).enumerate() {
+        for (i, (new, old)) in core.stages.increments.iter().zip(&*before.behind).enumerate() {
             let values: [R; M] = array::from_fn(|j| if j < S { new[j] } else { old[j - S] });
             step.coefficients[i] = array::from_fn(|k| weighted_sum(&scheme.dense[k], &values));
             step.end_slope[i] = weighted_sum(&scheme.slopes[S - 1], &values) / interval.size;

@@ -4,32 +4,19 @@ use core::marker::PhantomData;
 
 use super::StableBlock;
 use super::multistep::{History, Multistep};
+use super::plan::Collocation;
 use crate::error::Failure;
 use crate::iteration::matrix::Matrix;
 use crate::iteration::{Iteration, Options};
 use crate::linalg::presence::{Maybe, Presence};
 use crate::linalg::size::{Allocator, Size};
 use crate::method::polynomial::Polynomial;
-use crate::method::runge_kutta::TableauStepper;
-use crate::method::stages::Plan;
 use crate::method::stepper::{Interval, Profile, Start, Step, StepMatrix, Stepper};
+use crate::method::tableau_stepper::TableauStepper;
 use crate::problem::context::Context;
 use crate::problem::system::{Shape, System};
 use crate::problem::{Norm, Problem};
 use crate::scalar::Real;
-
-/// `W` coupled points of one polynomial, the last of which ends the step.
-#[derive(Clone)]
-pub enum Collocation<const W: usize, const HISTORY: bool> {}
-
-impl<const W: usize, const HISTORY: bool> Plan for Collocation<W, HISTORY> {
-    const STAGES: usize = W;
-    const ONE_BLOCK: bool = true;
-    const OFFSET_SLOPES: bool = HISTORY;
-    const STIFFLY_ACCURATE: bool = true;
-    const BY_DEFECT: bool = true;
-    const MAY_BE_DEFECTIVE: bool = false;
-}
 
 #[derive(Clone)]
 pub struct BlockStep<R: Real, Z: Size, H: Presence, const S: usize, const M: usize> {
@@ -117,7 +104,7 @@ impl<R: Real, D: Shape<R>, K: Matrix, B: StableBlock<S, M>, const S: usize, cons
     }
 
     pub(super) fn initialise(&mut self, context: &Context<R, D>, allocator: &mut Allocator) {
-        self.one_step.stages.load(B::COEFFICIENTS.one_step, context, allocator);
+        self.one_step.core.stages.load(B::COEFFICIENTS.one_step, context, allocator);
         if let Some(multistep) = self.multistep.get_mut() {
             multistep.initialise(context, allocator);
         }

@@ -2,7 +2,6 @@
 
 use crate::error::Failure;
 use crate::linalg::size::Size;
-use crate::method::paired::DENSE_PROBES;
 use crate::method::polynomial::Polynomial;
 use crate::method::stepper::Step;
 use crate::problem::context::Context;
@@ -33,9 +32,4 @@ pub fn largest_defect<R: Real, D: Shape<R>, P: System<Real = R, Shape = D>, cons
         let size = context.tolerance.measure(norm, |i| defect[i]);
         if size.is_nan() { Err(Failure::NotFinite) } else { Ok(most.max(size)) }
     })
-}
-
-/// Where the defect shows a jump of the model. No stage feels one before the first or after the last.
-pub fn jump_probes<R: Real>(nodes: &[R]) -> [f32; 2] {
-    if nodes.contains(&R::ZERO) && nodes.contains(&R::ONE) { DENSE_PROBES } else { [0.0, 1.0] }
 }

@@ -5,8 +5,8 @@ pub(super) mod weights;
 
 use core::array;
 
-use super::paired::{DENSE_PROBES, DENSE_SLACK};
 use super::polynomial::Polynomial;
+use super::probes::{DENSE_PROBES, DENSE_SLACK, jump_probes};
 use super::stepper::{Interval, Profile, Start};
 use crate::error::Failure;
 use crate::linalg::size::{Allocator, Size};
@@ -17,7 +17,7 @@ use crate::problem::{Norm, Problem};
 use crate::scalar::lanes::dispatch::widest;
 use crate::scalar::{Coefficient, Lanes, Real};
 use crate::tableau::{Facts, Scheme};
-use defect::{jump_probes, largest_defect};
+use defect::largest_defect;
 use weights::{Weights, combine};
 
 /// The error of the dense output is taken to be its scaled defect over this. It rises and falls

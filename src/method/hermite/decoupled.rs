@@ -183,7 +183,7 @@ impl<R: Real, D: Shape<R>, const P: usize> Decoupled<R, D, P> {
     /// For any positive v, the largest ratio of |J|² v to v bounds the square of that radius.
     /// Two products, not one, see through the scaling of positions against velocities.
     pub fn stiffness(&mut self, context: &Context<R, D>, h: R) -> R {
-        let (n, weights) = (context.block_len(), &context.tolerance.weights);
+        let (n, weights) = (context.block_len(), &context.tolerance.weights());
         (0..n).for_each(|i| self.sum[0][i] = R::ONE / weights[i]);
         for (from, to) in [(0, 1), (1, 0)] {
             self.sum[to].fill(R::ZERO);

@@ -13,10 +13,10 @@ use super::stepper::HermiteStepper;
 use super::terms::{Terms, each, in_lanes};
 use crate::error::Failure;
 use crate::iteration::evidence::Corrections;
+use crate::iteration::iteration_share;
 use crate::iteration::matrix::{Class, Matrix};
 use crate::iteration::{Goal, StepEquations};
 use crate::linalg::size::Size;
-use crate::method::stages::iteration_share;
 use crate::problem::Problem;
 use crate::problem::system::{Sealed, Shape, System};
 use crate::scalar::{Lanes, Real};
@@ -144,7 +144,7 @@ where
             size = size.larger(change[k + 1].absolute().times(V::splat(weight)));
             sum = sum.plus(change[k + 1]);
         }
-        let size = size.times(V::load(&self.problem.context.tolerance.weights[i..]));
+        let size = size.times(V::load(&self.problem.context.tolerance.weights()[i..]));
         *largest = largest.larger(size.largest_lane());
         *finite &= V::splat(R::MAX).all_at_least(sum.absolute());
     }

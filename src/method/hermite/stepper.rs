@@ -221,7 +221,7 @@ impl<R: Real, D: Shape<R>, K: Matrix, const P: usize> Stepper<R, D> for HermiteS
 
         let tolerance = &mut problem.context.tolerance;
         let round_off = tolerance.weigh(interval.size, |i| step.from[0][i].abs());
-        let outlook = Outlook { from: &step.from, previous, weights: &tolerance.weights };
+        let outlook = Outlook { from: &step.from, previous, weights: &tolerance.weights() };
         let foreseen = outlook.predict(self.predictor, &mut self.unknowns);
 
         let goal = goal::<R, S, P>(problem, round_off);
@@ -232,7 +232,7 @@ impl<R: Real, D: Shape<R>, K: Matrix, const P: usize> Stepper<R, D> for HermiteS
         if let Some(matrices) = self.matrices.get_mut() {
             matrices.learn(corrections);
         }
-        self.trouble.note(solved.is_ok() || problem.context.fixed_steps);
+        self.trouble.note(solved.is_ok() || problem.context.fixed_steps());
         solved?;
 
         self.conclude(problem, step)?;
@@ -242,7 +242,7 @@ impl<R: Real, D: Shape<R>, K: Matrix, const P: usize> Stepper<R, D> for HermiteS
         };
         self.stiff = step.damped;
         // Fixed steps and the paper's iterations are the E-method itself, to the letter.
-        step.continues = !(step.damped && (self.eliminates || problem.context.fixed_steps));
+        step.continues = !(step.damped && (self.eliminates || problem.context.fixed_steps()));
         Ok(())
     }
 
@@ -260,7 +260,7 @@ impl<R: Real, D: Shape<R>, K: Matrix, const P: usize> Stepper<R, D> for HermiteS
         // share must stay above the estimate's noise, or the steps would shrink in pursuit of it.
         let aim = R::from_f32(0.75).powi(2 * P as i32 + 3);
         let floor = R::EPSILON * R::from_f32(NOISE_UNITS) / aim;
-        let widening = |i: usize| R::ONE + floor * magnitude(i) * tolerance.weights[i];
+        let widening = |i: usize| R::ONE + floor * magnitude(i) * tolerance.weights()[i];
         let size = tolerance.measure(norm, |i| self.leading[i] / widening(i));
         Ok(size * R::from_coefficient(weights::<P>().embedded))
     }

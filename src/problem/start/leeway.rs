@@ -46,10 +46,10 @@ pub fn leeway<R: Real, D: Shape<R>>(context: &Context<R, D>, state: &[R]) -> imp
         let magnitude = state[i].abs();
         let of_data = tolerance.scale(i, magnitude) * R::from_f32(ROUNDED_DATA)
             + tolerance.allowed(i, magnitude) * R::from_f32(10.0);
-        match (context.stats.steps > 0, context.fixed_steps) {
+        match (context.stats.steps > 0, context.fixed_steps()) {
             (false, _) => of_data,
             // The solver's own states are as far off as the weights of its last step allow.
-            (true, false) => of_data + R::from_f32(10.0) / tolerance.weights[i],
+            (true, false) => of_data + R::from_f32(10.0) / tolerance.weights()[i],
             (true, true) => of_data + largest * R::from_f32(FIXED_STEP_DRIFT),
         }
     }

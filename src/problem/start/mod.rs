@@ -79,7 +79,7 @@ impl<R: Real, D: Shape<R>, P: System<Real = R, Shape = D>> Problem<P> {
         if const { !D::Form::IS_ODE } {
             let found = self.search_from_guess(time, state, slope, false).is_ok();
             if let Some(starter) = self.starter.get_mut().filter(|_| found) {
-                starter.most_index = most_index.max(self.context.tolerance.highest_index);
+                starter.most_index = most_index.max(self.context.tolerance.highest_index());
             }
         }
     }
@@ -96,7 +96,7 @@ impl<R: Real, D: Shape<R>, P: System<Real = R, Shape = D>> Problem<P> {
             self.model.rhs(&mut self.context, Point { time, state, slope: &[] }, slope);
             check_defined(slope)
         } else {
-            self.search_from_guess(time, state, slope, self.context.fixed_point_form)?;
+            self.search_from_guess(time, state, slope, self.context.fixed_point_form())?;
             let Some(Starter { store, options, .. }) = self.starter.get_mut() else {
                 return Ok(());
             };
@@ -126,10 +126,10 @@ impl<R: Real, D: Shape<R>, P: System<Real = R, Shape = D>> Problem<P> {
         if !D::Form::IS_IMPLICIT {
             slope.fill(R::ZERO);
         }
-        let declared = context.tolerance.highest_index;
+        let declared = context.tolerance.highest_index();
         let most_index = match options.detects_index {
             true => *most_index,
-            false if declared > 1 && context.fixed_steps => u8::MAX,
+            false if declared > 1 && context.fixed_steps() => u8::MAX,
             false => declared,
         };
         let mut search = Search::new(model, context, constraints, line, (time, state, slope));

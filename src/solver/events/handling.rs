@@ -264,7 +264,7 @@ where
         self.leave_step();
         let context = &self.problem.context;
         if FormOf::<R, P::Shape>::IS_IMPLICIT
-            && (context.tolerance.highest_index > 1 || context.fixed_point_form)
+            && (context.tolerance.highest_index() > 1 || context.fixed_point_form())
         {
             return;
         }

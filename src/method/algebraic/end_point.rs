@@ -5,20 +5,45 @@
 
 use core::marker::PhantomData;
 
-use super::Plan;
-use super::equations::{StageEquations, iteration_share};
-use super::linear::Decoupled;
-use super::rows::dot;
 use crate::error::Failure;
 use crate::iteration::evidence::{Claim, Component, solve_on_evidence};
 use crate::iteration::matrix::{Class, Matrix};
-use crate::iteration::{Goal, Iteration, StepEquations};
+use crate::iteration::{Goal, Iteration, StepEquations, iteration_share};
+use crate::method::implicit::Plan;
+use crate::method::implicit::equations::StageEquations;
+use crate::method::implicit::rows::dot;
+use crate::method::implicit::systems::Decoupled;
+use crate::method::implicit::weighing::Weighing;
 use crate::method::polynomial::Polynomial;
 use crate::problem::context::Context;
 use crate::problem::evaluator::Point;
-use crate::problem::system::{Scratch, Sealed, Shape, System};
+use crate::problem::system::{Form, Scratch, Sealed, Shape, System};
 use crate::problem::{Norm, Problem};
 use crate::scalar::{Lanes, Real};
+
+/// Whether the end's algebraic variables may have to be taken from the constraints. An implicit
+/// problem, and any of higher index, takes them from the weights.
+pub const fn may_project<L: Plan, F: Form>() -> bool {
+    !L::STIFFLY_ACCURATE && !F::IS_IMPLICIT
+}
+
+/// Solves for the stages and the `end` together.
+pub fn solve_as_one_system<R, P, K, F, L, G, const W: usize>(
+    stages: StageEquations<'_, R, P, K, F, L, G, W>,
+    iteration: &impl Iteration,
+    end: &mut [R],
+) -> Result<(), Failure>
+where
+    R: Real,
+    P: System<Real = R>,
+    K: Matrix,
+    F: Decoupled<R, P::Shape, W>,
+    L: Plan,
+    G: Weighing<R, P::Shape>,
+{
+    let end = EndPoint { time: stages.interval.last, state: end, matrix: PhantomData };
+    solve_on_evidence(iteration, &mut OneSystem { stages, end })
+}
 
 /// Moves the end of `step` onto the constraints, keeping its differential part.
 pub fn project<R, D, P, K, const W: usize>(
@@ -49,10 +74,10 @@ where
 }
 
 /// The operations on the end point that both arrangements share.
-pub struct EndPoint<'a, R, K> {
-    pub time: R,
-    pub state: &'a mut [R],
-    pub matrix: PhantomData<K>,
+struct EndPoint<'a, R, K> {
+    time: R,
+    state: &'a mut [R],
+    matrix: PhantomData<K>,
 }
 
 impl<R: Real, K: Matrix> EndPoint<'_, R, K> {
@@ -110,7 +135,7 @@ impl<R: Real, K: Matrix> EndPoint<'_, R, K> {
         let component = |context: &Context<R, P::Shape>, i: usize| Component {
             at: [self.state[i], R::ZERO],
             correction: [R::ZERO; 2],
-            tolerance: context.tolerance.weights[i].recip(),
+            tolerance: context.tolerance.weights()[i].recip(),
         };
         let claim = Claim { time: self.time, size: R::ZERO, rate: R::ZERO, component };
         claim.evaluate(problem, scratch, probes);
@@ -167,21 +192,22 @@ impl<R: Real, P: System<Real = R>, K: Matrix> StepEquations<R> for Split<'_, P, 
     }
 }
 
-pub struct OneSystem<'a, R, K, E> {
-    pub stages: E,
-    pub end: EndPoint<'a, R, K>,
+struct OneSystem<'a, R, K, E> {
+    stages: E,
+    end: EndPoint<'a, R, K>,
 }
 
 impl<R, K, E> Sealed for OneSystem<'_, R, K, E> {}
 
-impl<R, P, K, F, L, const W: usize> StepEquations<R>
-    for OneSystem<'_, R, K, StageEquations<'_, R, P, K, F, L, W>>
+impl<R, P, K, F, L, G, const W: usize> StepEquations<R>
+    for OneSystem<'_, R, K, StageEquations<'_, R, P, K, F, L, G, W>>
 where
     R: Real,
     P: System<Real = R>,
     K: Matrix,
     F: Decoupled<R, P::Shape, W>,
     L: Plan,
+    G: Weighing<R, P::Shape>,
 {
     fn goal(&self) -> Goal<R> {
         self.stages.goal()

@@ -1,20 +1,46 @@
 //! The layout that stores every entry, column by column.
 
+mod cofactor;
+mod null_space;
+mod packed;
+#[cfg(test)]
+mod tests;
+
 use core::marker::PhantomData;
 use core::ops::Range;
 
-use super::cofactor;
 use super::entry::Entry;
+use super::layout::factor_set::FactorSet;
 use super::layout::{Layout, Position, StageMatrix};
 use super::lu::{self, MOST_UNROLLED, Pivot, Rolled, Unroll};
-use super::null_space::null_projector;
-use super::size::{Allocator, Size};
+use super::size::{Allocator, Computed, Const, Size};
 use crate::error::Failure;
 use crate::scalar::lanes::dispatch::widest;
 use crate::scalar::{Lanes, Real};
+use null_space::null_projector;
+use packed::Packed;
 
 #[derive(Clone, Copy)]
 pub struct Dense<Z>(pub Z);
+
+/// A size, and how it keeps the factors of up to `S` dense matrices.
+pub trait DenseSize: Size {
+    type FactorSet<R: Real, const S: usize>: FactorSet<R, Dense<Self>>;
+}
+
+impl<const N: usize> DenseSize for Const<N> {
+    type FactorSet<R: Real, const S: usize> = Packed<R, Self, S>;
+}
+
+impl<C: Computed> DenseSize for C {
+    type FactorSet<R: Real, const S: usize> = Packed<R, Self, S>;
+}
+
+#[cfg(feature = "alloc")]
+impl DenseSize for super::size::Dynamic {
+    type FactorSet<R: Real, const S: usize> =
+        super::layout::factor_set::Separate<R, Dense<Self>, S>;
+}
 
 #[derive(Clone)]
 pub struct DenseFactors<R: Real, Z: Size, E: Entry<R>> {
@@ -74,7 +100,7 @@ impl<R: Real, Z: Size, E: Entry<R>> Treatment<R, Z, E> {
     }
 }
 
-impl<R: Real, Z: Size> Layout<R> for Dense<Z> {
+impl<R: Real, Z: DenseSize> Layout<R> for Dense<Z> {
     type Size = Z;
     type Gaps = super::presence::Absent;
     type Values = Z::Square<R>;

@@ -4,7 +4,7 @@
 //! Cofactors are unstable when the determinant comes from cancellation, so that is tested for: the
 //! residual of the inverse is about ε times the permanent of |A| over the determinant.
 
-use super::entry::Entry;
+use crate::linalg::entry::Entry;
 use crate::scalar::{Lanes, Real};
 
 /// Overwrites the column-major matrix with its inverse and returns true, or leaves it alone if

@@ -6,10 +6,10 @@ use nalgebra::{Complex as Scalar, DMatrix, DVector};
 use proptest::prelude::*;
 use proptest::test_runner::RngSeed;
 
-use super::dense::Dense;
-use super::entry::Complex;
-use super::layout::{Layout, Position};
-use super::size::{Allocator, Const};
+use crate::linalg::dense::Dense;
+use crate::linalg::entry::Complex;
+use crate::linalg::layout::{Layout, Position};
+use crate::linalg::size::{Allocator, Const};
 use crate::scalar::{Lanes, Real};
 
 type Four = <f64 as Real>::Four;

@@ -1,18 +1,18 @@
 //! What the stages of a problem of index 2 or more need beyond those of any other.
 
-use super::equations::iteration_share;
-use super::linear::Decoupled;
-use super::rows::combine;
-use super::{Plan, Stages};
-use crate::iteration::Goal;
+use super::time_scale::TimeScale;
 use crate::iteration::matrix::Matrix;
+use crate::iteration::{Goal, iteration_share};
 use crate::linalg::layout::Layout;
+use crate::method::implicit::rows::combine;
+use crate::method::implicit::systems::Decoupled;
+use crate::method::implicit::weighing::Weighing;
+use crate::method::implicit::{Plan, Stages};
 use crate::method::polynomial::Polynomial;
-use crate::method::stepper::{Interval, Start};
+use crate::method::stepper::Start;
 use crate::problem::Norm;
 use crate::problem::context::Context;
-use crate::problem::system::{Form, Shape};
-use crate::problem::tolerance::Tolerance;
+use crate::problem::system::Shape;
 use crate::scalar::Real;
 use crate::scalar::fast_log::Log;
 
@@ -31,11 +31,34 @@ const COLLAPSED_STRIDE: f32 = 1e-5;
 /// for one, it can hold a short step for good, so it counts as no worse than lets the step grow.
 const UNTELLING_RATE: Log = Log::of(0.1);
 
+impl<R: Real, D: Shape<R>> Weighing<R, D> for &TimeScale<R> {
+    #[cfg_attr(not(debug_assertions), inline(always))]
+    fn weigh(
+        self,
+        context: &mut Context<R, D>,
+        (start, h): (&[R], R),
+        moves: impl Fn(usize) -> R,
+        magnitude: impl Fn(usize) -> R,
+    ) -> Goal<R> {
+        if context.tolerance.highest_index() > 1 {
+            self.set(&mut context.tolerance, (start, h), moves);
+        }
+        let round_off = context.tolerance.weigh(h, magnitude);
+        stage_goal(context, h, round_off)
+    }
+
+    /// At a higher index iterations fail on smooth models too, when the step is short.
+    #[inline]
+    fn favours_short_steps(self, context: &Context<R, D>) -> bool {
+        context.tolerance.highest_index() == 1
+    }
+}
+
 /// When the iteration for the stages of a step of size `h` may stop.
 #[cfg_attr(not(debug_assertions), inline(always))]
-pub fn stage_goal<R: Real, D: Shape<R>>(context: &Context<R, D>, h: R, round_off: R) -> Goal<R> {
-    let (mut share, index) = (iteration_share(round_off), context.tolerance.highest_index);
-    if D::Form::IS_ODE || index == 1 {
+fn stage_goal<R: Real, D: Shape<R>>(context: &Context<R, D>, h: R, round_off: R) -> Goal<R> {
+    let (mut share, index) = (iteration_share(round_off), context.tolerance.highest_index());
+    if index == 1 {
         return Goal::new(context, share, round_off);
     }
     let stride = context.tolerance.stride(h);
@@ -51,62 +74,42 @@ pub fn stage_goal<R: Real, D: Shape<R>>(context: &Context<R, D>, h: R, round_off
     // far smaller or larger than the rate of the iteration would make it.
     let goal = Goal::new(context, share, round_off);
     // Where round-off rules, a new matrix would only lead further into noise.
-    let at_kink = stride < R::from_f32(COLLAPSED_STRIDE) && !context.tolerance.round_off_dominates;
+    let at_kink =
+        stride < R::from_f32(COLLAPSED_STRIDE) && !context.tolerance.round_off_dominates();
     let last_chance = goal.last_chance || at_kink;
     Goal { trusted: Some(goal.target * R::from_f32(TRUSTED_TARGETS)), last_chance, ..goal }
 }
 
 impl<R: Real, D: Shape<R>, K: Matrix, F: Decoupled<R, D, W>, const W: usize> Stages<R, D, K, F, W> {
-    /// Sets the unit of time from the stages as they stand.
-    #[cfg_attr(not(debug_assertions), inline(always))]
-    pub(super) fn set_time_scale<L: Plan>(&self, context: &mut Context<R, D>, start: &[R], h: R) {
-        let moves = |i: usize| Norm::Max.of(L::STAGES, |j| self.increments[i][j]);
-        self.time_scale.set(&mut context.tolerance, (start, h), moves);
-    }
-
-    /// Whether the latest step was too short to find some variable. Fewer stages have less round-off.
-    #[cfg_attr(not(debug_assertions), inline(always))]
-    pub fn is_too_short(&self) -> bool {
-        !D::Form::IS_ODE && self.least_ratio > 1.0
-    }
-
-    /// Amends a solved step where its start or its length make a variable meaningless.
+    /// Amends a solved step where its start or its length make a variable meaningless. Returns the
+    /// growth that its round-off calls for; zero if that has no say.
     #[inline(never)]
     pub(super) fn amend<L: Plan>(
         &mut self,
         context: &mut Context<R, D>,
+        time_scale: &TimeScale<R>,
         start: &Start<'_, R, Polynomial<R, D::Size, W>>,
         step: &mut Polynomial<R, D::Size, W>,
-    ) {
+    ) -> f32 {
         let facts = &self.formula.facts;
         let collocates = facts.collocation && facts.single_block && facts.stiffly_accurate;
-        if start.previous.is_none() && context.tolerance.highest_index > 2 && collocates {
+        if start.previous.is_none() && context.tolerance.highest_index() > 2 && collocates {
             self.replace_guesses::<L>(context, step);
         }
         if self.effort.corrections <= 2 {
             self.effort.rate = self.effort.rate.min(UNTELLING_RATE);
         }
-        self.set_time_scale::<L>(context, start.state, step.interval.size);
+        let moves = |i: usize| Norm::Max.of(L::STAGES, |j| self.increments[i][j]);
+        time_scale.set(&mut context.tolerance, (start.state, step.interval.size), moves);
         let (tolerance, h) = (&context.tolerance, step.interval.size);
-        let swamps = |i| tolerance.noise_band(i, h) * tolerance.weights[i] > R::HALF;
-        self.least_ratio = 0.0;
-        if tolerance.round_off_dominates {
-            let held = self.hold_swamped(context, start, step);
-            let swamped = (0..step.end.len()).any(swamps);
-            self.least_ratio = if held { ESCAPE_RATIO } else { f32::from(swamped) };
+        let swamps = |i| tolerance.noise_band(i, h) * tolerance.weights()[i] > R::HALF;
+        if !tolerance.round_off_dominates() {
+            0.0
+        } else if self.hold_swamped(context, start, step) {
+            ESCAPE_RATIO
+        } else {
+            f32::from((0..step.end.len()).any(swamps))
         }
-    }
-
-    /// How far the variables of index 1 would move at their present speed in as long as the clock
-    /// reads. The rounding of the time is a share of that. Zero for a problem of index 1.
-    pub(super) fn travel_since_zero<L: Plan>(
-        &self,
-        tolerance: &Tolerance<R, D>,
-        interval: &Interval<R>,
-    ) -> R {
-        let counts = |i| tolerance.highest_index > 1 && tolerance.index(i) == 1;
-        let moves = |i: usize| if counts(i) { self.increments[i][L::STAGES - 1] } else { R::ZERO };
-        Norm::Max.of(self.increments.len(), moves) * (interval.start / interval.size).abs()
     }
 
     /// An algebraic variable of index 3 may start from a value that holds only on the other side of
@@ -117,7 +120,7 @@ impl<R: Real, D: Shape<R>, K: Matrix, F: Decoupled<R, D, W>, const W: usize> Sta
         context: &Context<R, D>,
         step: &mut Polynomial<R, D::Size, W>,
     ) {
-        let Some(point) = self.solver.point(L::STAGES - 1) else { return };
+        let Some(point) = self.systems.point(L::STAGES - 1) else { return };
         self.probes.fill([R::ZERO; 2]);
         for first in context.blocks() {
             context.layout.for_each_position(|at| {

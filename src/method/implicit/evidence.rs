@@ -3,17 +3,17 @@
 //! While the iteration runs, the probes hold the last stage's latest residual and the one before.
 
 use super::equations::StageEquations;
-use super::linear::Decoupled;
 use super::rows::combine_group;
+use super::systems::Decoupled;
+use super::weighing::Weighing;
 use super::{Plan, Stages};
-use crate::iteration::evidence::{Claim, Component, ROUNDINGS, is_negligible, is_stuck};
+use crate::iteration::evidence::{Claim, Component, is_negligible, unresolved};
 use crate::iteration::matrix::{Class, Matrix};
-use crate::linalg::layout::Layout;
 use crate::problem::context::Context;
 use crate::problem::system::{Shape, System};
 use crate::scalar::{Lanes, Real};
 
-impl<R, D, P, K, F, L, const W: usize> StageEquations<'_, R, P, K, F, L, W>
+impl<R, D, P, K, F, L, G, const W: usize> StageEquations<'_, R, P, K, F, L, G, W>
 where
     R: Real,
     D: Shape<R>,
@@ -21,6 +21,7 @@ where
     K: Matrix,
     F: Decoupled<R, D, W>,
     L: Plan,
+    G: Weighing<R, D>,
 {
     /// Keeps what the solve is about to overwrite.
     #[cfg_attr(not(debug_assertions), inline(always))]
@@ -50,14 +51,14 @@ where
         for (i, [residual, before]) in
             self.stages.probes[..context.block_len()].iter_mut().enumerate()
         {
-            let change = *residual * self.interval.size * context.tolerance.weights[i];
+            let change = *residual * self.interval.size * context.tolerance.weights()[i];
             let negligible = i < differential && !widened && is_negligible(change);
             let evident = negligible | self.made.lowered(*residual, *before);
             *residual = if evident { R::ZERO } else { *residual };
             clear &= *residual == R::ZERO;
         }
         let (range, every_stage) =
-            (self.range(), every_stage || !L::BY_DEFECT || context.fixed_steps);
+            (self.range(), every_stage || !L::BY_DEFECT || context.fixed_steps());
         let last = range.end - 1;
         (clear || self.stage_holds(last, size))
             && (!every_stage || (range.start..last).all(|j| self.stage_holds(j, size)))
@@ -78,7 +79,7 @@ where
                 let slope =
                     |row| combine_group::<R, R, W, W>(&formula.inverse, row, range.clone(), j);
                 let known = if L::OFFSET_SLOPES { slopes[i][j] } else { R::ZERO };
-                let mut tolerance = context.tolerance.weights[i].recip();
+                let mut tolerance = context.tolerance.weights()[i].recip();
                 if widened {
                     // The iterate has no say in the tolerance by which it is believed.
                     let reached = (start[i] + increments[i][range.end - 1]).abs();
@@ -103,25 +104,11 @@ where
     #[inline]
     pub(super) fn unresolved_residual(&mut self) -> R {
         let (last, context) = (self.range().end - 1, &self.problem.context);
-        let Stages { probes, increments, solver, .. } = &mut *self.stages;
-        let Some(point) = solver.point(last).filter(|_| self.made.count > 1) else {
+        let Stages { probes, increments, systems, .. } = &mut *self.stages;
+        let Some(point) = systems.point(last).filter(|_| self.made.count > 1) else {
             return R::ZERO;
         };
-        let probes = &mut probes[..context.block_len()];
-        for [residual, before] in probes.iter_mut() {
-            (*residual, *before) =
-                (if is_stuck(*residual, *before) { residual.abs() } else { R::ZERO }, R::ZERO);
-        }
-        // The change that each equation's mass would make of a unit residual, as its inverse.
-        let inverse_h = self.inverse_h.abs();
-        context.layout.for_each_position(|at| {
-            let mass = context.mass_entry(point, at).unwrap_or(R::ZERO).abs() * inverse_h;
-            let value = self.start[at.column].abs() + increments[at.column][last].abs();
-            let terms = (point.jacobian[at.slot].abs() + mass) * value;
-            probes[at.row][0] -= terms * R::EPSILON * R::from_f32(ROUNDINGS);
-            probes[at.row][1] += mass / context.tolerance.weights[at.column];
-        });
-        let stuck = probes.iter().filter(|probe| probe[0] > R::ZERO);
-        stuck.fold(R::ZERO, |most, &[residual, allowed]| most.larger(residual / allowed))
+        let size = |i: usize| self.start[i].abs() + increments[i][last].abs();
+        unresolved(context, point, (self.inverse_h, size), probes)
     }
 }

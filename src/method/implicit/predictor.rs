@@ -2,14 +2,14 @@
 
 use core::hint::cold_path;
 
-use super::linear::Decoupled;
 use super::rows::groups;
+use super::systems::Decoupled;
 use super::{Plan, Stages};
 use crate::iteration::matrix::Matrix;
+use crate::linalg::size::Size;
 use crate::method::polynomial::Polynomial;
-use crate::method::stepper::Start;
 use crate::problem::context::Context;
-use crate::problem::system::{Form, Shape};
+use crate::problem::system::Shape;
 use crate::scalar::{Lanes, Real};
 
 /// A polynomial says nothing of times more than this many of its own steps away.
@@ -17,10 +17,7 @@ const FARTHEST_REACH: f32 = 12.0;
 
 /// A collocation polynomial is moved this share of the way to the one of lower degree through its
 /// stages alone. Its top term holds most of the noise that extrapolation magnifies.
-const TOP_TERM_DAMPING: f32 = 0.35;
-
-/// For this many predictions after a failed attempt, extrapolated noise is looked for.
-pub const CHECKED_PREDICTIONS: u8 = 12;
+pub const TOP_TERM_DAMPING: f32 = 0.35;
 
 /// A component at rest is not believed to move this many times faster in the next step.
 const PLAUSIBLE_SPEED_UP: f32 = 8.0;
@@ -32,38 +29,66 @@ pub enum Guess {
     Blind,
 }
 
+/// Counts the predictions in which extrapolated noise is yet to be looked for.
+#[derive(Clone, Copy)]
+pub struct NoiseCheck(u8);
+
+impl NoiseCheck {
+    pub const OFF: Self = Self(0);
+    /// After a failed attempt. Noise that lasts longer makes another fail.
+    pub const ON: Self = Self(12);
+}
+
+/// How the last step's polynomial was continued.
+pub struct Continuation<'a, R: Real, Z: Size, const W: usize> {
+    pub previous: &'a Polynomial<R, Z, W>,
+    /// The new step over the last.
+    reach: R,
+    /// What damping took from each stage, for a top coefficient of 1.
+    pub damped: [R; W],
+}
+
 impl<R: Real, D: Shape<R>, K: Matrix, F: Decoupled<R, D, W>, const W: usize> Stages<R, D, K, F, W> {
     /// Sets the increments for a step of size `h`.
     #[cfg_attr(not(debug_assertions), inline(always))]
     pub(super) fn predict<L: Plan>(
         &mut self,
         context: &Context<R, D>,
-        start: &Start<'_, R, Polynomial<R, D::Size, W>>,
+        previous: Option<&Polynomial<R, D::Size, W>>,
         h: R,
-        extrapolate: bool,
     ) -> Guess {
-        if let Some(previous) = start.previous.filter(|_| extrapolate) {
-            if const { !D::Form::IS_ODE } && self.retaken {
-                self.predict_retaken::<L>(previous, h);
-                return Guess::Continued;
-            }
+        let Some(continuation) = self.extrapolate::<L>(previous, h) else { return Guess::Blind };
+        self.check_for_noise::<L>(context, &continuation);
+        Guess::Continued
+    }
+
+    /// Sets the increments from `previous` if that reaches so far, and otherwise to zero.
+    #[cfg_attr(not(debug_assertions), inline(always))]
+    pub fn extrapolate<'a, L: Plan>(
+        &mut self,
+        previous: Option<&'a Polynomial<R, D::Size, W>>,
+        h: R,
+    ) -> Option<Continuation<'a, R, D::Size, W>> {
+        if let Some(previous) = previous {
             let reach = h * (R::ONE / previous.interval.size);
             if reach.abs() <= R::from_f32(FARTHEST_REACH) {
                 let damped = self.continue_polynomial::<L>(previous, reach);
-                if const { !D::Form::IS_ODE } && context.tolerance.highest_index > 1 {
-                    self.damp_by_index::<L>(context, previous, &damped);
-                } else if self.checked_predictions > 0 {
-                    self.drop_noise::<L>(context, previous, reach);
-                }
-                return Guess::Continued;
+                return Some(Continuation { previous, reach, damped });
             }
         }
-        // A slope of zero may be far outside an implicit equation's domain.
-        let slope = start.slope.filter(|_| D::Form::IS_IMPLICIT && extrapolate);
-        for (i, row) in self.increments.iter_mut().enumerate() {
-            *row = slope.map_or([R::ZERO; W], |slope| self.formula.nodes.map(|c| c * h * slope[i]));
+        self.increments.fill([R::ZERO; W]);
+        None
+    }
+
+    #[inline]
+    pub fn check_for_noise<L: Plan>(
+        &mut self,
+        context: &Context<R, D>,
+        continuation: &Continuation<'_, R, D::Size, W>,
+    ) {
+        if self.noise_check.0 > 0 {
+            self.drop_noise::<L>(context, continuation.previous, continuation.reach);
         }
-        Guess::Blind
     }
 
     /// Z_j = u(1 + c_j reach) - u(1), for the last step's polynomial u. Returns what damping took
@@ -123,33 +148,13 @@ impl<R: Real, D: Shape<R>, K: Matrix, F: Decoupled<R, D, W>, const W: usize> Sta
         previous: &Polynomial<R, D::Size, W>,
         reach: R,
     ) {
-        self.checked_predictions -= 1;
+        self.noise_check.0 -= 1;
         let plausible = R::from_f32(PLAUSIBLE_SPEED_UP) * reach.abs();
         for (i, row) in self.increments.iter_mut().enumerate() {
             let moved = (previous.end[i] - previous.start[i]).abs();
-            let at_rest = moved * context.tolerance.weights[i] < R::ONE;
+            let at_rest = moved * context.tolerance.weights()[i] < R::ONE;
             if at_rest && row[L::STAGES - 1].abs() > plausible * moved {
                 *row = [R::ZERO; W];
-            }
-        }
-    }
-
-    /// The higher a variable's index, the less its start has in common with its stages: damping
-    /// runs from none at index 1 to all of the top term at the highest.
-    fn damp_by_index<L: Plan>(
-        &mut self,
-        context: &Context<R, D>,
-        previous: &Polynomial<R, D::Size, W>,
-        damped: &[R; W],
-    ) {
-        let per_index = 1.0 / (f32::from(context.tolerance.highest_index - 1) * TOP_TERM_DAMPING);
-        for (i, row) in self.increments.iter_mut().enumerate() {
-            let more = R::from_f32(f32::from(context.tolerance.index(i) - 1) * per_index - 1.0);
-            let top = more * previous.coefficients[i][L::STAGES - 1];
-            for at in groups::<R, F::Lanes>(0..L::STAGES) {
-                F::Lanes::load(&row[at..])
-                    .minus_product(Lanes::splat(top), Lanes::load(&damped[at..]))
-                    .store(&mut row[at..]);
             }
         }
     }

@@ -3,20 +3,20 @@
 use core::marker::PhantomData;
 use core::ops::Range;
 
-use super::high_index::stage_goal;
-use super::linear::{Block, Decoupled};
 use super::predictor::Guess;
-use super::rates::{CAREFUL, add_many_rates, add_rates};
-use super::rows::{combine, combine_group, groups};
+use super::rows::groups;
+use super::step::evaluates_again;
+use super::systems::{Block, Decoupled};
+use super::weighing::Weighing;
 use super::{Plan, Stages};
 use crate::error::Failure;
-use crate::iteration::evidence::Corrections;
+use crate::iteration::evidence::{Corrections, solve_on_evidence};
 use crate::iteration::matrix::{Class, Matrix};
-use crate::iteration::{Goal, StepEquations};
+use crate::iteration::{Goal, Iteration, Options, StepEquations};
 use crate::linalg::size::Size;
 use crate::method::stepper::Interval;
 use crate::problem::evaluator::Point;
-use crate::problem::system::{Form, FormKind, Sealed, Shape, System};
+use crate::problem::system::{Form, Sealed, Shape, System};
 use crate::problem::{Norm, Problem};
 use crate::scalar::fast_log::Log;
 use crate::scalar::{Lanes, Real};
@@ -25,11 +25,17 @@ use crate::tableau::StageKind;
 /// The share of its `atol` below which a component is too likely to be round-off to iterate for.
 const SMALLEST_FOLLOWED: f32 = 1e-9;
 
-/// A slope that would move an algebraic variable by this many times its size in a step comes of a
-/// constraint that is losing rank. It serves only the output and the estimate, and is left out.
-const STEEPEST: f32 = 1e4;
+/// The step whose stages are sought.
+#[derive(Clone, Copy)]
+pub struct Posed<'a, R> {
+    pub start: &'a [R],
+    pub interval: &'a Interval<R>,
+    pub guess: Guess,
+    /// Whether a stage may be guessed from the one before.
+    pub extrapolate: bool,
+}
 
-pub struct StageEquations<'a, R, P, K, F, L, const W: usize>
+pub struct StageEquations<'a, R, P, K, F, L, G, const W: usize>
 where
     R: Real,
     P: System<Real = R>,
@@ -43,6 +49,7 @@ where
     first: usize,
     pub inverse_h: R,
     guess: Guess,
+    weighing: G,
     /// See [`Problem::is_guarded`].
     pub guarded: bool,
     goal: Goal<R>,
@@ -53,17 +60,7 @@ where
     plan: PhantomData<L>,
 }
 
-/// The share of the tolerance that an iteration may leave, given the weighted size of round-off.
-///
-/// A step's end is far more accurate than the interior that the tolerance applies to, the more so
-/// the tighter that is, and the iteration should not spoil it.
-#[cfg_attr(not(debug_assertions), inline(always))]
-pub fn iteration_share<R: Real>(round_off: R) -> R {
-    let relative_tolerance = R::EPSILON / (round_off + R::EPSILON * R::from_f32(1e3));
-    relative_tolerance.sqrt() * R::from_f32(0.8)
-}
-
-impl<'a, R, D, P, K, F, L, const W: usize> StageEquations<'a, R, P, K, F, L, W>
+impl<'a, R, D, P, K, F, L, G, const W: usize> StageEquations<'a, R, P, K, F, L, G, W>
 where
     R: Real,
     D: Shape<R>,
@@ -71,16 +68,16 @@ where
     K: Matrix,
     F: Decoupled<R, D, W>,
     L: Plan,
+    G: Weighing<R, D>,
 {
     /// The equations of the block that begins at stage `first`.
     #[cfg_attr(not(debug_assertions), inline(always))]
     pub fn new(
         stages: &'a mut Stages<R, D, K, F, W>,
         problem: &'a mut Problem<P>,
-        start: &'a [R],
-        interval: &'a Interval<R>,
+        Posed { start, interval, guess, .. }: Posed<'a, R>,
+        weighing: G,
         first: usize,
-        guess: Guess,
     ) -> Self {
         let start = &start[..problem.context.size.len()];
         for (time, &node) in stages.times.iter_mut().zip(&stages.formula.nodes).take(L::STAGES) {
@@ -90,9 +87,9 @@ where
             *time =
                 if inside { interval.time_at(node) } else { interval.start + node * interval.size };
         }
-        stages.set_time_scale::<L>(&mut problem.context, start, interval.size);
-        let round_off = problem.context.tolerance.weigh(interval.size, |i| start[i].abs());
-        let goal = stage_goal(&problem.context, interval.size, round_off);
+        let moves = |i: usize| Norm::Max.of(L::STAGES, |j| stages.increments[i][j]);
+        let goal =
+            weighing.weigh(&mut problem.context, (start, interval.size), moves, |i| start[i].abs());
         Self {
             guarded: problem.is_guarded(interval.first, start),
             stages,
@@ -102,6 +99,7 @@ where
             first,
             inverse_h: R::ONE / interval.size,
             guess,
+            weighing,
             goal,
             corrections: 0,
             sizes: [R::ZERO; 2],
@@ -124,154 +122,23 @@ where
         Block { stages: self.range(), h: self.interval.size, inverse_h: self.inverse_h, singular }
     }
 
-    /// One group of lanes of component `i`'s slopes.
+    /// Solves the equations.
     #[cfg_attr(not(debug_assertions), inline(always))]
-    fn slopes<V: Lanes<R>>(&self, i: usize, at: usize) -> V {
-        let Stages { formula, increments, slopes, .. } = &*self.stages;
-        let scaled: V = combine_group(&formula.inverse, &increments[i], self.range(), at);
-        match L::OFFSET_SLOPES {
-            false => scaled.times(V::splat(self.inverse_h)),
-            true => V::load(&slopes[i][at..]).plus_product(scaled, V::splat(self.inverse_h)),
-        }
+    pub fn iterate(&mut self, iteration: &impl Iteration) -> Result<(), Failure> {
+        self.give_state_a_head_start(iteration.options())?;
+        solve_on_evidence(iteration, self)?;
+        self.conclude(iteration.options());
+        Ok(())
     }
 
-    /// Sets the rows of the correction to -M P, or for an implicit problem to P.
-    #[cfg_attr(not(debug_assertions), inline(always))]
-    pub fn set_slope_terms(&mut self) {
-        self.set_leading_slope_terms(self.start.len());
-    }
-
-    #[cfg_attr(not(debug_assertions), inline(always))]
-    pub fn set_leading_slope_terms(&mut self, len: usize) {
-        for i in 0..len {
-            for at in groups::<R, F::Lanes>(self.range()) {
-                let term = match D::Form::KIND {
-                    FormKind::Implicit => self.slopes(i, at),
-                    FormKind::MassMatrix => F::Lanes::splat(R::ZERO),
-                    _ if self.problem.context.is_algebraic(i) => F::Lanes::splat(R::ZERO),
-                    _ => self.slopes::<F::Lanes>(i, at).negated(),
-                };
-                term.store(&mut self.stages.correction[i][at..]);
-            }
-        }
-        if D::Form::KIND == FormKind::MassMatrix {
-            self.subtract_mass_terms();
-        }
-    }
-
-    /// The nonzeros of M come column by column, so each variable's slopes are formed once.
-    #[cfg_attr(not(debug_assertions), inline(always))]
-    fn subtract_mass_terms(&mut self) {
-        let (range, inverse_h) = (self.range(), F::Lanes::splat(self.inverse_h));
-        let Stages { formula, increments, slopes, correction, .. } = &mut *self.stages;
-        let (mut formed, mut row) = (usize::MAX, [R::ZERO; W]);
-        self.problem.context.for_each_mass(|i, k, mass| {
-            for at in groups::<R, F::Lanes>(range.clone()) {
-                if formed != k {
-                    let scaled: F::Lanes =
-                        combine_group(&formula.inverse, &increments[k], range.clone(), at);
-                    let known = if L::OFFSET_SLOPES { &slopes[k] } else { &[R::ZERO; W] };
-                    F::Lanes::load(&known[at..])
-                        .plus_product(scaled, inverse_h)
-                        .store(&mut row[at..]);
-                }
-                F::Lanes::load(&correction[i][at..])
-                    .minus_product(Lanes::splat(mass), Lanes::load(&row[at..]))
-                    .store(&mut correction[i][at..]);
-            }
-            formed = k;
-        });
-    }
-
-    /// Adds f at each stage to the rows of the correction; for an implicit problem, replaces
-    /// the slopes there by it.
-    #[cfg_attr(not(debug_assertions), inline(always))]
-    pub fn add_model_terms<const WAY: u8>(&mut self) {
-        let (range, Problem { model, context, .. }) = (self.range(), &mut *self.problem);
-        let Stages { increments, slopes, correction, scratch, times, .. } = &mut *self.stages;
-        context.stats.evaluations += range.len() as u64;
-        let (system, start) = (&model.system, self.start);
-        if const {
-            D::Size::FIXED.is_none()
-                && !(L::OFFSET_SLOPES || D::Form::IS_IMPLICIT)
-                && WAY == CAREFUL
-        } {
-            // With no known part of the slopes, their rows are free.
-            return add_many_rates::<P, L, W>(
-                system, times, start, increments, slopes, scratch, correction,
-            );
-        }
-        add_rates::<P, L, W, WAY>(system, range, times, start, increments, scratch, correction);
-    }
-
-    /// Sets the rows of the correction to f at each stage of an ODE.
-    fn set_model_terms(&mut self) {
-        self.stages.correction.fill([R::ZERO; W]);
-        self.add_model_terms::<CAREFUL>();
-    }
-
-    /// The residual A f - P of a block whose A has no inverse, where P stands for A times the
-    /// slopes.
-    fn singular_residual(&mut self) {
-        self.set_model_terms();
-        for i in 0..self.start.len() {
-            let (rates, mut row) = (self.stages.correction[i], [R::ZERO; W]);
-            combine::<R, R, W>(
-                &self.stages.formula.a,
-                &rates,
-                self.range(),
-                self.range(),
-                &mut row,
-            );
-            self.range().for_each(|j| row[j] -= self.slopes::<R>(i, j));
-            self.stages.correction[i] = row;
-        }
-    }
-
-    /// Finds the slope of an explicit stage. `known` is the slope at the start of the step.
-    pub fn evaluate_explicit(&mut self, known: Option<&[R]>) {
-        let j = self.first;
-        let at_start = j == 0 && self.stages.formula.facts.first_stage_explicit;
-        if !D::Form::IS_ODE {
-            let Stages { scratch: [slope, ..], slopes, times, .. } = &mut *self.stages;
-            let mut slope = self.problem.context.size.temporary(slope, R::ZERO);
-            self.problem.find_slope(times[j], self.start, &mut slope);
-            let context = &self.problem.context;
-            for (i, (row, &slope)) in slopes.iter_mut().zip(&*slope).enumerate() {
-                let reach =
-                    (self.start[i].abs() + context.tolerance.small(i)) * R::from_f32(STEEPEST);
-                let credible = (slope * self.interval.size).abs() <= reach;
-                row[j] = if credible || !context.is_algebraic(i) { slope } else { R::ZERO };
-            }
-        } else if let Some(known) = known.filter(|_| at_start) {
-            self.stages.slopes.iter_mut().zip(known).for_each(|(row, &slope)| row[j] = slope);
-        } else {
-            self.adopt_model_slopes();
-        }
-    }
-
-    fn adopt_model_slopes(&mut self) {
-        self.set_model_terms();
-        let range = self.range();
-        for (slopes, rates) in self.stages.slopes.iter_mut().zip(&*self.stages.correction) {
-            slopes[range.clone()].copy_from_slice(&rates[range.clone()]);
-        }
-    }
-
-    /// Records the solved block's slopes and effort. With `evaluate_again`, leaves the final
+    /// Records the solved block's slopes and effort. If the end [`evaluates_again`], leaves the final
     /// defects in the rows of the correction.
     #[cfg_attr(not(debug_assertions), inline(always))]
-    pub fn conclude(&mut self, evaluate_again: bool) {
-        if evaluate_again {
+    pub fn conclude(&mut self, options: Options) {
+        if !L::STIFFLY_ACCURATE && evaluates_again::<R, D>(&self.stages.formula.facts, options) {
             self.residual();
-        } else if self.block().singular {
-            self.adopt_model_slopes();
-        } else if !L::ONE_BLOCK {
-            for i in 0..self.start.len() {
-                for j in self.range() {
-                    self.stages.slopes[i][j] = self.slopes(i, j);
-                }
-            }
+        } else if const { !L::ONE_BLOCK } {
+            self.record_slopes();
         }
         let effort = &mut self.stages.effort;
         effort.corrections = effort.corrections.max(self.corrections.min(u16::MAX.into()) as u16);
@@ -296,7 +163,7 @@ where
             }
         }
         let Stages {
-            increments, probes, solver, times, trouble, scratch: [state, slope, _], ..
+            increments, probes, systems, times, trouble, scratch: [state, slope, _], ..
         } = &mut *self.stages;
         let mut state = size.temporary(state, R::ZERO);
         let mut slope = size.temporary(slope, R::ZERO);
@@ -313,7 +180,7 @@ where
             }
         }
         let at = Point { time: times[j], state: &state, slope: &slope };
-        if let Some(out) = solver.renew_jacobian(j) {
+        if let Some(out) = systems.renew_jacobian(j) {
             self.problem.model.differentiate(&mut self.problem.context, at, out);
         }
     }
@@ -332,7 +199,7 @@ where
     #[cfg_attr(not(debug_assertions), inline(always))]
     fn factor(&mut self) -> Result<(), Failure> {
         let block = self.block();
-        self.stages.solver.factor(&mut self.problem.context, &self.stages.formula, &block)
+        self.stages.systems.factor(&mut self.problem.context, &self.stages.formula, &block)
     }
 
     #[cfg_attr(not(debug_assertions), inline(always))]
@@ -340,18 +207,21 @@ where
         self.guess == Guess::Blind
     }
 
+    #[inline]
+    fn watches_trouble(&self) -> bool {
+        self.guarded && self.weighing.favours_short_steps(&self.problem.context)
+    }
+
     /// Weighs by where the stages are heading, since a component may start at zero.
     #[cfg_attr(not(debug_assertions), inline(always))]
     fn weigh_by_iterate(&mut self) {
-        let (last, context) = (self.range().end - 1, &mut self.problem.context);
-        let Stages { increments, correction, time_scale, .. } = &*self.stages;
+        let (last, start) = (self.range().end - 1, self.start);
+        let Stages { increments, correction, .. } = &*self.stages;
         let moves = |i: usize| (increments[i][last] + correction[i][last]).abs();
-        time_scale.set(&mut context.tolerance, (self.start, self.interval.size), moves);
-        let round_off = context.tolerance.weigh(self.interval.size, |i| {
-            let reached = self.start[i] + increments[i][last] + correction[i][last];
-            self.start[i].abs().larger(reached.abs())
-        });
-        self.goal = stage_goal(context, self.interval.size, round_off);
+        let reached = |i: usize| (start[i] + increments[i][last] + correction[i][last]).abs();
+        let (context, step) = (&mut self.problem.context, (start, self.interval.size));
+        self.goal =
+            self.weighing.weigh(context, step, moves, |i| start[i].abs().larger(reached(i)));
     }
 
     /// The largest weighted entry of the correction. A NaN may pass for a small one here, but it
@@ -359,10 +229,9 @@ where
     #[cfg_attr(not(debug_assertions), inline(always))]
     fn correction_size(&self) -> R {
         let mut largest = F::Lanes::splat(R::ZERO);
-        let weights = &self.problem.context.tolerance.weights;
-        for (i, (row, &weight)) in self.stages.correction.iter().zip(&**weights).enumerate() {
-            let weight =
-                if P::SENSITIVITIES > 0 { weight * self.sensitivity_weight(i) } else { weight };
+        let weights = self.problem.context.tolerance.weights();
+        for (i, (row, &weight)) in self.stages.correction.iter().zip(weights).enumerate() {
+            let weight = self.amended_weight(i, weight);
             let mut most = F::Lanes::splat(R::ZERO);
             for (k, at) in groups::<R, F::Lanes>(self.range()).enumerate() {
                 let size = F::Lanes::load(&row[at..]).absolute();
@@ -374,7 +243,7 @@ where
     }
 }
 
-impl<R, P, K, F, L, const W: usize> Sealed for StageEquations<'_, R, P, K, F, L, W>
+impl<R, P, K, F, L, G, const W: usize> Sealed for StageEquations<'_, R, P, K, F, L, G, W>
 where
     R: Real,
     P: System<Real = R>,
@@ -383,7 +252,8 @@ where
 {
 }
 
-impl<R, D, P, K, F, L, const W: usize> StepEquations<R> for StageEquations<'_, R, P, K, F, L, W>
+impl<R, D, P, K, F, L, G, const W: usize> StepEquations<R>
+    for StageEquations<'_, R, P, K, F, L, G, W>
 where
     R: Real,
     D: Shape<R>,
@@ -391,14 +261,11 @@ where
     K: Matrix,
     F: Decoupled<R, D, W>,
     L: Plan,
+    G: Weighing<R, D>,
 {
     #[cfg_attr(not(debug_assertions), inline(always))]
     fn goal(&self) -> Goal<R> {
-        // At a higher index iterations fail on smooth models too, when the step is short.
-        match self.problem.context.tolerance.highest_index {
-            1 if self.guarded => self.goal.after(self.stages.trouble),
-            _ => self.goal,
-        }
+        if self.watches_trouble() { self.goal.after(self.stages.trouble) } else { self.goal }
     }
 
     #[cfg_attr(not(debug_assertions), inline(always))]
@@ -411,14 +278,7 @@ where
             // update, they cost shuffles, and on some processors 512-bit ones that lower the clock rate.
             core::hint::black_box(&mut self.stages.increments);
         }
-        self.set_slope_terms();
-        if const { P::SENSITIVITIES > 0 } {
-            if self.add_branchless_model_terms() {
-                return;
-            }
-            self.set_slope_terms();
-        }
-        self.add_model_terms::<CAREFUL>();
+        self.set_defects();
     }
 
     #[cfg_attr(not(debug_assertions), inline(always))]
@@ -432,22 +292,22 @@ where
 
     #[cfg_attr(not(debug_assertions), inline(always))]
     fn linearise_lazily(&mut self) -> Result<bool, Failure> {
-        if self.stages.solver.wants_jacobian() {
+        if self.stages.systems.wants_jacobian() {
             self.differentiate();
         }
-        if !self.stages.solver.is_factored_for(self.interval.size) {
+        if !self.stages.systems.renewal.is_factored_for(self.interval.size) {
             self.factor()?;
         }
-        Ok(self.stages.solver.is_fresh())
+        Ok(self.stages.systems.is_fresh())
     }
 
     #[cfg_attr(not(debug_assertions), inline(always))]
     fn solve(&mut self) -> Result<R, Failure> {
         let block = self.block();
         self.note_residual();
-        let Stages { solver, formula, correction, .. } = &mut *self.stages;
+        let Stages { systems, formula, correction, .. } = &mut *self.stages;
         self.problem.context.stats.iterations += 1;
-        solver.solve::<L>(&self.problem.context, formula, &block, correction)?;
+        systems.solve::<L>(&self.problem.context, formula, &block, correction)?;
         if self.weighs_by_iterate() {
             self.weigh_by_iterate();
         }
@@ -487,9 +347,7 @@ where
             true => Norm::Max.of(self.start.len(), |i| self.start[i]) * R::from_f32(roundings),
             false => R::ZERO,
         };
-        let followed = context
-            .differential_rows()
-            .filter(|_| context.tolerance.highest_index == 1 && self.guarded);
+        let followed = context.differential_rows().filter(|_| self.watches_trouble());
         let len = followed.unwrap_or(0);
         let (increments, correction) = (&increments[..len], &correction[..len]);
         let (start, atol) = (&self.start[..len], &context.tolerance.atol[..len]);

@@ -1,13 +1,14 @@
 //! The choice of a tableau's stepper, by whether it has anything to solve.
 
-use super::explicit::Explicit;
-use super::polynomial::Polynomial;
-use super::runge_kutta::{RungeKutta, Source, TableauStepper};
-use super::stepper::{Interval, Profile, Start, StepMatrix, Stepper};
+use super::{RungeKutta, Source};
 use crate::error::Failure;
 use crate::iteration::matrix::Matrix;
 use crate::iteration::{Iteration, Options};
 use crate::linalg::size::Allocator;
+use crate::method::explicit::Explicit;
+use crate::method::polynomial::Polynomial;
+use crate::method::stepper::{Interval, Profile, Start, StepMatrix, Stepper};
+use crate::method::tableau_stepper::TableauStepper;
 use crate::problem::context::Context;
 use crate::problem::system::{Form, Shape, System};
 use crate::problem::{Norm, Problem};
@@ -79,12 +80,12 @@ impl<R: Real, D: Shape<R>, K: Matrix, T: Source<S>, const S: usize>
         context: &Context<R, D>,
         allocator: &mut Allocator,
     ) {
-        by_structure!(self, it => it.load(scheme), it => it.stages.load(scheme, context, allocator))
+        by_structure!(self, it => it.load(scheme), it => it.core.stages.load(scheme, context, allocator))
     }
 
     #[inline]
     pub fn facts(&self) -> &Facts {
-        by_structure!(self, it => &it.facts, it => &it.stages.formula.facts)
+        by_structure!(self, it => &it.facts, it => &it.core.stages.formula.facts)
     }
 
     /// The kind of the block of stages that begins at `first`, and one past its last stage.
@@ -93,7 +94,7 @@ impl<R: Real, D: Shape<R>, K: Matrix, T: Source<S>, const S: usize>
         by_structure!(
             self,
             _ => (StageKind::Explicit, first + 1),
-            it => (it.stages.formula.kind[first], it.stages.formula.block_end[first].into()),
+            it => (it.core.stages.formula.kind[first], it.core.stages.formula.block_end[first].into()),
         )
     }
 }

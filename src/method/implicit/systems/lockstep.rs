@@ -3,13 +3,14 @@
 //! One real and three complex systems fill the four lanes of a vector register, so all of them
 //! cost what one does, and share a sparse matrix's index work.
 
-use super::Plan;
-use super::linear::{Block, Decoupled};
-use super::rows::{combine, combine_group};
+use super::{Block, Decoupled};
 use crate::error::Failure;
 use crate::linalg::entry::{Complex, Entry};
 use crate::linalg::layout::Layout;
 use crate::linalg::size::{Allocator, Size};
+use crate::method::implicit::Plan;
+use crate::method::implicit::formula::load_columns;
+use crate::method::implicit::rows::{combine, combine_group};
 use crate::problem::context::{Context, Linearisation};
 use crate::problem::system::{Factors, Scratch, Shape};
 use crate::scalar::lanes::dispatch::widest;
@@ -38,21 +39,9 @@ const fn place(k: usize) -> usize {
 }
 
 impl<R: Real, D: Shape<R>> Lockstep<R, D> {
-    /// Room for the systems, which [`Lockstep::load`] must fill.
-    #[cfg_attr(not(debug_assertions), inline(always))]
-    pub fn blank(context: &Context<R, D>, allocator: &mut Allocator) -> Self {
-        Self {
-            to_modes: [const { [R::ZERO; WIDTH] }; WIDTH],
-            from_modes: [const { [R::ZERO; WIDTH] }; WIDTH],
-            eigenvalues: Entry::<R>::zero(),
-            factors: context.layout.factors(allocator),
-            scratch: context.size.scratch(Entry::<R>::zero(), allocator),
-        }
-    }
-
     /// Takes the modes of a scheme with one real eigenvalue. Spare lanes repeat that one.
     pub fn load<const S: usize>(&mut self, scheme: &Scheme<Coefficient, S>) {
-        super::formula::load_columns(&mut self.from_modes, &scheme.transform);
+        load_columns(&mut self.from_modes, &scheme.transform);
         for (j, column) in self.to_modes.iter_mut().enumerate().take(S) {
             *column = [R::ZERO; WIDTH];
             for (k, row) in scheme.transform_inverse.iter().enumerate() {
@@ -71,6 +60,17 @@ impl<R: Real, D: Shape<R>> Lockstep<R, D> {
 impl<R: Real, D: Shape<R>> Decoupled<R, D, WIDTH> for Lockstep<R, D> {
     type Lanes = R::Four;
     const PER_BLOCK: bool = true;
+
+    #[cfg_attr(not(debug_assertions), inline(always))]
+    fn blank(context: &Context<R, D>, allocator: &mut Allocator) -> Self {
+        Self {
+            to_modes: [const { [R::ZERO; WIDTH] }; WIDTH],
+            from_modes: [const { [R::ZERO; WIDTH] }; WIDTH],
+            eigenvalues: Entry::<R>::zero(),
+            factors: context.layout.factors(allocator),
+            scratch: context.size.scratch(Entry::<R>::zero(), allocator),
+        }
+    }
 
     #[inline(never)]
     fn factor(

@@ -1,13 +1,15 @@
 //! The storage seam: which entries of a square matrix are kept, and how it is factorised.
 
+pub(crate) mod factor_set;
+
 use core::ops::Range;
 
 use super::entry::Entry;
-use super::factor_set::FactorSet;
 use super::presence::Presence;
 use super::size::{Allocator, Buffer, Size};
 use crate::error::Failure;
 use crate::scalar::Real;
+use factor_set::FactorSet;
 
 /// A stored position of a matrix. `slot` indexes [`Layout::Values`].
 #[derive(Clone, Copy)]

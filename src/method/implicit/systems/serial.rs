@@ -3,16 +3,15 @@
 
 use core::array;
 
-use super::formula::load_columns;
-use super::linear::{Block, Decoupled};
-use super::rows::combine;
-use super::{Plan, Stages};
+use super::{Block, Decoupled};
 use crate::error::Failure;
-use crate::iteration::matrix::Matrix;
 use crate::linalg::entry::Parts;
-use crate::linalg::factor_set::FactorSet;
 use crate::linalg::layout::Layout;
+use crate::linalg::layout::factor_set::FactorSet;
 use crate::linalg::size::{Allocator, Size};
+use crate::method::implicit::Plan;
+use crate::method::implicit::formula::load_columns;
+use crate::method::implicit::rows::combine;
 use crate::problem::context::{Context, Linearisation};
 use crate::problem::system::{Scratch, Shape};
 use crate::scalar::{Coefficient, Lanes, Real};
@@ -47,25 +46,7 @@ pub struct Serial<R: Real, D: Shape<R>, const S: usize> {
 }
 
 impl<R: Real, D: Shape<R>, const S: usize> Serial<R, D, S> {
-    /// No systems yet: [`Serial::load`] makes them.
-    #[inline]
-    pub fn blank(context: &Context<R, D>, allocator: &mut Allocator) -> Self {
-        Self {
-            to_modes: [const { [R::ZERO; S] }; S],
-            from_modes: [const { [R::ZERO; S] }; S],
-            modal: [const { [R::ZERO; S] }; S],
-            factor_set: FactorSet::blank(&context.layout, allocator),
-            systems: [System::None; S],
-            mode: [Mode::Real; S],
-            same_as: [0; S],
-            singular: [false; S],
-            triangular: true,
-            real: array::from_fn(|_| context.size.scratch(R::ZERO, allocator)),
-            complex: context.size.scratch([[R::ZERO]; 2], allocator),
-        }
-    }
-
-    fn load(
+    pub fn load(
         &mut self,
         scheme: &Scheme<Coefficient, S>,
         context: &Context<R, D>,
@@ -182,29 +163,25 @@ impl<R: Real, D: Shape<R>, const S: usize> Serial<R, D, S> {
     }
 }
 
-impl<R: Real, D: Shape<R>, K: Matrix, const S: usize> Stages<R, D, K, Serial<R, D, S>, S> {
-    /// Stages that [`Stages::load`] must complete.
-    #[inline]
-    pub fn blank(context: &Context<R, D>, allocator: &mut Allocator) -> Self {
-        Self::new(|allocator| Serial::blank(context, allocator), context, allocator)
-    }
-
-    #[inline(never)]
-    pub fn load(
-        &mut self,
-        scheme: &Scheme<Coefficient, S>,
-        context: &Context<R, D>,
-        allocator: &mut Allocator,
-    ) {
-        self.formula.load(scheme);
-        if let Some(shared) = self.solver.shared.get_mut() {
-            shared.systems.load(scheme, context, allocator);
-        }
-    }
-}
-
 impl<R: Real, D: Shape<R>, const S: usize> Decoupled<R, D, S> for Serial<R, D, S> {
     type Lanes = R;
+
+    #[inline]
+    fn blank(context: &Context<R, D>, allocator: &mut Allocator) -> Self {
+        Self {
+            to_modes: [const { [R::ZERO; S] }; S],
+            from_modes: [const { [R::ZERO; S] }; S],
+            modal: [const { [R::ZERO; S] }; S],
+            factor_set: FactorSet::blank(&context.layout, allocator),
+            systems: [System::None; S],
+            mode: [Mode::Real; S],
+            same_as: [0; S],
+            singular: [false; S],
+            triangular: true,
+            real: array::from_fn(|_| context.size.scratch(R::ZERO, allocator)),
+            complex: context.size.scratch([[R::ZERO]; 2], allocator),
+        }
+    }
 
     #[inline]
     fn factor(

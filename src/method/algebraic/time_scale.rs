@@ -4,7 +4,7 @@
 //! nanoseconds would switch error control off, and hours would ask for the impossible.
 
 use crate::problem::Norm;
-use crate::problem::system::{Form, Shape};
+use crate::problem::system::Shape;
 use crate::problem::tolerance::Tolerance;
 use crate::scalar::{Lanes, Real, fast_log};
 
@@ -45,26 +45,13 @@ impl<R: Real> TimeScale<R> {
         self.under_way = previous.is_some();
 
         let room = LOOSEST / tolerance.relative_accuracy(start).to_f32();
-        let units = if tolerance.highest_index > 2 { fast_log::root(room, 2) } else { room };
+        let units = if tolerance.highest_index() > 2 { fast_log::root(room, 2) } else { room };
         self.units = R::from_f32(units.clamp(UNITS[0], UNITS[1]));
     }
 
     /// Sets the unit from how far each variable `moves` from `start` in a step of size `h`.
-    /// Only an index above 1 needs it.
-    #[cfg_attr(not(debug_assertions), inline(always))]
-    pub fn set<D: Shape<R>>(
-        &self,
-        tolerance: &mut Tolerance<R, D>,
-        step: (&[R], R),
-        moves: impl Fn(usize) -> R,
-    ) {
-        if const { !D::Form::IS_ODE } && tolerance.highest_index > 1 {
-            self.measure(tolerance, step, moves);
-        }
-    }
-
     #[inline(never)]
-    fn measure<D: Shape<R>>(
+    pub fn set<D: Shape<R>>(
         &self,
         tolerance: &mut Tolerance<R, D>,
         (start, h): (&[R], R),

@@ -4,25 +4,27 @@
 //! X ← -ξ settles one more group, whatever the guess (Bulatov). The residual need not fall before
 //! the last sweep, so none but that one is judged.
 
-use super::equations::StageEquations;
-use super::linear::Decoupled;
-use super::{Plan, Stages};
 use crate::error::Failure;
 use crate::iteration::StepEquations;
 use crate::iteration::matrix::Matrix;
 use crate::linalg::size::Size;
+use crate::method::implicit::equations::StageEquations;
+use crate::method::implicit::systems::Decoupled;
+use crate::method::implicit::weighing::Weighing;
+use crate::method::implicit::{Plan, Stages};
 use crate::problem::evaluator::Point;
 use crate::problem::system::System;
 use crate::problem::{Norm, Problem};
 use crate::scalar::Real;
 
-impl<R, P, K, F, L, const W: usize> StageEquations<'_, R, P, K, F, L, W>
+impl<R, P, K, F, L, G, const W: usize> StageEquations<'_, R, P, K, F, L, G, W>
 where
     R: Real,
     P: System<Real = R>,
     K: Matrix,
     F: Decoupled<R, P::Shape, W>,
     L: Plan,
+    G: Weighing<R, P::Shape>,
 {
     /// Makes `count` sweeps, and checks that they solved the equations.
     pub fn iterate_fixed_point(&mut self, count: u32) -> Result<(), Failure> {
@@ -75,7 +77,7 @@ where
             });
         }
         let dominates = |i: usize| passed[i] > context.tolerance.allowed(i, self.start[i].abs());
-        context.tolerance.round_off_dominates = (0..passed.len()).any(dominates);
+        context.tolerance.note_round_off((0..passed.len()).any(dominates));
     }
 
     /// One more sweep would change stage `j` by its residual.
