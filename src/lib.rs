@@ -87,9 +87,9 @@ pub mod prelude {
         SemiExplicit, SplitOde, Vary,
     };
     pub use crate::scalar::Scalar;
-    #[cfg(feature = "alloc")]
-    pub use crate::solver::Trajectory;
     pub use crate::solver::{Crossing, Event, Events, ParametricEvents, Response, Solver, Stop};
+    #[cfg(feature = "alloc")]
+    pub use crate::solver::{LargeEvents, Trajectory};
     pub use crate::tableau;
     pub use crate::tableau::{Gauss, RadauIIA, Tableau};
 }

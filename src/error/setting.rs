@@ -49,6 +49,8 @@ pub enum Setting {
     Trajectory,
     /// The component or the amount of a dose.
     Dose,
+    /// The times of a model's schedule.
+    Schedule,
 }
 
 impl Setting {
@@ -101,6 +103,9 @@ impl Setting {
             }
             Self::Dose => {
                 "`add_to_state` needs a finite amount, and a component that is not algebraic"
+            }
+            Self::Schedule => {
+                "a `schedule` needs finite times in increasing order, and a forward run"
             }
             Self::OutputLength => "the output slice must have the length of the state",
         }

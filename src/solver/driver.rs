@@ -77,7 +77,12 @@ where
     /// Whether a step or an event lies between here and `target`.
     #[cfg_attr(not(debug_assertions), inline(always))]
     pub(super) fn is_short_of(&mut self, target: R) -> bool {
-        self.time() != target || self.extras.events().is_pending()
+        self.time() != target || self.has_pending_event()
+    }
+
+    #[inline]
+    fn has_pending_event(&mut self) -> bool {
+        self.extras.events().is_pending(self.problem.model.system.model(), self.clock.time())
     }
 
     /// The number of steps that a call may take.
@@ -119,7 +124,7 @@ where
     /// its end. Returns the one that stops the call, if any.
     #[cfg_attr(not(debug_assertions), inline(always))]
     pub(super) fn proceed(&mut self, target: R) -> Result<Option<Event>, Error> {
-        if self.time() != target && !self.extras.events().is_pending() {
+        if self.time() != target && !self.has_pending_event() {
             if X::Events::ON && !target.is_finite() && self.time().abs() > R::MAX.sqrt() {
                 return Err(self.error(Cause::Unsuitable(
                     "no event has stopped the run toward an infinite time; check that a condition \

@@ -2,8 +2,11 @@
 
 use super::Builder;
 use super::breaks::{BreakPoints, Schedule};
-use super::events::{Crossing, Detect, Detector, Events};
+use super::events::{Crossing, Detect, Detector, Events, Tracker};
+#[cfg(feature = "alloc")]
+use super::events::{LargeDetector, LargeEvents};
 use super::guard::{Components, Guard, NonNegative};
+use crate::linalg::size::Const;
 use crate::problem::System;
 use crate::problem::system::Sealed;
 use crate::scalar::Real;
@@ -57,6 +60,8 @@ pub trait ExtrasFor<P: System>: Sealed + Sized {
     #[doc(hidden)]
     fn events(&mut self) -> &mut Self::Events;
     #[doc(hidden)]
+    fn events_and_guard(&mut self) -> (&mut Self::Events, &Self::Guard);
+    #[doc(hidden)]
     fn breaks(&mut self) -> &mut Self::Breaks;
     #[doc(hidden)]
     fn guard(&self) -> &Self::Guard;
@@ -74,6 +79,10 @@ impl<P: System, E: Detect<P>, B: Schedule<P::Real>, G: Guard> ExtrasFor<P> for E
     #[cfg_attr(not(debug_assertions), inline(always))]
     fn events(&mut self) -> &mut E {
         &mut self.events
+    }
+    #[inline]
+    fn events_and_guard(&mut self) -> (&mut E, &G) {
+        (&mut self.events, &self.guard)
     }
     #[cfg_attr(not(debug_assertions), inline(always))]
     fn breaks(&mut self) -> &mut B {
@@ -94,13 +103,29 @@ impl<R: Real, P: System<Real = R>, M, I, C, E, B, G> Builder<P, M, I, C, Extras<
     /// example.
     #[inline]
     pub fn events<const K: usize>(
-        self,
+        mut self,
         crossings: [Crossing; K],
     ) -> Builder<P, M, I, C, Extras<Detector<K, R>, B, G>>
     where
         P::Model: Events<K, R>,
     {
-        let events = Detector::new(crossings);
+        let events = Tracker::new(Const, &crossings, &mut self.setup.allocator);
+        self.map_extras(|Extras { breaks, guard, .. }| Extras { events, breaks, guard })
+    }
+
+    /// Watches the model's [`LargeEvents`], which has as many conditions as there are `crossings`.
+    /// See there for an example. Needs the feature `alloc`.
+    #[cfg(feature = "alloc")]
+    pub fn large_events(
+        mut self,
+        crossings: impl AsRef<[Crossing]>,
+    ) -> Builder<P, M, I, C, Extras<LargeDetector<R>, B, G>>
+    where
+        P::Model: LargeEvents<R>,
+    {
+        let crossings = crossings.as_ref();
+        let count = crate::linalg::size::Dynamic(crossings.len());
+        let events = Tracker::new(count, crossings, &mut self.setup.allocator);
         self.map_extras(|Extras { breaks, guard, .. }| Extras { events, breaks, guard })
     }
 

@@ -35,6 +35,8 @@ pub use choice::{Chosen, IntoControl, Unset};
 #[cfg(feature = "std")]
 pub use csv::Csv;
 pub use events::{Crossing, Detector, Event, Events, ParametricEvents, Response};
+#[cfg(feature = "alloc")]
+pub use events::{LargeDetector, LargeEvents};
 pub use extras::{Extras, ExtrasFor, Off};
 pub use guard::{Components, NonNegative};
 pub use inputs::{IntoRows, IntoVector, PerComponent};

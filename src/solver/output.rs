@@ -156,6 +156,10 @@ where
             self.solver.advance_to(time)?;
         }
         let mut budget = self.solver.budget(time);
+        if time == self.solver.time() && self.stop.is_none() && self.solver.is_short_of(time) {
+            // A sample at the time of a jump shows the state after it, at the start too.
+            self.stop = Some(self.solver.advance_to(time)?).filter(|&stop| stop != Stop::Reached);
+        }
         while !self.in_order(time, self.solver.time()) {
             if self.stop.is_some() {
                 return Ok(None);

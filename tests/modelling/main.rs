@@ -10,10 +10,12 @@ mod methods;
 mod allocations;
 #[path = "../support/closeness.rs"]
 mod closeness;
+mod doses;
 mod events;
 mod guard;
 mod inputs;
 mod interoperation;
+mod large_events;
 mod output;
 mod rig;
 mod sweeps;

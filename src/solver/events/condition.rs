@@ -13,6 +13,8 @@ pub struct Condition<R> {
     crossing: Crossing,
     /// The latest value.
     value: R,
+    /// The value shortly before the latest event of any condition.
+    pub approach: R,
     /// The side of zero that the condition is on: ±1, or 0 until it first leaves zero.
     side: R,
     /// Set from an event until the condition is clear of that zero.
@@ -62,6 +64,7 @@ impl<R: Real> Condition<R> {
         Self {
             crossing,
             value,
+            approach: R::ZERO,
             side,
             mask: None,
             fired_at,

@@ -1,10 +1,11 @@
 //! The solver's side of events: stopping at one, applying it, and going on.
 
-use core::array;
-
 use super::condition::{Condition, Departure};
-use super::search::{Change, Conditions, Detector, Finding, Path};
-use super::{Event, Events, Response};
+use super::count::Count;
+use super::schedule::Progress;
+use super::search::Finding;
+use super::tracker::{Change, Tracker};
+use super::{Event, Response};
 use crate::control::StepControl;
 use crate::error::{Cause, Setting};
 use crate::iteration::Iteration;
@@ -22,13 +23,16 @@ use crate::solver::{ExtrasFor, Off, Solver, Status, check_dense};
 /// dense output would swamp the motion between the two.
 const MOST_GAPS: f32 = 1024.0;
 
+/// The most entries of a schedule at one time. A `respond` that keeps adding one would never end.
+const MOST_TIES: usize = 10_000;
+
 /// What the driver asks of events. The defaults stand for none.
 pub trait Detect<P: System>: Sized {
     const ON: bool = false;
 
     /// Whether an event at the current time is yet to be reported.
     #[cfg_attr(not(debug_assertions), inline(always))]
-    fn is_pending(&self) -> bool {
+    fn is_pending(&self, _model: &P::Model, _time: P::Real) -> bool {
         false
     }
 
@@ -59,27 +63,32 @@ pub trait Detect<P: System>: Sized {
 
 impl<P: System> Detect<P> for Off {}
 
-impl<R: Real, P: System<Real = R, Model: Events<K, R>>, const K: usize> Detect<P>
-    for Detector<K, R>
-{
+impl<R: Real, P: System<Real = R>, Z: Count<P::Model, R>> Detect<P> for Tracker<Z, R> {
     const ON: bool = true;
 
-    fn is_pending(&self) -> bool {
-        self.conditions.iter().any(|condition| condition.pending)
+    fn is_pending(&self, model: &P::Model, time: R) -> bool {
+        self.search.conditions.iter().any(|condition| condition.pending)
+            || self.progress.due(Z::schedule(model), time).is_some()
     }
 
     fn disturb(&mut self, state_too: bool) {
         self.change = self.change.max(if state_too { Change::State } else { Change::Model });
+        self.progress.distrust();
     }
 
     fn reset(&mut self) {
         self.clear();
+        self.progress = Progress::NONE;
     }
 
     fn step<M: Method, I: Iteration, C: StepControl<R>, X: ExtrasFor<P, Events = Self>>(
         solver: &mut Solver<P, M, I, C, X>,
         stop: R,
     ) -> Result<(), crate::Error> {
+        let stop = solver.keep_to_schedule(stop).map_err(|cause| solver.error(cause))?;
+        if solver.conditions().is_empty() {
+            return solver.step(stop);
+        }
         solver.resume_watch(stop > solver.time()).map_err(|cause| solver.error(cause))?;
         solver.step(stop)?;
         solver.go_back_to_event().map_err(|cause| solver.error(cause))
@@ -88,19 +97,12 @@ impl<R: Real, P: System<Real = R, Model: Events<K, R>>, const K: usize> Detect<P
     fn deliver<M: Method, I: Iteration, C: StepControl<R>, X: ExtrasFor<P, Events = Self>>(
         solver: &mut Solver<P, M, I, C, X>,
     ) -> Result<Option<Event>, Cause> {
-        for index in 0..K {
-            let condition = &mut solver.extras.events().conditions[index];
-            if !condition.pending {
-                continue;
-            }
-            if condition.take_chatter() {
-                return Err(Cause::Chatter { event: index });
-            }
-            condition.pending = false;
-            let longest = condition.gap * R::from_f32(MOST_GAPS);
-            solver.clock.size = solver.clock.size.map(|size| size.min(longest));
-            let event = Event { index, rising: condition.rose };
-            if solver.apply(event)? == Response::Stop {
+        let mut ties = 0;
+        while let Some(event) = solver.next_event()? {
+            ties += usize::from(event.index >= solver.conditions().len());
+            if ties > MOST_TIES {
+                return Err(Cause::Chatter { event: event.index });
+            } else if solver.apply(event)? == Response::Stop {
                 return Ok(Some(event));
             }
         }
@@ -108,73 +110,137 @@ impl<R: Real, P: System<Real = R, Model: Events<K, R>>, const K: usize> Detect<P
     }
 }
 
-impl<R, P, M, I, C, X, const K: usize> Solver<P, M, I, C, X>
+impl<R, P, M, I, C, X, Z> Solver<P, M, I, C, X>
 where
     R: Real,
-    P: System<Real = R, Model: Events<K, R>>,
+    P: System<Real = R>,
     M: Method,
     I: Iteration,
     C: StepControl<R>,
-    X: ExtrasFor<P, Events = Detector<K, R>>,
+    X: ExtrasFor<P, Events = Tracker<Z, R>>,
+    Z: Count<P::Model, R>,
 {
+    #[inline]
+    pub(super) fn conditions(&mut self) -> &mut [Condition<R>] {
+        &mut self.extras.events().search.conditions
+    }
+
+    /// Where a step toward `stop` must end at the latest.
+    #[inline]
+    fn keep_to_schedule(&mut self, stop: R) -> Result<R, Cause> {
+        let (now, times) = (self.time(), Z::schedule(self.problem.model.system.model()));
+        if stop < now && !times.is_empty() {
+            return Err(Cause::Invalid(Setting::Schedule));
+        }
+        let progress = &mut self.extras.events().progress;
+        progress.check(times)?;
+        Ok(progress.next(times, now).map_or(stop, |(_, time)| time.min(stop)))
+    }
+
+    /// Takes the first of the events at the current time.
+    fn next_event(&mut self) -> Result<Option<Event>, Cause> {
+        let Tracker { search, progress, .. } = self.extras.events();
+        let count = search.conditions.len();
+        if let Some((index, condition)) =
+            search.conditions.iter_mut().enumerate().find(|it| it.1.pending)
+        {
+            if condition.take_chatter() {
+                return Err(Cause::Chatter { event: index });
+            }
+            condition.pending = false;
+            let longest = condition.gap * R::from_f32(MOST_GAPS);
+            self.clock.size = self.clock.size.map(|size| size.min(longest));
+            return Ok(Some(Event { index, rising: condition.rose }));
+        }
+        let times = Z::schedule(self.problem.model.system.model());
+        progress.check(times)?;
+        let Some(position) = progress.due(times, self.clock.time()) else { return Ok(None) };
+        self.go_back_to(self.time())?;
+        Ok(Some(Event { index: count + position, rising: true }))
+    }
+
+    /// Shows `visit` each condition with its position, its value at the current state, and its time
+    /// derivative there if that is asked for.
+    #[inline(never)]
+    pub(super) fn visit_conditions(
+        &mut self,
+        with_rates: bool,
+        visit: &mut dyn FnMut(usize, &mut Condition<R>, [R; 2]),
+    ) {
+        if with_rates {
+            self.find_slope()
+        } else {
+            self.leave_step()
+        }
+        let (time, [state, slope]) = (self.clock.time(), &self.origin);
+        let (context, evaluator) = (&self.problem.context, &mut self.problem.model);
+        let (model, len) = (evaluator.system.model(), context.block_len());
+        let Tracker { count, search, samples, duals, .. } = self.extras.events();
+        let mut values = count.temporary(&mut samples[0], R::ZERO);
+        let mut rates = count.temporary(duals, R::ZERO.into());
+        Z::conditions(model, time, &state[..len], &mut values);
+        if with_rates {
+            let mut moving = context.size.temporary(&mut evaluator.duals[0], R::ZERO.into());
+            (0..len).for_each(|i| moving[i] = tangent(state[i], slope[i]));
+            Z::conditions(model, tangent(time, R::ONE), &moving[..len], &mut rates);
+        }
+        for (i, condition) in search.conditions.iter_mut().enumerate() {
+            visit(i, condition, [values[i], derivative(rates[i])]);
+        }
+    }
+
+    /// Takes the conditions' values anew, after a correction of the state.
+    pub(super) fn correct_conditions(&mut self) {
+        let time = self.time();
+        self.visit_conditions(false, &mut |_, condition, [value, _]| {
+            condition.correct(time, value)
+        });
+    }
+
     /// Finds each condition's side anew, if anything but a step has happened to it.
     fn resume_watch(&mut self, forward: bool) -> Result<(), Cause> {
-        let detector = self.extras.events();
-        let change = core::mem::replace(&mut detector.change, Change::Nothing);
-        let reversed = core::mem::replace(&mut detector.forward, forward) != forward;
-        let approach = detector.approach.take();
+        let tracker = self.extras.events();
+        let change = core::mem::replace(&mut tracker.change, Change::Nothing);
+        let reversed = core::mem::replace(&mut tracker.forward, forward) != forward;
+        let approach = tracker.search.approach.take();
         if change == Change::Nothing && !reversed {
             return Ok(());
         }
-        self.extras.events().kinked = true;
-        let values = self.model().conditions(self.time(), self.state());
-        let conditions = &self.extras.events().conditions;
-        let at_zero = (0..K).any(|i| conditions[i].is_at_zero(values[i]));
-        let departures: [_; K] = match approach {
-            _ if reversed || !at_zero => [Departure::Reversed; K],
-            _ if change == Change::State => {
-                self.rates().map(|rate| Departure::Jumped(if forward { rate } else { -rate }))
-            }
-            Some(then) => {
-                let now = self.at(then.time);
-                array::from_fn(|i| Departure::Onward {
-                    mirrored: now[i] * then.values[i] < R::ZERO,
-                })
-            }
-            None => [Departure::Onward { mirrored: false }; K],
-        };
+        tracker.search.kinked = true;
+        let mut at_zero = false;
+        self.visit_conditions(false, &mut |_, it, [value, _]| at_zero |= it.is_at_zero(value));
+        let departs = at_zero && !reversed;
+        let jumped = departs && change == Change::State;
+        let approach = approach.filter(|_| departs && !jumped);
+        if let Some(time) = approach {
+            self.compare_approach(time);
+        }
         let mut outcome = Ok(());
-        for (i, condition) in self.extras.events().conditions.iter_mut().enumerate() {
+        self.visit_conditions(jumped, &mut |i, condition, [value, rate]| {
+            let rate = if forward { rate } else { -rate };
             // A bounce too small to resolve would be reflected the wrong way, through the floor.
             if core::mem::take(&mut condition.doubtful)
-                && condition.is_at_zero(values[i])
-                && matches!(departures[i], Departure::Jumped(rate) if condition.is_opposed_by(-rate))
+                && condition.is_at_zero(value)
+                && jumped
+                && condition.is_opposed_by(-rate)
             {
                 outcome = Err(Cause::Chatter { event: i });
             }
-            condition.resume(values[i], departures[i]);
-        }
+            let mirrored = approach.is_some() && condition.approach < R::ZERO;
+            let departure = match (departs, jumped) {
+                (false, _) => Departure::Reversed,
+                (true, true) => Departure::Jumped(rate),
+                (true, false) => Departure::Onward { mirrored },
+            };
+            condition.resume(value, departure);
+        });
         outcome
-    }
-
-    /// The time derivatives of the conditions at the current state.
-    pub(super) fn rates(&mut self) -> [R; K] {
-        self.find_slope();
-        let at = Point { time: self.time(), state: &self.origin[0], slope: &self.origin[1] };
-        let (context, evaluator) = (&self.problem.context, &mut self.problem.model);
-        let mut state = context.size.temporary(&mut evaluator.duals[0], tangent(R::ZERO, R::ZERO));
-        let state = &mut state[..context.block_len()];
-        state.iter_mut().enumerate().for_each(|(i, x)| *x = tangent(at.state[i], at.slope[i]));
-        evaluator.system.model().conditions(tangent(at.time, R::ONE), state).map(derivative)
     }
 
     fn go_back_to_event(&mut self) -> Result<(), Cause> {
         let Some(&interval) = self.steps.interval() else { return Ok(()) };
-        let mut detector = self.extras.events().clone();
         let (start, end) = (interval.start, self.time());
-        let finding = detector.search(Path { start, end, conditions: &mut *self });
-        *self.extras.events() = detector;
-        match finding {
+        match self.search_step(start, end) {
             Finding::Nothing => Ok(()),
             Finding::Undefined { after, index } => {
                 self.go_back_to(after)?;
@@ -185,9 +251,7 @@ where
                 self.sharpen_event();
                 if !FormOf::<R, P::Shape>::IS_ODE {
                     self.refresh()?;
-                    let values = self.model().conditions(time, self.state());
-                    let conditions = self.extras.events().conditions.iter_mut();
-                    conditions.zip(values).for_each(|(c, value)| c.correct(time, value));
+                    self.correct_conditions();
                 }
                 self.doubt_quick_returns(end - start);
                 Ok(())
@@ -198,12 +262,11 @@ where
     /// Checks against the model each event that recurs within a step of the signed `size`.
     fn doubt_quick_returns(&mut self, size: R) {
         let is_quick = |condition: &Condition<R>| condition.pending && condition.gap < size.abs();
-        if self.extras.events().conditions.iter().any(is_quick) {
-            let rates = self.rates();
-            for (condition, rate) in self.extras.events().conditions.iter_mut().zip(rates) {
+        if self.conditions().iter().any(is_quick) {
+            self.visit_conditions(true, &mut |_, condition, [_, rate]| {
                 condition.doubtful =
                     is_quick(condition) && condition.is_opposed_by(rate * size.signum());
-            }
+            });
         }
     }
 
@@ -232,12 +295,15 @@ where
             0 => self.jump(event)?,
             _ => self.jump_with_sensitivities(event)?,
         };
+        if event.index >= self.conditions().len() {
+            self.extras.events().progress.note_given(time);
+        }
         self.extras.events().change = Change::Model.max(self.extras.events().change);
         if moved {
             self.extras.events().change = Change::State;
         }
         let state = &self.origin[0][..self.problem.context.block_len()];
-        let response = self.problem.model.system.model_mut().respond(event, time, state);
+        let response = Z::respond(self.problem.model.system.model_mut(), event, time, state);
         self.status = Status::Stale;
         self.refresh()?;
         Ok(response)
@@ -250,7 +316,7 @@ where
         let mut jumped = context.size.temporary(&mut self.scratch[0], R::ZERO);
         let jumped = &mut jumped[..state.len()];
         jumped.copy_from_slice(state);
-        self.problem.model.system.model().jump(event, self.clock.time(), jumped);
+        Z::jump(self.problem.model.system.model(), event, self.clock.time(), jumped);
         if !jumped.iter().all(|value| value.is_finite()) {
             return Err(Cause::Invalid(Setting::State));
         }

@@ -1,14 +1,23 @@
 //! Events: times at which a function of the solution reaches zero.
 
 mod condition;
+mod count;
 mod handling;
+#[cfg(feature = "alloc")]
+mod large;
 mod parametric;
 mod path;
+mod schedule;
 mod search;
+mod tracker;
 
 pub use handling::Detect;
+#[cfg(feature = "alloc")]
+pub use large::{LargeDetector, LargeEvents};
 pub use parametric::ParametricEvents;
-pub use search::Detector;
+pub use tracker::Detector;
+
+pub(super) use tracker::Tracker;
 
 use crate::scalar::Scalar;
 
@@ -49,7 +58,8 @@ use crate::scalar::Scalar;
 /// ```
 #[diagnostic::on_unimplemented(
     message = "`{Self}` does not have {K} event conditions of type `{R}`",
-    note = "implement `Events<K>` for the model, and give `events` one `Crossing` for each condition"
+    note = "implement `Events<K>` for the model, and give `events` one `Crossing` for each condition",
+    note = "events may change the model, so lend it by `&mut` and not by `&`"
 )]
 pub trait Events<const K: usize, R = f64> {
     /// The functions to watch. `x` is the whole state: for a semi-explicit problem, x and then y.
@@ -65,6 +75,49 @@ pub trait Events<const K: usize, R = f64> {
     /// default every event stops the call.
     fn respond(&mut self, _event: Event, _t: R, _x: &[R]) -> Response {
         Response::Stop
+    }
+
+    /// Times at which an event comes whatever the conditions do, in increasing order. That at
+    /// position i has the [`index`](Event::index) `K` + i.
+    ///
+    /// Each comes once, also at the start and at equal times. Those before the current time are
+    /// past. The list may change on the way, as long as the entries that have come stay in it. A
+    /// model with a schedule cannot run backwards.
+    ///
+    /// ```
+    /// use collocate::prelude::*;
+    ///
+    /// struct Patient { times: Vec<f64>, amounts: Vec<f64> }
+    ///
+    /// impl Ode<1> for Patient {
+    ///     fn rhs<T: Scalar>(&self, _t: T, &[drug]: &[T; 1]) -> [T; 1] {
+    ///         [-drug]
+    ///     }
+    /// }
+    ///
+    /// impl Events<0> for Patient {
+    ///     fn conditions<T: Scalar>(&self, _t: T, _x: &[T]) -> [T; 0] {
+    ///         []
+    ///     }
+    ///     fn schedule(&self) -> &[f64] {
+    ///         &self.times
+    ///     }
+    ///     fn jump<T: Scalar>(&self, event: Event, _t: T, x: &mut [T]) {
+    ///         x[0] += self.amounts[event.index];
+    ///     }
+    ///     fn respond(&mut self, _event: Event, _t: f64, _x: &[f64]) -> Response {
+    ///         Response::Continue
+    ///     }
+    /// }
+    ///
+    /// let patient = Patient { times: vec![0.0, 1.0, 1.0], amounts: vec![100.0, 20.0, 30.0] };
+    /// let mut solver = Solver::ode(patient, 0.0, [0.0]).events([]).build()?;
+    /// solver.advance_to(1.0)?;
+    /// assert!((solver.state()[0] - (100.0 / 1.0_f64.exp() + 50.0)).abs() < 1e-4);
+    /// # Ok::<(), collocate::Error>(())
+    /// ```
+    fn schedule(&self) -> &[R] {
+        &[]
     }
 
     /// `conditions`, with each parameter turned into a `T` by `lift(position, value)`.
@@ -91,6 +144,40 @@ pub trait Events<const K: usize, R = f64> {
     }
 }
 
+#[diagnostic::do_not_recommend]
+#[warn(clippy::missing_trait_methods)]
+impl<Model: Events<K, R>, const K: usize, R> Events<K, R> for &mut Model {
+    fn conditions<T: Scalar<R>>(&self, t: T, x: &[T]) -> [T; K] {
+        (**self).conditions(t, x)
+    }
+    fn jump<T: Scalar<R>>(&self, event: Event, t: T, x: &mut [T]) {
+        (**self).jump(event, t, x);
+    }
+    fn respond(&mut self, event: Event, t: R, x: &[R]) -> Response {
+        (**self).respond(event, t, x)
+    }
+    fn schedule(&self) -> &[R] {
+        (**self).schedule()
+    }
+    fn conditions_lifted<T: Scalar<R>>(
+        &self,
+        t: T,
+        x: &[T],
+        lift: impl Fn(usize, R) -> T,
+    ) -> [T; K] {
+        (**self).conditions_lifted(t, x, lift)
+    }
+    fn jump_lifted<T: Scalar<R>>(
+        &self,
+        event: Event,
+        t: T,
+        x: &mut [T],
+        lift: impl Fn(usize, R) -> T,
+    ) {
+        (**self).jump_lifted(event, t, x, lift);
+    }
+}
+
 /// Which zeros of a condition are events. Rising and falling are meant in the order of travel,
 /// also when time runs backwards.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -104,12 +191,12 @@ pub enum Crossing {
     Either,
 }
 
-/// A zero of one of the model's [`Events::conditions`].
+/// A zero of one of the model's [`Events::conditions`], or a time of its [`Events::schedule`].
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[cfg_attr(feature = "defmt", derive(defmt::Format))]
 #[non_exhaustive]
 pub struct Event {
-    /// The position of the condition.
+    /// The position of the condition. The entries of the schedule are counted after the conditions.
     pub index: usize,
     /// Whether the zero was reached from below.
     pub rising: bool,

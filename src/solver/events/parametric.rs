@@ -1,6 +1,8 @@
 //! Events that depend on parameters, and the jump of sensitivities across an event.
 
-use super::{Detector, Event, Events, Response};
+use super::count::Count;
+use super::tracker::Tracker;
+use super::{Event, Events, Response};
 use crate::control::StepControl;
 use crate::error::Cause;
 use crate::iteration::Iteration;
@@ -58,6 +60,11 @@ pub trait ParametricEvents<const K: usize, const P: usize, R = f64> {
     fn respond(&mut self, _event: Event, _t: R, _x: &[R]) -> Response {
         Response::Stop
     }
+
+    /// See [`Events::schedule`].
+    fn schedule(&self) -> &[R] {
+        &[]
+    }
 }
 
 #[diagnostic::do_not_recommend]
@@ -75,6 +82,10 @@ where
 
     fn respond(&mut self, event: Event, t: R, x: &[R]) -> Response {
         self.model.respond(event, t, x)
+    }
+
+    fn schedule(&self) -> &[R] {
+        self.model.schedule()
     }
 
     fn conditions_lifted<T: Scalar<R>>(
@@ -97,22 +108,30 @@ where
     }
 }
 
-impl<R, P, M, I, C, X, const K: usize> Solver<P, M, I, C, X>
+impl<R, P, M, I, C, X, Z> Solver<P, M, I, C, X>
 where
     R: Real,
-    P: System<Real = R, Model: Events<K, R>>,
+    P: System<Real = R>,
     M: Method,
     I: Iteration,
     C: StepControl<R>,
-    X: ExtrasFor<P, Events = Detector<K, R>>,
+    X: ExtrasFor<P, Events = Tracker<Z, R>>,
+    Z: Count<P::Model, R>,
 {
     /// Takes the state and its sensitivities through a jump. Returns whether the state changed.
     ///
     /// The event's time τ has the derivative -(∂g/∂x s + ∂g/∂p) / g', and the jump acts on
     /// s + x' ∂τ. The restart that follows accounts for the change of slope.
     pub(super) fn jump_with_sensitivities(&mut self, event: Event) -> Result<bool, Cause> {
-        let rate = self.rates()[event.index];
-        let (time, size, len) = (self.time(), self.problem.context.size, self.state().len());
+        // An entry of the schedule is the zero of t minus a constant.
+        let mut rate = R::ONE;
+        self.visit_conditions(true, &mut |i, _, [_, own]| {
+            rate = if i == event.index { own } else { rate }
+        });
+        let Tracker { count, duals: conditions, .. } = self.extras.events();
+        let mut conditions = count.temporary(conditions, R::ZERO.into());
+        let (time, size, len) =
+            (self.clock.time(), self.problem.context.size, self.problem.context.block_len());
         let ([unknowns, slope], system) = (&self.origin, &self.problem.model.system);
         let (mut jumped, mut delays) = (unknowns.clone(), size.owned(R::ZERO));
         let mut duals = size.owned(tangent(R::ZERO, R::ZERO));
@@ -126,13 +145,20 @@ where
                     .for_each(|i| duals[i] = tangent(unknowns[i], before[i] + slope[i] * delay));
             };
             load(duals, R::ZERO);
-            let conditions = system.model().conditions_lifted(tangent(time, R::ZERO), duals, lift);
-            let shift: R = derivative(conditions[event.index]);
+            Z::conditions_lifted(
+                system.model(),
+                tangent(time, R::ZERO),
+                duals,
+                lift,
+                &mut conditions,
+            );
+            let shift = conditions.get(event.index).map_or(R::ZERO, |&it| derivative(it));
             *delay = if shift == R::ZERO && rate != R::ZERO { R::ZERO } else { -shift / rate };
             load(duals, *delay);
-            system.model().jump_lifted(event, tangent(time, *delay), duals, lift);
+            Z::jump_lifted(system.model(), event, tangent(time, *delay), duals, lift);
             (0..len).for_each(|i| block[i] = derivative::<R>(duals[i]) - slope[i] * *delay);
         }
+        drop(conditions);
         if !jumped.iter().all(|value| value.is_finite()) {
             return Err(Cause::Unsuitable(
                 "the sensitivities are not finite at this event; its condition must be smooth and \

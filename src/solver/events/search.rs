@@ -6,9 +6,10 @@
 //! kink or a jump, so a piece that has one is halved until the condition is clear of zero there.
 
 use core::array;
+use core::ops::DerefMut;
 
-use super::Crossing;
 use super::condition::Condition;
+use crate::linalg::size::Size;
 use crate::scalar::Real;
 
 /// The halvings that one step may cost. Only noise needs more.
@@ -20,33 +21,28 @@ const TIE_WINDOW: f32 = 16.0;
 /// The same for the time since the start of the step, which the dense output rounds more coarsely.
 const DENSE_TIE_WINDOW: f32 = 256.0;
 
-/// In a solver's type: the `K` conditions of [`Builder::events`](crate::Builder::events).
-#[derive(Clone, Debug)]
-pub struct Detector<const K: usize, R = f64> {
-    pub(super) conditions: [Condition<R>; K],
+/// The samples that a search holds at once: the five of a piece, two around a zero, and a trial.
+pub const SLOTS: usize = 8;
+const BEFORE: usize = 5;
+const AT: usize = 6;
+const TRIAL: usize = 7;
+
+/// What one search leaves for the next.
+#[derive(Clone)]
+pub struct Search<Z: Size, R: Real> {
+    pub conditions: Z::Vector<Condition<R>>,
     /// The length of the next piece. It grows slowly from step to step, so that a condition that
     /// swings faster than the solution is not undersampled.
     piece: R,
-    /// A sample shortly before the latest event, until the next step.
-    pub(super) approach: Option<Sample<R, K>>,
-    pub(super) forward: bool,
+    /// The time of a sample shortly before the latest event, until the next step.
+    pub approach: Option<R>,
     /// Whether the conditions may have switches of their own.
-    pub(super) kinked: bool,
-    pub(super) change: Change,
+    pub kinked: bool,
 }
 
-/// The most that has changed since the last step.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
-pub enum Change {
-    Nothing,
-    Model,
-    State,
-}
-
-#[derive(Clone, Copy, Debug)]
-pub struct Sample<R, const K: usize> {
+pub struct Sample<R, V> {
     pub time: R,
-    pub values: [R; K],
+    pub values: V,
 }
 
 pub enum Finding<R> {
@@ -61,8 +57,8 @@ pub enum Finding<R> {
 }
 
 /// The conditions as functions of time.
-pub trait Conditions<R, const K: usize> {
-    fn at(&mut self, time: R) -> [R; K];
+pub trait Conditions<R> {
+    fn at(&mut self, time: R, out: &mut [R]);
 
     /// Whether one has a switch between these times, and may be zero there. `None` if they have no
     /// switches anywhere.
@@ -70,16 +66,25 @@ pub trait Conditions<R, const K: usize> {
 }
 
 /// The conditions along one step.
-pub struct Path<'a, R, F, const K: usize> {
+pub struct Path<R, F, V> {
     pub start: R,
     pub end: R,
-    pub conditions: &'a mut F,
+    pub conditions: F,
+    pub samples: [Sample<R, V>; SLOTS],
 }
 
-impl<R: Real, F: Conditions<R, K>, const K: usize> Path<'_, R, F, K> {
+impl<R: Real, F: Conditions<R>, V: DerefMut<Target = [R]>> Path<R, F, V> {
     #[inline(never)]
-    fn sample(&mut self, time: R) -> Sample<R, K> {
-        Sample { time, values: self.conditions.at(time) }
+    fn sample(&mut self, slot: usize, time: R) {
+        self.samples[slot].time = time;
+        self.conditions.at(time, &mut self.samples[slot].values);
+    }
+
+    fn copy(&mut self, from: usize, to: usize) {
+        if let Ok([from, to]) = self.samples.get_disjoint_mut([from, to]) {
+            to.time = from.time;
+            to.values.copy_from_slice(&from.values);
+        }
     }
 
     /// The least distance from `time` at which the dense output can differ.
@@ -105,43 +110,41 @@ fn is_plain<R: Real>(values: [R; 5]) -> bool {
     exceed_bend(&values) || exceed_bend(&rises)
 }
 
-impl<const K: usize, R: Real> Detector<K, R> {
-    pub(crate) fn new(crossings: [Crossing; K]) -> Self {
-        let conditions = crossings.map(Condition::new);
-        Self {
-            conditions,
-            piece: R::INFINITY,
-            approach: None,
-            forward: true,
-            kinked: true,
-            change: Change::State,
-        }
+impl<Z: Size, R: Real> Search<Z, R> {
+    pub fn new(conditions: Z::Vector<Condition<R>>) -> Self {
+        Self { conditions, piece: R::INFINITY, approach: None, kinked: true }
     }
 
-    pub(super) fn clear(&mut self) {
+    pub fn clear(&mut self) {
         self.conditions.iter_mut().for_each(Condition::reset);
-        (self.piece, self.approach, self.change) = (R::INFINITY, None, Change::State);
+        (self.piece, self.approach) = (R::INFINITY, None);
     }
 
     /// Follows the conditions along a step, as far as the first event.
-    pub(super) fn search(&mut self, mut path: Path<'_, R, impl Conditions<R, K>, K>) -> Finding<R> {
+    pub fn run(
+        &mut self,
+        path: &mut Path<R, impl Conditions<R>, impl DerefMut<Target = [R]>>,
+    ) -> Finding<R> {
         let longest = (path.end - path.start).abs() * R::from_f32(LONGEST_PIECE);
-        let mut left = path.sample(path.start);
-        if let Some(finding) = self.pass(&mut path, left, left) {
+        path.sample(0, path.start);
+        if let Some(finding) = self.pass(path, [0, 0]) {
             return finding;
         }
         let mut halvings = 0;
         loop {
-            let finest = (path.resolution(left.time) * R::from_f32(8.0))
-                .max((left.time - path.start).abs() * R::EPSILON.sqrt());
-            let until = path.ahead(left.time, self.piece.min(longest).max(finest));
-            let (from, span) = (left.time, until - left.time);
-            let piece: [_; 5] = array::from_fn(|j| match j {
-                0 => left,
-                4 => path.sample(until),
-                _ => path.sample(from + span * R::from_f32(j as f32 / 4.0)),
-            });
-            let mut plain = (0..K).all(|i| is_plain(piece.map(|sample| sample.values[i])));
+            let from = path.samples[0].time;
+            let finest = (path.resolution(from) * R::from_f32(8.0))
+                .max((from - path.start).abs() * R::EPSILON.sqrt());
+            let until = path.ahead(from, self.piece.min(longest).max(finest));
+            let span = until - from;
+            for j in 1..5 {
+                path.sample(
+                    j,
+                    if j == 4 { until } else { from + span * R::from_f32(j as f32 / 4.0) },
+                );
+            }
+            let mut plain = (0..self.conditions.len())
+                .all(|i| is_plain(array::from_fn(|j| path.samples[j].values[i])));
             if plain && self.kinked {
                 let hidden = path.conditions.may_hide_zeros([from, until]);
                 (self.kinked, plain) = (hidden.is_some(), hidden != Some(true));
@@ -153,64 +156,64 @@ impl<const K: usize, R: Real> Detector<K, R> {
             // A piece cut short by the end of the step says nothing against a longer one.
             let proven = if self.piece.is_finite() { self.piece } else { R::ZERO };
             self.piece = proven.max(span.abs() * R::TWO);
-            for right in piece.into_iter().skip(1) {
-                if let Some(finding) = self.pass(&mut path, left, right) {
-                    return finding;
-                }
-                left = right;
+            if let Some(finding) = (1..5).find_map(|j| self.pass(path, [j - 1, j])) {
+                return finding;
             }
             if until == path.end {
                 return Finding::Nothing;
             }
+            path.copy(4, 0);
         }
     }
 
-    /// Goes from one sample to the next, unless something is found between them.
+    /// Goes from the sample in one slot to that in the next, unless something is found between them.
     fn pass(
         &mut self,
-        path: &mut Path<'_, R, impl Conditions<R, K>, K>,
-        left: Sample<R, K>,
-        right: Sample<R, K>,
+        path: &mut Path<R, impl Conditions<R>, impl DerefMut<Target = [R]>>,
+        [left, right]: [usize; 2],
     ) -> Option<Finding<R>> {
-        if let Some(index) = right.values.iter().position(|value| !value.is_finite()) {
-            return Some(Finding::Undefined { after: left.time, index });
+        let values = &*path.samples[right].values;
+        if let Some(index) = values.iter().position(|value| !value.is_finite()) {
+            return Some(Finding::Undefined { after: path.samples[left].time, index });
         }
-        if self.first_to_fire(&right).is_none() {
-            self.conditions.iter_mut().zip(right.values).for_each(|(c, value)| c.follow(value));
+        if self.first_to_fire(values).is_none() {
+            self.conditions.iter_mut().zip(values).for_each(|(c, &value)| c.follow(value));
             return None;
         }
-        let [before, at] = self.narrow(path, [left, right]);
-        let window = path.resolution(at.time) * R::from_f32(TIE_WINDOW)
-            + (at.time - path.start).abs() * R::EPSILON * R::from_f32(DENSE_TIE_WINDOW);
-        let after = path.sample(path.ahead(at.time, window));
+        path.copy(left, BEFORE);
+        path.copy(right, AT);
+        self.narrow(path);
+        let time = path.samples[AT].time;
+        let window = path.resolution(time) * R::from_f32(TIE_WINDOW)
+            + (time - path.start).abs() * R::EPSILON * R::from_f32(DENSE_TIE_WINDOW);
+        path.sample(TRIAL, path.ahead(time, window));
         for (i, condition) in self.conditions.iter_mut().enumerate() {
-            if condition.fires(at.values[i]) || condition.fires(after.values[i]) {
+            let value = |slot: usize| path.samples[slot].values[i];
+            if condition.fires(value(AT)) || condition.fires(value(TRIAL)) {
                 // A condition that jumps through zero leaves no doubt about its side.
-                let grain = (after.values[i] - before.values[i]).abs();
-                let range = (right.values[i] - left.values[i]).abs();
+                let grain = (value(TRIAL) - value(BEFORE)).abs();
+                let range = (value(right) - value(left)).abs();
                 let smooth = grain < range * R::HALF;
                 let grain = if smooth { grain * R::TWO } else { R::ZERO };
-                condition.fire(at.time, at.values[i], grain);
+                condition.fire(time, value(AT), grain);
             } else {
-                condition.follow(at.values[i]);
+                condition.follow(value(AT));
             }
+            condition.approach = value(left);
         }
-        self.approach = Some(left);
-        Some(Finding::Event(at.time))
+        self.approach = Some(path.samples[left].time);
+        Some(Finding::Event(time))
     }
 
-    fn first_to_fire(&self, sample: &Sample<R, K>) -> Option<usize> {
-        (0..K).find(|&i| self.conditions[i].fires(sample.values[i]))
+    fn first_to_fire(&self, values: &[R]) -> Option<usize> {
+        self.conditions.iter().zip(values).position(|(condition, &value)| condition.fires(value))
     }
 
     /// Closes in on the earliest zero, by false position with a bisection whenever that is slow.
-    fn narrow(
-        &self,
-        path: &mut Path<'_, R, impl Conditions<R, K>, K>,
-        [mut left, mut right]: [Sample<R, K>; 2],
-    ) -> [Sample<R, K>; 2] {
+    fn narrow(&self, path: &mut Path<R, impl Conditions<R>, impl DerefMut<Target = [R]>>) {
         let mut bisect = false;
-        while let Some(i) = self.first_to_fire(&right) {
+        while let Some(i) = self.first_to_fire(&path.samples[AT].values) {
+            let (left, right) = (&path.samples[BEFORE], &path.samples[AT]);
             let span = right.time - left.time;
             let least = path.resolution(right.time) / span.abs();
             if least >= R::ONE {
@@ -222,10 +225,11 @@ impl<const K: usize, R: Real> Detector<K, R> {
             if time == left.time || time == right.time {
                 break;
             }
-            let sample = path.sample(time);
-            *if self.first_to_fire(&sample).is_some() { &mut right } else { &mut left } = sample;
-            bisect = !bisect && (right.time - left.time).abs() > span.abs() * R::HALF;
+            path.sample(TRIAL, time);
+            let fired = self.first_to_fire(&path.samples[TRIAL].values).is_some();
+            path.copy(TRIAL, if fired { AT } else { BEFORE });
+            let left_over = path.samples[AT].time - path.samples[BEFORE].time;
+            bisect = !bisect && left_over.abs() > span.abs() * R::HALF;
         }
-        [left, right]
     }
 }
