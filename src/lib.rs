@@ -86,12 +86,16 @@ pub mod prelude {
         Implicit, Ode, Parametric, ParametricImplicit, ParametricOde, ParametricSemiExplicit,
         SemiExplicit, SplitOde, Vary,
     };
-    pub use crate::scalar::Scalar;
-    pub use crate::solver::{Crossing, Event, Events, ParametricEvents, Response, Solver, Stop};
+    #[cfg(feature = "nalgebra")]
+    pub use crate::scalar::{MatrixNorm, MatrixSolve};
+    pub use crate::scalar::{Scalar, call_plain};
+    pub use crate::solver::{
+        Crossing, Event, Events, Integrator, IntegratorOf, ParametricEvents, Response, Solver, Stop,
+    };
     #[cfg(feature = "alloc")]
     pub use crate::solver::{LargeEvents, Trajectory};
-    pub use crate::tableau;
     pub use crate::tableau::{Gauss, RadauIIA, Tableau};
+    pub use crate::{ode, tableau};
 }
 
 /// The manual's code is compiled and run with the doctests.

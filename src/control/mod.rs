@@ -2,6 +2,7 @@
 
 mod attempts;
 mod automatic;
+mod default;
 mod embedded;
 mod fixed;
 pub(crate) mod global;
@@ -23,6 +24,7 @@ pub use richardson::Richardson;
 pub use steps::{Capacity, Slots};
 
 pub(crate) use attempts::Trials;
+pub(crate) use default::DefaultControl;
 
 use crate::error::{Cause, Failure};
 

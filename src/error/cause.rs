@@ -95,6 +95,12 @@ pub enum Cause {
     SingularModel,
     /// No steady state was found.
     NoSteadyState,
+    /// An equation is computed from [`Scalar::value`](crate::Scalar::value), and so lacks a derivative
+    /// that this solve needs.
+    LostDerivative {
+        /// The position of the equation.
+        equation: usize,
+    },
 }
 
 impl fmt::Display for Cause {
@@ -185,6 +191,11 @@ impl fmt::Display for Cause {
             Self::NoSteadyState => f.write_str(
                 "no steady state was found; check that the model has one with its inputs held as \
                  at the start, or give a better guess",
+            ),
+            Self::LostDerivative { equation } => write!(
+                f,
+                "equation {equation} has lost a derivative through `value()`; compute it on `T`, or \
+                 reach plain code through `call_plain`"
             ),
             Self::OutsideStep => f.write_str(
                 "the time asked for is outside the last step; step past it with `step_toward`, \

@@ -38,12 +38,15 @@ pub trait Method: Sealed + Clone {
     type Iteration: Iteration + Default;
     /// Whether the method is known to estimate its own error, which decides its default control.
     #[doc(hidden)]
-    type Estimate;
+    type Estimate: crate::control::DefaultControl;
     #[doc(hidden)]
     type Stepper<R: Real, D: Shape<R>, K: Matrix>: Stepper<R, D>;
     /// How many spacings of a fixed grid one step covers.
     #[doc(hidden)]
     const GRID_POINTS: usize = 1;
+    /// How many time derivatives of the right side its formula takes as exact.
+    #[doc(hidden)]
+    const TIME_DERIVATIVES: usize = 0;
     /// The index up to which a stepper can go on, whatever index it was made for.
     #[doc(hidden)]
     const ADAPTS_TO_INDEX: u8 = 1;

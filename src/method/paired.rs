@@ -25,6 +25,7 @@ impl<M, C> Sealed for Paired<M, C> {}
 impl<M: Method, C: Method> Method for Paired<M, C> {
     type Iteration = M::Iteration;
     type Estimate = estimate::Always;
+    const TIME_DERIVATIVES: usize = M::TIME_DERIVATIVES + C::TIME_DERIVATIVES;
     type Stepper<R: Real, D: Shape<R>, K: Matrix> =
         PairedStepper<R, D, M::Stepper<R, D, K>, C::Stepper<R, D, K>>;
 

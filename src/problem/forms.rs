@@ -58,6 +58,9 @@ macro_rules! dense_items {
         fn model_mut(&mut self) -> &mut Model {
             &mut self.model
         }
+        fn into_model(self) -> Model {
+            self.model
+        }
         #[cfg_attr(not(debug_assertions), inline(always))]
         fn size(&self) -> $size {
             <$size>::default()

@@ -4,6 +4,7 @@
 
 mod audit;
 mod borrowed;
+mod closure;
 pub(crate) mod constraints;
 pub(crate) mod context;
 mod contraction;
@@ -12,6 +13,7 @@ pub(crate) mod evaluator;
 mod forms;
 #[cfg(feature = "alloc")]
 mod large;
+pub(crate) mod lost;
 mod model;
 mod screening;
 pub(crate) mod sensitivity;
@@ -22,6 +24,7 @@ mod structure;
 pub(crate) mod system;
 pub(crate) mod tolerance;
 
+pub use closure::OdeFn;
 pub use derivatives::time_derivatives;
 pub use forms::{ImplicitProblem, MassMatrixProblem, OdeProblem, SemiExplicitProblem};
 #[cfg(feature = "alloc")]

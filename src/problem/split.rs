@@ -75,6 +75,10 @@ impl<Model: SplitOde<N, R>, const N: usize, R: Real> System for SplitOdeProblem<
         &mut self.model
     }
 
+    fn into_model(self) -> Model {
+        self.model
+    }
+
     fn size(&self) -> Const<N> {
         Const
     }

@@ -116,6 +116,8 @@ pub trait System: Sealed + Sized {
     #[doc(hidden)]
     fn model_mut(&mut self) -> &mut Self::Model;
     #[doc(hidden)]
+    fn into_model(self) -> Self::Model;
+    #[doc(hidden)]
     fn size(&self) -> SizeOf<Self>;
     /// The matrix layout, which may depend on the starting point.
     #[doc(hidden)]
@@ -134,6 +136,20 @@ pub trait System: Sealed + Sized {
     #[doc(hidden)]
     #[cfg_attr(not(debug_assertions), inline(always))]
     fn branchless_rhs<T: Scalar<Self::Real>>(&self, t: T, x: &[T], dx: &[T], out: &mut [T]) {
+        self.rhs(t, x, dx, out);
+    }
+
+    /// `rhs` of the model's own state, with each parameter that can be varied turned into a `T` by
+    /// `lift(position, value)`.
+    #[doc(hidden)]
+    fn own_rhs_lifted<T: Scalar<Self::Real>>(
+        &self,
+        t: T,
+        x: &[T],
+        dx: &[T],
+        _lift: impl Fn(usize, Self::Real) -> T,
+        out: &mut [T],
+    ) {
         self.rhs(t, x, dx, out);
     }
 

@@ -25,6 +25,9 @@ mod adapter;
 mod carrier;
 mod derivative;
 pub(crate) mod lanes;
+#[cfg(feature = "nalgebra")]
+mod matrix;
+pub(crate) mod plain;
 mod real;
 mod sealed;
 mod traits;
@@ -38,6 +41,11 @@ pub use adapter::AsDualNum;
 pub use collocate_theory::Extended;
 pub use derivative::dual::Dual;
 pub use derivative::jet::Jet;
+#[cfg(feature = "nalgebra")]
+pub use matrix::{Lu, MatrixNorm, MatrixSolve};
+#[cfg(feature = "alloc")]
+pub use plain::PlainCall;
+pub use plain::call_plain;
 pub use real::Real;
 pub use real::coefficient::Coefficient;
 pub use traits::Scalar;

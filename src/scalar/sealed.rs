@@ -77,6 +77,18 @@ pub trait ScalarParts: Copy {
     /// Whether all derivatives are zero.
     fn is_constant(self) -> bool;
 
+    /// The plain values that this follows side by side, if it is an enclosure.
+    #[inline]
+    fn samples(&mut self) -> &mut [Self::Base] {
+        &mut []
+    }
+
+    /// The same number, as the result of plain code: a black box with at most a first derivative.
+    #[inline]
+    fn opaque(self) -> Self {
+        self
+    }
+
     /// `self < other`, with ties between jets decided by what comes next.
     fn is_below(self, other: Self) -> bool;
 

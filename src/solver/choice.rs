@@ -1,9 +1,9 @@
 //! How the builder resolves what was left unchosen, so that its calls may come in any order.
 
-use crate::control::{Automatic, Embedded, Pair, Richardson, StepControl};
+use crate::control::{DefaultControl, Embedded, Pair, StepControl};
 use crate::iteration::Iteration;
 use crate::method::paired::Paired;
-use crate::method::{Method, estimate, kind};
+use crate::method::{Method, kind};
 use crate::scalar::Real;
 
 /// In a [`Builder`](super::Builder)'s type: an iteration or a control left to the method.
@@ -77,26 +77,9 @@ pub trait ControlChoice<R, M> {
     fn resolve(self, method: M) -> (Self::Method, Self::Control);
 }
 
-/// The control that suits a kind of [`Method::Estimate`].
-pub trait DefaultControl<R> {
-    type Control: StepControl<R> + Default;
-}
-
-impl<R: Real> DefaultControl<R> for estimate::Always {
-    type Control = Embedded;
-}
-
-impl<R: Real> DefaultControl<R> for estimate::Never {
-    type Control = Richardson;
-}
-
-impl<R: Real> DefaultControl<R> for estimate::Perhaps {
-    type Control = Automatic;
-}
-
-impl<R, M: Method<Estimate: DefaultControl<R>>> ControlChoice<R, M> for Unset {
+impl<R: Real, M: Method> ControlChoice<R, M> for Unset {
     type Method = M;
-    type Control = <M::Estimate as DefaultControl<R>>::Control;
+    type Control = <M::Estimate as DefaultControl>::Control<R>;
 
     fn resolve(self, method: M) -> (M, Self::Control) {
         (method, Default::default())

@@ -1,12 +1,11 @@
-//! The four ways to pose a problem of const size.
+//! The ways to pose a problem of const size.
 
 use core::marker::PhantomData;
 
 use super::{Builder, IntoRows, IntoVector, Solver};
-use crate::linalg::size::{Computed, Joined};
 use crate::problem::{
-    Implicit, ImplicitProblem, MassMatrixProblem, Ode, OdeProblem, SemiExplicit,
-    SemiExplicitProblem,
+    Implicit, ImplicitProblem, MassMatrixProblem, Ode, OdeFn, OdeProblem, SemiExplicit,
+    SemiExplicitProblem, System,
 };
 use crate::scalar::Real;
 
@@ -15,6 +14,26 @@ impl<Model: Ode<N, R>, const N: usize, R: Real> Solver<OdeProblem<Model, N, R>> 
     #[inline]
     pub fn ode(model: Model, t0: R, x0: impl IntoVector<R, N>) -> Builder<OdeProblem<Model, N, R>> {
         Builder::new(OdeProblem { model, real: PhantomData }, t0, [&x0.into_array(), &[]], &[])
+    }
+}
+
+impl<F: Fn(R, &[R; N]) -> [R; N], const N: usize, R: Real> Solver<OdeProblem<OdeFn<F>, N, R>> {
+    /// Starts on x' = `rhs`(t, x), for a closure or a function on plain numbers.
+    ///
+    /// Its Jacobian comes from differences, and what [`call_plain`](crate::call_plain) says of them
+    /// and of jumps holds here. For exact derivatives, write the closure in [`ode!`](crate::ode).
+    ///
+    /// ```
+    /// use collocate::prelude::*;
+    ///
+    /// let mut solver = Solver::ode_fn(|_t: f64, &[x, v]: &[f64; 2]| [v, -x], 0.0, [1.0, 0.0]).build()?;
+    /// solver.advance_to(1.0)?;
+    /// assert!((solver.state()[0] - 1.0_f64.cos()).abs() < 1e-6);
+    /// # Ok::<(), collocate::Error>(())
+    /// ```
+    #[inline]
+    pub fn ode_fn(rhs: F, t0: R, x0: impl IntoVector<R, N>) -> Builder<OdeProblem<OdeFn<F>, N, R>> {
+        Self::ode(OdeFn(rhs), t0, x0)
     }
 }
 
@@ -58,10 +77,11 @@ impl<Model, const M: usize, const N: usize, R> Solver<SemiExplicitProblem<Model,
 where
     Model: SemiExplicit<M, N, R>,
     R: Real,
-    Joined<M, N>: Computed,
+    SemiExplicitProblem<Model, M, N, R>: System<Real = R>,
 {
     /// Starts on x' = g(t, x, y), 0 = c(t, x, y). `y0` is a guess that is corrected.
-    /// See [`SemiExplicit`] for an example.
+    /// See [`SemiExplicit`] for an example. A function that is generic over the sizes states
+    /// `SemiExplicitProblem<Model, M, N>: System<Real = f64>`.
     #[inline]
     pub fn semi_explicit(
         model: Model,

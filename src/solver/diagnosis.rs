@@ -37,8 +37,13 @@ where
         size: R,
         rejection: Option<&Rejection<R>>,
     ) -> Error {
+        let cause = self.blame_loss(cause);
         let component = match rejection.map(|rejection| (rejection.failure, rejection.obstacle)) {
-            _ if matches!(cause, Cause::OutsidePattern { .. }) || !self.is_guarded() => None,
+            _ if matches!(cause, Cause::OutsidePattern { .. } | Cause::LostDerivative { .. })
+                || !self.is_guarded() =>
+            {
+                None
+            }
             Some((Failure::OutOfSlots | Failure::OutOfFill | Failure::Singular, _)) => None,
             Some((_, Some(Obstacle::Pole(_, i) | Obstacle::Growth(i)))) => Some(i),
             Some((_, Some(Obstacle::StateJump(_, jump)))) => Some(jump.equation),

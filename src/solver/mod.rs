@@ -1,5 +1,6 @@
 //! The builder, and the solver with its one driver loop.
 
+mod aliases;
 mod breaks;
 mod builder;
 mod choice;
@@ -16,19 +17,25 @@ mod first_step;
 mod global;
 mod guard;
 mod inputs;
+mod integrator;
 mod jumps;
 #[cfg(feature = "alloc")]
 mod large;
+mod lost;
 mod output;
 mod placement;
 mod real_time;
 mod resettle;
 mod sensitivity;
+mod slope;
 mod split;
 mod start;
 #[cfg(feature = "alloc")]
 mod trajectory;
 
+#[cfg(feature = "alloc")]
+pub use aliases::LargeOdeSolver;
+pub use aliases::{ImplicitSolver, MassMatrixSolver, OdeSolver, SemiExplicitSolver, SolverOf};
 pub use breaks::BreakPoints;
 pub use builder::Builder;
 pub use choice::{Chosen, IntoControl, Unset};
@@ -40,6 +47,7 @@ pub use events::{LargeDetector, LargeEvents};
 pub use extras::{Extras, ExtrasFor, Off};
 pub use guard::{Components, NonNegative};
 pub use inputs::{IntoRows, IntoVector, PerComponent};
+pub use integrator::{Integrator, IntegratorOf};
 pub use output::{Grid, Samples};
 pub use real_time::{Tick, TickCost};
 #[cfg(feature = "alloc")]
@@ -58,6 +66,7 @@ use crate::linalg::presence::Maybe;
 use crate::linalg::size::{Allocator, Size};
 use crate::method::stepper::{Step, Stepper};
 use crate::method::{Method, Radau};
+use crate::problem::evaluator::Point;
 use crate::problem::system::{BlockOf, Form, FormOf, Scratch, Vector};
 use crate::problem::{Problem, Stats, System};
 use crate::scalar::Real;
@@ -229,6 +238,16 @@ where
         self.problem.model.system.model_mut()
     }
 
+    /// Ends the solver, and gives the model back.
+    pub fn into_model(self) -> P::Model {
+        self.problem.model.system.into_model()
+    }
+
+    /// The length of the last accepted step, if there is one.
+    pub fn step_size(&self) -> Option<R> {
+        self.steps.interval().map(|interval| interval.size.abs())
+    }
+
     /// The state at time `t` within the last step, from the dense output.
     ///
     /// For a run-time size this allocates the result; [`Solver::interpolate_into`] does not.
@@ -313,7 +332,8 @@ where
                 .seed_sensitivities(&mut self.origin[0])
                 .map_err(|cause| self.error(cause))?;
         }
-        self.restart(self.time(), None).map_err(|cause| self.error(cause))
+        let started = self.restart(self.time(), None).and_then(|()| self.check_derivatives());
+        started.map_err(|cause| self.error(cause))
     }
 
     /// The current time, as the model is to see it.
@@ -370,10 +390,12 @@ where
             self.problem.context.tolerance.validate(&state)?;
             self.problem.context.tolerance.forget_noise();
             let delayed = self.problem.model.system.delays().iter().any(|&delay| delay != R::ZERO);
-            self.problem.audited(|problem| match delayed && values.is_none() {
+            let outcome = self.problem.audited(|problem| match delayed && values.is_none() {
                 true => problem.make_consistent_at_event(time, &mut state, &mut slope),
                 false => problem.make_consistent(time, &mut state, &mut slope),
-            })?;
+            });
+            let at = Point { time, state: &state, slope: &slope };
+            self.problem.review_start(outcome, self.survey.spare_room(), at)?;
             if self.extras.guard().violated(&state, &self.problem.context.tolerance.atol).is_some()
             {
                 return Err(Cause::Invalid(Setting::NonNegative));

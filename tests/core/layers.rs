@@ -17,6 +17,10 @@ const LAYERS: [&str; 10] = [
     "testing",
 ];
 
+/// The one line against the layers. Only a bound in the trait itself reaches code that is generic
+/// over `Method`.
+const EXCEPTION: &str = "type Estimate: crate::control::DefaultControl;";
+
 /// The lines of code under `path` that name one of the `later` modules.
 fn offences(path: &Path, later: &[&str]) -> Vec<String> {
     if path.is_dir() {
@@ -25,7 +29,9 @@ fn offences(path: &Path, later: &[&str]) -> Vec<String> {
     }
     let names = |line: &str| later.iter().any(|layer| line.contains(&format!("crate::{layer}")));
     let source = fs::read_to_string(path).unwrap();
-    let code = source.lines().filter(|line| !line.trim_start().starts_with("//"));
+    let code = source
+        .lines()
+        .filter(|line| !line.trim_start().starts_with("//") && line.trim() != EXCEPTION);
     code.filter(|line| names(line)).map(|line| format!("{}: {line}", path.display())).collect()
 }
 

@@ -147,6 +147,39 @@ fn faulty_schedules_are_refused_and_skip_nothing() -> Result<(), Error> {
     Ok(())
 }
 
+/// An infusion of one unit in each period, from its phase `from` for a thousandth of it.
+struct Pump {
+    period: f64,
+    from: f64,
+}
+
+impl Ode<1> for Pump {
+    fn rhs<T: Scalar>(&self, t: T, _x: &[T; 1]) -> [T; 1] {
+        let phase = t % self.period / self.period;
+        [T::from(if self.from <= phase && phase < self.from + 1e-3 {
+            1e3 / self.period
+        } else {
+            0.0
+        })]
+    }
+}
+
+#[test]
+fn no_period_of_a_remainder_is_missed() -> Result<(), Error> {
+    for (period, from) in
+        [0.1, 0.7, 24.0].into_iter().flat_map(|it| [0.0, 0.4, 0.9985].map(|from| (it, from)))
+    {
+        let mut solver = Solver::ode(Pump { period, from }, 0.0, [0.0]).build()?;
+        solver.advance_to(30.0 * period)?;
+        assert!(
+            (solver.state()[0] - 30.0).abs() < 1e-3,
+            "{period} from {from}: {:?}",
+            solver.state()
+        );
+    }
+    Ok(())
+}
+
 /// x' = -y and y² = x, in two forms.
 struct Root;
 

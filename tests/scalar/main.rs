@@ -4,7 +4,9 @@
 mod against_num_dual;
 mod closed_forms;
 mod coefficient;
+mod differences;
 mod extended;
 mod function;
 mod literals;
+mod operators;
 mod singular;

@@ -18,6 +18,7 @@ use crate::linalg::presence::Maybe;
 use crate::linalg::size::{Allocator, Size};
 use crate::method::stepper::{Interval, StepMatrix};
 use crate::problem::Problem;
+use crate::problem::lost::Room;
 use crate::problem::system::{Form, FormOf, Scratch, Shape, System};
 use crate::scalar::Real;
 use crate::scalar::watch::{Classes, Source};
@@ -82,6 +83,8 @@ pub struct Survey<R: Real, D: Shape<R>> {
     /// Whether the model has switches at all, and whether it has any that may be jumps.
     watched: bool,
     branched: bool,
+    /// Whether it reads a `value()`, calls plain code, or has a branch that may.
+    leaky: bool,
     budget: Budget,
     /// The length of the latest step that left an account empty.
     spent_at: R,
@@ -109,6 +112,7 @@ impl<R: Real, D: Shape<R>> Survey<R, D> {
         Self {
             watched: true,
             branched: true,
+            leaky: true,
             budget: Budget::FULL,
             spent_at: R::ZERO,
             growth_rate: R::ZERO,
@@ -123,7 +127,7 @@ impl<R: Real, D: Shape<R>> Survey<R, D> {
     /// Forgets what was learnt of the model.
     pub fn restart(&mut self) {
         (self.watched, self.branched, self.growth_rate) = (true, true, R::ZERO);
-        self.suspected_rate = Maybe::new(|| R::ZERO);
+        (self.leaky, self.suspected_rate) = (true, Maybe::new(|| R::ZERO));
     }
 
     /// Makes the next run that of a new solver.
@@ -143,6 +147,16 @@ impl<R: Real, D: Shape<R>> Survey<R, D> {
 
     pub fn spare_enclosures(&mut self) -> &mut Scratch<R, D, R::Enclosure> {
         &mut self.enclosures[0]
+    }
+
+    pub fn spare_room(&mut self) -> Room<'_, R, D> {
+        Room { enclosures: &mut self.enclosures, history: &mut self.defects[0] }
+    }
+
+    /// Whether the model may have lost a derivative in the latest step.
+    #[inline]
+    pub fn is_leaky(&self) -> bool {
+        self.leaky
     }
 
     /// Whether a survey for this purpose could find anything.
@@ -199,6 +213,7 @@ impl<R: Real, D: Shape<R>> Survey<R, D> {
         self.watched = whole.source().has(Source::WATCHED);
         scene.problem.model.set_smooth(!self.watched);
         self.branched = whole.source().has(Source::BRANCHED);
+        self.leaky = whole.source().has(Source::RELEASED | Source::OPAQUE | Source::BRANCHED);
         obstacle.flatten()
     }
 }

@@ -57,6 +57,7 @@ impl<const P: usize> Sealed for Hermite<P> {}
 impl<const P: usize> Method for Hermite<P> {
     type Iteration = ModifiedNewton;
     type Estimate = estimate::Never;
+    const TIME_DERIVATIVES: usize = P;
     type Stepper<R: Real, D: Shape<R>, K: Matrix> = HermiteStepper<R, D, K, P>;
 
     #[cfg_attr(not(debug_assertions), inline(always))]

@@ -71,6 +71,9 @@ macro_rules! large_items {
         fn model_mut(&mut self) -> &mut Model {
             &mut self.model
         }
+        fn into_model(self) -> Model {
+            self.model
+        }
         #[inline]
         fn size(&self) -> Dynamic {
             Dynamic(self.size)

@@ -122,6 +122,9 @@ where
     fn model_mut(&mut self) -> &mut P::Model {
         self.inner.model_mut()
     }
+    fn into_model(self) -> P::Model {
+        self.inner.into_model()
+    }
     #[cfg_attr(not(debug_assertions), inline(always))]
     fn size(&self) -> Blocks<Z, K> {
         Blocks::default()
@@ -149,6 +152,17 @@ where
     #[cfg_attr(not(debug_assertions), inline(always))]
     fn branchless_rhs<T: Scalar<R>>(&self, t: T, x: &[T], dx: &[T], out: &mut [T]) {
         self.rhs_on::<T, R::Branchless<T, K>>(t, x, dx, out);
+    }
+
+    fn own_rhs_lifted<T: Scalar<R>>(
+        &self,
+        t: T,
+        x: &[T],
+        dx: &[T],
+        lift: impl Fn(usize, R) -> T,
+        out: &mut [T],
+    ) {
+        self.inner.rhs_lifted(t, x, dx, lift, out);
     }
 
     fn differential_rows(&self) -> usize {

@@ -155,6 +155,13 @@ impl<R: Real> ScalarParts for Enclosure<R> {
     fn is_constant(self) -> bool {
         !self.has(Source::INPUT)
     }
+    fn samples(&mut self) -> &mut [R] {
+        &mut self.span.samples
+    }
+    fn opaque(self) -> Self {
+        let span = Span::through(self.span.samples);
+        Self { span, ..self }.marked(Source::WATCHED | Source::OPAQUE)
+    }
     fn is_below(self, other: Self) -> bool {
         self < other
     }

@@ -141,9 +141,8 @@ impl<R: Real> Enclosure<R> {
     /// The value at the start, which from here on is out of sight.
     #[inline]
     pub fn released(self) -> R {
-        if self.has(Source::INPUT) {
-            self.switches.marked(Source::WATCHED).report();
-        }
+        // A constant counts too, since it may be a parameter that sensitivities are taken to.
+        self.switches.marked(Source::WATCHED | Source::RELEASED).report();
         self.to_real()
     }
 }

@@ -57,6 +57,10 @@ impl<R: Real> ScalarParts for Screen<R> {
     fn is_constant(self) -> bool {
         !self.varies
     }
+    #[inline(always)]
+    fn opaque(self) -> Self {
+        self.watched_if(true)
+    }
     fn is_below(self, other: Self) -> bool {
         self.value < other.value
     }

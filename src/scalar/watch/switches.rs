@@ -91,6 +91,10 @@ impl Source {
     pub const ROUGH: Self = Self(512);
     /// The piece is a good part of the step.
     pub const WIDE: Self = Self(1024);
+    /// A quantity has left through `value`.
+    pub const RELEASED: Self = Self(2048);
+    /// An input has been through plain code.
+    pub const OPAQUE: Self = Self(4096);
 
     pub fn has(self, other: Self) -> bool {
         self.0 & other.0 != 0
@@ -238,7 +242,7 @@ pub fn listening<R: Real>(evaluate: impl FnOnce()) -> Tally<R> {
         _ => {
             evaluate();
             // A branch that is not heard may lead to a switch at any time.
-            Tally { switches: Switches::NONE.marked(Source::WATCHED), ..Tally::NONE }
+            Tally { switches: Switches::NONE.marked(Source::WATCHED | Source::RELEASED), ..Tally::NONE }
         }
     }
 }

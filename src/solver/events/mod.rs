@@ -5,6 +5,7 @@ mod count;
 mod handling;
 #[cfg(feature = "alloc")]
 mod large;
+mod lost;
 mod parametric;
 mod path;
 mod schedule;

@@ -123,6 +123,7 @@ where
     /// The event's time τ has the derivative -(∂g/∂x s + ∂g/∂p) / g', and the jump acts on
     /// s + x' ∂τ. The restart that follows accounts for the change of slope.
     pub(super) fn jump_with_sensitivities(&mut self, event: Event) -> Result<bool, Cause> {
+        self.check_event_derivatives(event)?;
         // An entry of the schedule is the zero of t minus a constant.
         let mut rate = R::ONE;
         self.visit_conditions(true, &mut |i, _, [_, own]| {

@@ -28,6 +28,9 @@ impl<R: Real, T: Scalar<R, Base = R>, const P: usize> ScalarParts for Jet<T, P> 
     type Base = R;
     const DERIVATIVE_ORDER: usize = T::DERIVATIVE_ORDER + P;
 
+    fn opaque(self) -> Self {
+        Self::build(self.value, |k| if k == 1 { self.at(1) } else { T::from(R::NAN) })
+    }
     #[cfg_attr(not(debug_assertions), inline(always))]
     fn parts_are_finite(self) -> bool {
         self.coefficients

@@ -1,0 +1,204 @@
+//! When to look for a lost derivative: wherever a result rests on it, and when a solve fails.
+
+use super::{ExtrasFor, Solver};
+use crate::control::{Norm, StepControl};
+use crate::error::{Cause, Failure};
+use crate::iteration::Iteration;
+use crate::method::Method;
+use crate::method::stepper::{Step, Stepper};
+use crate::problem::evaluator::Point;
+use crate::problem::lost::{Demand, Loss, Room};
+use crate::problem::system::{Form, FormOf};
+use crate::problem::{Problem, System};
+use crate::scalar::Real;
+
+/// Whether there is room for the looks that do not concern sensitivities.
+const THOROUGH: bool = cfg!(any(not(target_os = "none"), feature = "all-guards"));
+/// The steps from one look for a stall to the next. Most solves end before the first.
+const STALL_PERIOD: u64 = 4096;
+/// A run that would need more steps than this at its present pace, and than its limit, has stalled
+const HOPELESS_STEPS: f32 = 1e6;
+/// if a step moves no component by this share of its scale,
+const CREEP: f32 = 1e-2;
+/// and the lost derivative times the step is above this, as when it is what limits the iteration.
+const STIFF: f32 = 0.1;
+
+fn refusal<R>(loss: Option<Loss<R>>) -> Result<(), Cause> {
+    match loss {
+        None => Ok(()),
+        Some(Loss { row, rate: Some(_), .. }) => Err(Cause::LostDerivative { equation: row }),
+        Some(_) => Err(Cause::Unsuitable(
+            "plain code has no higher derivatives, which Hermite methods and constraints above index \
+             2 need; use the default method, or compute that equation on `T`",
+        )),
+    }
+}
+
+/// What sensitivities demand. A tiny parameter is also moved far enough to show.
+pub(super) fn demands_of_sensitivities<R: Real>(
+    parameters: &[R],
+    time_scale: R,
+) -> impl Iterator<Item = Demand<R>> + use<R> {
+    let tiny = parameters.iter().any(|value| value.abs() < R::from_f32(1e-2));
+    let scales = [R::ZERO, R::ONE].into_iter().take(1 + usize::from(tiny));
+    scales.map(move |parameter_scale| Demand { parameter_scale, time_scale, ..Demand::FIRST })
+}
+
+impl<R: Real, P: System<Real = R>> Problem<P> {
+    /// Whether the model's own derivatives steer the iteration.
+    fn needs_jacobian(&self, at: Point<'_, R>) -> bool {
+        !self.context.fixed_point_form()
+            && !self.model.system.supply_jacobian(at.time, at.state, &mut [])
+    }
+
+    /// Refuses a DAE's start that rests on a lost derivative, and blames one for a start that failed.
+    #[inline]
+    pub(super) fn review_start(
+        &mut self,
+        outcome: Result<(), Cause>,
+        mut room: Room<'_, R, P::Shape>,
+        at: Point<'_, R>,
+    ) -> Result<(), Cause> {
+        if const { !THOROUGH || FormOf::<R, P::Shape>::IS_ODE } {
+            return outcome;
+        }
+        let index = i32::from(self.context.tolerance.highest_index());
+        match outcome {
+            Ok(()) if index > 1 && !self.context.fixed_point_form() => {
+                // The constraints are differentiated index - 1 times, and the rest once less.
+                let counts = |it: &Self, loss: Loss<R>| it.is_constraint(loss) || index > 3;
+                for order in 1..index.min(3) {
+                    for time_scale in [R::ONE, R::EPSILON.sqrt()] {
+                        let demand = Demand { order, time_scale, ..Demand::FIRST };
+                        refusal(self.find_loss(&mut room, at, demand, &counts))?;
+                    }
+                }
+                Ok(())
+            }
+            Err(
+                cause @ (Cause::NotIndexOne
+                | Cause::Inconsistent
+                | Cause::IndexTooLow { .. }
+                | Cause::OffConstraints { .. }
+                | Cause::SingularModel),
+            ) if self.needs_jacobian(at) => {
+                let counts =
+                    |it: &Self, loss| it.is_constraint(loss) || cause == Cause::SingularModel;
+                let timed = matches!(cause, Cause::OffConstraints { .. });
+                let time_scale = if timed { R::ONE } else { R::ZERO };
+                let demand = Demand { offset: R::from_f32(1e-2), time_scale, ..Demand::FIRST };
+                refusal(self.find_loss(&mut room, at, demand, &counts)).and(outcome)
+            }
+            _ => outcome,
+        }
+    }
+}
+
+impl<R, P, M, I, C, X> Solver<P, M, I, C, X>
+where
+    R: Real,
+    P: System<Real = R>,
+    M: Method,
+    I: Iteration,
+    C: StepControl<R>,
+    X: ExtrasFor<P>,
+{
+    /// Whether results, and not just the speed, rest on the model's derivatives.
+    const RESTS_ON_DERIVATIVES: bool =
+        P::SENSITIVITIES > 0 || (THOROUGH && M::TIME_DERIVATIVES > 0);
+
+    fn find_loss(
+        &mut self,
+        demand: Demand<R>,
+        counts: &dyn Fn(&Problem<P>, Loss<R>) -> bool,
+    ) -> Option<Loss<R>> {
+        self.leave_step();
+        let at = Point { time: self.model_time(), state: &self.origin[0], slope: &self.origin[1] };
+        self.problem.find_loss(&mut self.survey.spare_room(), at, demand, counts)
+    }
+
+    /// Refuses to go on from a state at which a derivative is lost that results rest on.
+    #[inline]
+    pub(super) fn check_derivatives(&mut self) -> Result<(), Cause> {
+        if !(Self::RESTS_ON_DERIVATIVES && self.survey.is_leaky()) {
+            return Ok(());
+        }
+        if P::SENSITIVITIES > 0 {
+            for demand in demands_of_sensitivities(self.problem.model.system.parameters(), R::ZERO)
+            {
+                refusal(self.find_loss(demand, &|_, _| true))?;
+            }
+        }
+        let time_scale = self.step_size().unwrap_or(R::ONE);
+        for order in 1..=M::TIME_DERIVATIVES.min(1) as i32 * 2 {
+            // One derivative is enough for P = 1, but not one from differences.
+            let counts =
+                |_: &_, loss: Loss<R>| order as usize <= M::TIME_DERIVATIVES || loss.rate.is_none();
+            refusal(self.find_loss(Demand { order, time_scale, ..Demand::FIRST }, &counts))?;
+        }
+        Ok(())
+    }
+
+    /// The same after a step, with a look for a stall now and then.
+    #[inline]
+    pub(super) fn review_step(&mut self, target: R) -> Result<(), Cause> {
+        self.check_derivatives()?;
+        match THOROUGH && self.problem.context.stats.steps.is_multiple_of(STALL_PERIOD) {
+            true => self.check_pace(target),
+            false => Ok(()),
+        }
+    }
+
+    #[cold]
+    fn check_pace(&mut self, target: R) -> Result<(), Cause> {
+        let most =
+            R::from_usize(self.clock.limits.count.unwrap_or(0)).max(R::from_f32(HOPELESS_STEPS));
+        let hopeless =
+            self.step_size().is_some_and(|size| (target - self.time()).abs() > size * most);
+        if hopeless { refusal(self.find_stall()) } else { Ok(()) }
+    }
+
+    fn is_steered_by_model(&mut self) -> bool {
+        let at = Point { time: self.time(), state: self.state(), slope: &[] };
+        self.problem.needs_jacobian(at) && self.stepper.matrix().is_some()
+    }
+
+    /// The lost derivative that keeps the steps short, if any.
+    fn find_stall(&mut self) -> Option<Loss<R>> {
+        let (size, step) = self.step_size().zip(self.steps.last())?;
+        let tolerance = &self.problem.context.tolerance;
+        let moved =
+            |i| (step.end()[i] - step.value(R::ZERO, i)) / tolerance.scale(i, step.end()[i]);
+        let creeps = Norm::Max.of(self.state().len(), moved) < R::from_f32(CREEP);
+        let chosen =
+            self.control.fixed_step().is_some() || size > self.clock.limits.largest * R::HALF;
+        if !creeps || chosen || !self.is_steered_by_model() {
+            return None;
+        }
+        self.leave_step();
+        let (time, [state, slope]) = (self.model_time(), &self.origin);
+        let stiff = |it: &Problem<P>, Loss { row, rate, .. }: Loss<R>| {
+            let scale = it.context.tolerance.scale(row, state[row]);
+            !FormOf::<R, P::Shape>::IS_ODE
+                || rate.is_some_and(|rate| rate * size > scale * R::from_f32(STIFF))
+        };
+        let at = Point { time, state, slope };
+        self.problem.find_loss(&mut self.survey.spare_room(), at, Demand::FIRST, &stiff)
+    }
+
+    /// Names a lost derivative in place of the failure that it explains.
+    #[inline]
+    pub(super) fn blame_loss(&mut self, cause: Cause) -> Cause {
+        let loss = match cause {
+            _ if !THOROUGH => None,
+            Cause::StepLimit => self.find_stall(),
+            Cause::StepTooSmall(failure) | Cause::FixedStepFailed(failure) => {
+                let explained = matches!(failure, Failure::Diverged | Failure::Singular)
+                    && self.is_steered_by_model();
+                if explained { self.find_loss(Demand::FIRST, &|_, _| true) } else { None }
+            }
+            _ => None,
+        };
+        refusal(loss).err().unwrap_or(cause)
+    }
+}
