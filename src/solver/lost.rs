@@ -23,6 +23,11 @@ const CREEP: f32 = 1e-2;
 /// and the lost derivative times the step is above this, as when it is what limits the iteration.
 const STIFF: f32 = 0.1;
 
+/// Whether results, and not just the speed, rest on the model's derivatives.
+const fn rests_on_derivatives<P: System, M: Method>() -> bool {
+    P::SENSITIVITIES > 0 || (THOROUGH && M::TIME_DERIVATIVES > 0)
+}
+
 fn refusal<R>(loss: Option<Loss<R>>) -> Result<(), Cause> {
     match loss {
         None => Ok(()),
@@ -51,14 +56,42 @@ impl<R: Real, P: System<Real = R>> Problem<P> {
             && !self.model.system.supply_jacobian(at.time, at.state, &mut [])
     }
 
-    /// Refuses a DAE's start that rests on a lost derivative, and blames one for a start that failed.
+    fn check_derivatives<M: Method>(
+        &mut self,
+        room: &mut Room<'_, R, P::Shape>,
+        at: Point<'_, R>,
+        time_scale: R,
+    ) -> Result<(), Cause> {
+        if P::SENSITIVITIES > 0 {
+            for demand in demands_of_sensitivities(self.model.system.parameters(), R::ZERO) {
+                refusal(self.find_loss(room, at, demand, &|_, _| true))?;
+            }
+        }
+        for order in (1..=2).filter(|_| M::TIME_DERIVATIVES > 0) {
+            // One derivative is enough for P = 1, but not one from differences.
+            let needed = order as usize <= M::TIME_DERIVATIVES;
+            let counts = |_: &Self, loss: Loss<R>| needed || loss.rate.is_none();
+            refusal(self.find_loss(
+                room,
+                at,
+                Demand { order, time_scale, ..Demand::FIRST },
+                &counts,
+            ))?;
+        }
+        Ok(())
+    }
+
+    /// Refuses a start that rests on a lost derivative, and blames one for a start that failed.
     #[inline]
-    pub(super) fn review_start(
+    pub(super) fn review_start<M: Method>(
         &mut self,
         outcome: Result<(), Cause>,
         mut room: Room<'_, R, P::Shape>,
         at: Point<'_, R>,
     ) -> Result<(), Cause> {
+        if const { rests_on_derivatives::<P, M>() } && outcome.is_ok() {
+            self.check_derivatives::<M>(&mut room, at, R::ONE)?;
+        }
         if const { !THOROUGH || FormOf::<R, P::Shape>::IS_ODE } {
             return outcome;
         }
@@ -103,10 +136,6 @@ where
     C: StepControl<R>,
     X: ExtrasFor<P>,
 {
-    /// Whether results, and not just the speed, rest on the model's derivatives.
-    const RESTS_ON_DERIVATIVES: bool =
-        P::SENSITIVITIES > 0 || (THOROUGH && M::TIME_DERIVATIVES > 0);
-
     fn find_loss(
         &mut self,
         demand: Demand<R>,
@@ -117,32 +146,16 @@ where
         self.problem.find_loss(&mut self.survey.spare_room(), at, demand, counts)
     }
 
-    /// Refuses to go on from a state at which a derivative is lost that results rest on.
-    #[inline]
-    pub(super) fn check_derivatives(&mut self) -> Result<(), Cause> {
-        if !(Self::RESTS_ON_DERIVATIVES && self.survey.is_leaky()) {
-            return Ok(());
-        }
-        if P::SENSITIVITIES > 0 {
-            for demand in demands_of_sensitivities(self.problem.model.system.parameters(), R::ZERO)
-            {
-                refusal(self.find_loss(demand, &|_, _| true))?;
-            }
-        }
-        let time_scale = self.step_size().unwrap_or(R::ONE);
-        for order in 1..=M::TIME_DERIVATIVES.min(1) as i32 * 2 {
-            // One derivative is enough for P = 1, but not one from differences.
-            let counts =
-                |_: &_, loss: Loss<R>| order as usize <= M::TIME_DERIVATIVES || loss.rate.is_none();
-            refusal(self.find_loss(Demand { order, time_scale, ..Demand::FIRST }, &counts))?;
-        }
-        Ok(())
-    }
-
-    /// The same after a step, with a look for a stall now and then.
+    /// Refuses to go on from a step that has lost a derivative which results rest on, and looks for a
+    /// stall now and then.
     #[inline]
     pub(super) fn review_step(&mut self, target: R) -> Result<(), Cause> {
-        self.check_derivatives()?;
+        if rests_on_derivatives::<P, M>() && self.survey.is_leaky() {
+            self.leave_step();
+            let (time, step) = (self.model_time(), self.step_size().unwrap_or(R::ONE));
+            let at = Point { time, state: &self.origin[0], slope: &self.origin[1] };
+            self.problem.check_derivatives::<M>(&mut self.survey.spare_room(), at, step)?;
+        }
         match THOROUGH && self.problem.context.stats.steps.is_multiple_of(STALL_PERIOD) {
             true => self.check_pace(target),
             false => Ok(()),

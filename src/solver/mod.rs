@@ -332,8 +332,7 @@ where
                 .seed_sensitivities(&mut self.origin[0])
                 .map_err(|cause| self.error(cause))?;
         }
-        let started = self.restart(self.time(), None).and_then(|()| self.check_derivatives());
-        started.map_err(|cause| self.error(cause))
+        self.restart(self.time(), None).map_err(|cause| self.error(cause))
     }
 
     /// The current time, as the model is to see it.
@@ -395,7 +394,7 @@ where
                 false => problem.make_consistent(time, &mut state, &mut slope),
             });
             let at = Point { time, state: &state, slope: &slope };
-            self.problem.review_start(outcome, self.survey.spare_room(), at)?;
+            self.problem.review_start::<M>(outcome, self.survey.spare_room(), at)?;
             if self.extras.guard().violated(&state, &self.problem.context.tolerance.atol).is_some()
             {
                 return Err(Cause::Invalid(Setting::NonNegative));

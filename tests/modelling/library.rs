@@ -105,7 +105,6 @@ fn a_large_solver_runs_on_a_small_stack() -> Result<(), Error> {
         let mut solver = Solver::ode(Parametric::new(Decays, [0.5; 30]), 0.0, [1.0; 16])
             .sensitivities::<30>(std::array::from_fn(Vary::Parameter))
             .build_boxed()?;
-        println!("{} bytes", size_of_val(&*solver));
         solver.advance_to(1.0).map(|_| solver.sensitivities()[29][15])
     };
     // Half of what a spawned thread gets, and all that the main one does on Windows.

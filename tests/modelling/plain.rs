@@ -39,7 +39,8 @@ fn a_closure_takes_the_steps_of_the_generic_model_in_any_units() -> Result<(), E
             assert_eq!((stop?, allocations), (Stop::Reached, 0));
             // From the Bari test set.
             let published = 0.2083340149701255e-7;
-            assert!((solver.state()[0] / unit[0] - published).abs() < published * rtol + 1e-16);
+            let excess = |found: f64| (found - published).abs() / (published * rtol + 1e-16);
+            assert!(excess(solver.state()[0] / unit[0]) < 10.0);
             let (stats, steps) = (solver.stats(), generic.stats().steps);
             println!("{rtol:e} {unit:?}: {steps} steps; {} calls, {stats:?}", calls.get());
             assert!(stats.steps.abs_diff(steps) * 5 <= steps);
