@@ -21,17 +21,18 @@
 //!
 //! | To | See |
 //! |---|---|
-//! | Write a model | [`Ode`], [`SemiExplicit`], [`Implicit`] and [`Scalar`] |
+//! | Start from a task | The [recipes](manual::recipes) of the [`manual`] |
+//! | Use code that takes plain `f64` | [`Solver::ode_fn`] and [`call_plain`] |
+//! | Write a model | [`Ode`], [`SemiExplicit`], [`Implicit`], [`ode!`] and [`Scalar`] |
 //! | Set it up and run it | [`Solver`] and [`Builder`] |
 //! | Start a DAE of any index, or at rest | [`Builder::detect_index`] and [`Builder::build_steady`] |
 //! | Choose how it is solved | [`method`], [`iteration`] and [`control`] |
 //! | Bound the error of the answer | [`LocalGlobal`] |
-//! | Stop or jump on a condition | [`Events`] |
+//! | Stop, jump or give a dose | [`Events`] and [`Solver::add_to_state`] |
+//! | Keep solvers of any type | [`Integrator`] |
 //! | Differentiate by parameters | [`Parametric`] |
 //! | Use a method from a paper | [`tableau!`] and [`tableau::Analysis`] |
 //! | Understand a failure | [`Error`] and [`Cause`] |
-//!
-//! The manual is in the `docs` folder of the package.
 //!
 //! # Features
 //!
@@ -40,9 +41,10 @@
 //! | Feature | Default | Adds |
 //! |---|---|---|
 //! | `alloc` | yes | Sizes chosen at run time, sparse Jacobians and stored trajectories |
-//! | `std` | yes | `alloc`, sight of a model's comparisons, CSV output, AVX2 chosen at run time, and the standard library's float functions |
-//! | `nalgebra` | yes | Its static vectors and matrices as arguments |
+//! | `std` | yes | `alloc`, sight of a model's comparisons, CSV output, `build_boxed`, AVX2 chosen at run time, and the standard library's float functions |
+//! | `nalgebra` | yes | Its static vectors and matrices as arguments, and their norms and solves in a model |
 //! | `num-dual` | yes | `std`, Jacobians by its dual numbers, and an adapter for code written against it |
+//! | `ndarray` | no | What that adapter needs if any crate in the build turns on `num-dual/ndarray` |
 //! | `extended` | no | A real type of about 30 digits |
 //! | `proptest` | no | `std`, `extended`, and property tests of methods |
 //! | `all-guards` | no | On bare metal, every guard against wrong answers even for a polynomial model |
@@ -60,6 +62,8 @@ pub mod control;
 mod error;
 pub mod iteration;
 pub mod linalg;
+#[cfg(any(doc, doctest))]
+pub mod manual;
 pub mod method;
 pub mod problem;
 pub mod scalar;
@@ -96,41 +100,4 @@ pub mod prelude {
     pub use crate::solver::{LargeEvents, Trajectory};
     pub use crate::tableau::{Gauss, RadauIIA, Tableau};
     pub use crate::{ode, tableau};
-}
-
-/// The manual's code is compiled and run with the doctests.
-#[cfg(doctest)]
-mod manual {
-    #[doc = include_str!("../README.md")]
-    mod readme {}
-    #[doc = include_str!("../docs/accuracy.md")]
-    mod accuracy {}
-    #[doc = include_str!("../docs/block.md")]
-    mod block {}
-    #[doc = include_str!("../docs/daes.md")]
-    mod daes {}
-    #[doc = include_str!("../docs/errors.md")]
-    mod errors {}
-    #[doc = include_str!("../docs/events.md")]
-    mod events {}
-    #[doc = include_str!("../docs/hermite.md")]
-    mod hermite {}
-    #[doc = include_str!("../docs/iterations.md")]
-    mod iterations {}
-    #[doc = include_str!("../docs/large-systems.md")]
-    mod large_systems {}
-    #[doc = include_str!("../docs/methods.md")]
-    mod methods {}
-    #[doc = include_str!("../docs/microcontrollers.md")]
-    mod microcontrollers {}
-    #[doc = include_str!("../docs/migrating.md")]
-    mod migrating {}
-    #[doc = include_str!("../docs/models.md")]
-    mod models {}
-    #[doc = include_str!("../docs/sensitivities.md")]
-    mod sensitivities {}
-    #[doc = include_str!("../docs/switches.md")]
-    mod switches {}
-    #[doc = include_str!("../docs/tableaux.md")]
-    mod tableaux {}
 }

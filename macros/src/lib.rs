@@ -7,6 +7,7 @@ mod digits;
 mod emit;
 mod entry;
 mod generated;
+mod manual;
 mod parametric;
 mod rows;
 mod syntax;
@@ -32,4 +33,10 @@ pub fn family(input: TokenStream) -> TokenStream {
 #[proc_macro]
 pub fn block_coefficients(input: TokenStream) -> TokenStream {
     block::expand.parse(input).unwrap_or_else(syn::Error::into_compile_error).into()
+}
+
+/// The text of a page for rustdoc, within `collocate`: `manual_page!("docs/events.md")`.
+#[proc_macro]
+pub fn manual_page(input: TokenStream) -> TokenStream {
+    manual::expand.parse(input).unwrap_or_else(syn::Error::into_compile_error).into()
 }

@@ -84,6 +84,7 @@ pub struct Survey<R: Real, D: Shape<R>> {
     watched: bool,
     branched: bool,
     /// Whether it reads a `value()`, calls plain code, or has a branch that may.
+    #[cfg(feature = "std")]
     leaky: bool,
     budget: Budget,
     /// The length of the latest step that left an account empty.
@@ -112,6 +113,7 @@ impl<R: Real, D: Shape<R>> Survey<R, D> {
         Self {
             watched: true,
             branched: true,
+            #[cfg(feature = "std")]
             leaky: true,
             budget: Budget::FULL,
             spent_at: R::ZERO,
@@ -127,7 +129,8 @@ impl<R: Real, D: Shape<R>> Survey<R, D> {
     /// Forgets what was learnt of the model.
     pub fn restart(&mut self) {
         (self.watched, self.branched, self.growth_rate) = (true, true, R::ZERO);
-        (self.leaky, self.suspected_rate) = (true, Maybe::new(|| R::ZERO));
+        self.suspected_rate = Maybe::new(|| R::ZERO);
+        self.set_leaky(true);
     }
 
     /// Makes the next run that of a new solver.
@@ -153,10 +156,22 @@ impl<R: Real, D: Shape<R>> Survey<R, D> {
         Room { enclosures: &mut self.enclosures, history: &mut self.defects[0] }
     }
 
-    /// Whether the model may have lost a derivative in the latest step.
+    /// Whether the model may have lost a derivative in the latest step. Without `std` there is no
+    /// telling.
     #[inline]
     pub fn is_leaky(&self) -> bool {
-        self.leaky
+        cfg_select! {
+            feature = "std" => self.leaky,
+            _ => true,
+        }
+    }
+
+    #[inline]
+    fn set_leaky(&mut self, _leaky: bool) {
+        #[cfg(feature = "std")]
+        {
+            self.leaky = _leaky;
+        }
     }
 
     /// Whether a survey for this purpose could find anything.
@@ -213,7 +228,7 @@ impl<R: Real, D: Shape<R>> Survey<R, D> {
         self.watched = whole.source().has(Source::WATCHED);
         scene.problem.model.set_smooth(!self.watched);
         self.branched = whole.source().has(Source::BRANCHED);
-        self.leaky = whole.source().has(Source::RELEASED | Source::OPAQUE | Source::BRANCHED);
+        self.set_leaky(whole.source().has(Source::RELEASED | Source::OPAQUE | Source::BRANCHED));
         obstacle.flatten()
     }
 }
