@@ -26,6 +26,8 @@ const MOST_GAPS: f32 = 1024.0;
 /// The most entries of a schedule at one time. A `respond` that keeps adding one would never end.
 const MOST_TIES: usize = 10_000;
 
+type Visit<'a, R> = dyn FnMut(usize, &mut Condition<R>, [R; 2]) + 'a;
+
 /// What the driver asks of events. The defaults stand for none.
 pub trait Detect<P: System>: Sized {
     const ON: bool = false;
@@ -162,11 +164,7 @@ where
     /// Shows `visit` each condition with its position, its value at the current state, and its time
     /// derivative there if that is asked for.
     #[inline(never)]
-    pub(super) fn visit_conditions(
-        &mut self,
-        with_rates: bool,
-        visit: &mut dyn FnMut(usize, &mut Condition<R>, [R; 2]),
-    ) {
+    pub(super) fn visit_conditions(&mut self, with_rates: bool, visit: &mut Visit<'_, R>) {
         if with_rates {
             self.find_slope()
         } else {
