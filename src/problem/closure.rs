@@ -80,7 +80,7 @@ macro_rules! ode {
     (|$t:pat_param, [$($x:pat_param),+ $(,)?] $(, [$($p:ident),* $(,)?])?| [$($rate:expr),+ $(,)?]) => {
         $crate::ode!(|$t, [$($x),+] $(, [$($p),*])?| { [$(::core::convert::Into::<T>::into($rate)),+] })
     };
-    (|$t:pat_param, [$($x:pat_param),+ $(,)?]| $body:expr) => {{
+    (|$t:pat_param, [$($x:pat_param),+ $(,)?] $(, [])?| $body:expr) => {{
         #[derive(Clone, Copy, Debug)]
         struct InlineOde;
         const INLINE_ODE_SIZE: usize = [$(stringify!($x)),+].len();

@@ -27,7 +27,8 @@ use crate::scalar::Scalar;
 /// ```
 #[diagnostic::on_unimplemented(
     message = "`{Self}` is not an ODE model in {N} unknowns of type `{R}`",
-    note = "implement `Ode<N>` for it, with N the length of the initial values"
+    note = "implement `Ode<N>` for it, with N the length of the initial values",
+    note = "a closure or a function on plain numbers starts with `Solver::ode_fn`"
 )]
 pub trait Ode<const N: usize, R = f64> {
     /// g(t, x).

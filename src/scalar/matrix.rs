@@ -27,6 +27,11 @@ pub trait MatrixNorm<T, const ROWS: usize, const COLUMNS: usize>: Copy {
     fn norm_squared(self) -> T;
     /// The root of that.
     fn norm(self) -> T;
+    /// Another name for the norm.
+    #[inline]
+    fn magnitude(self) -> T {
+        self.norm()
+    }
     /// Divided by its norm.
     fn normalize(self) -> SMatrix<T, ROWS, COLUMNS>;
 }
@@ -72,6 +77,8 @@ pub trait MatrixSolve<T, const N: usize>: Sized {
     fn lu(self) -> Lu<T, N>;
     /// The inverse, unless a pivot is zero.
     fn try_inverse(self) -> Option<SMatrix<T, N, N>>;
+    /// The determinant of a small matrix, in N⁴ operations.
+    fn determinant(&self) -> T;
 }
 
 impl<R: Real, T: Scalar<R, Base = R>, S, const N: usize> MatrixSolve<T, N>
@@ -101,6 +108,20 @@ where
 
     fn try_inverse(self) -> Option<SMatrix<T, N, N>> {
         MatrixSolve::lu(self).solve(&SMatrix::identity())
+    }
+
+    // Bird's recurrence, which has no division, and so keeps its derivatives at a singular matrix.
+    fn determinant(&self) -> T {
+        let mut product = self.clone_owned();
+        for _ in 1..N {
+            let mut trace_below = T::zero();
+            for row in (0..N).rev() {
+                trace_below += core::mem::replace(&mut product[(row, row)], -trace_below);
+                (0..row).for_each(|column| product[(row, column)] = T::zero());
+            }
+            product = -(product * self);
+        }
+        product.get(0).copied().unwrap_or(T::one())
     }
 }
 

@@ -22,6 +22,7 @@ impl<F: Fn(R, &[R; N]) -> [R; N], const N: usize, R: Real> Solver<OdeProblem<Ode
     ///
     /// Its Jacobian comes from differences, and what [`call_plain`](crate::call_plain) says of them
     /// and of jumps holds here. For exact derivatives, write the closure in [`ode!`](crate::ode).
+    /// Steps are tried in any order, so it is an `Fn`: keep a counter or a workspace in a `Cell`.
     ///
     /// ```
     /// use collocate::prelude::*;

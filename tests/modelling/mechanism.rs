@@ -86,18 +86,26 @@ fn inverse<T: Scalar>(matrix: SMatrix<T, 4, 4>) -> Option<SMatrix<T, 4, 4>> {
 fn an_inverse_has_the_derivative_that_nalgebra_gives_it() {
     for seed in 1..50 {
         let entry = |i: usize, j: usize, k: usize| {
-            (((7 * i + 3 * j * j + k + seed) * (i + j + seed) % 11) as f64 - 5.0).trunc()
+            (((7 * i + 3 * j * j + k + seed) * (i + j + seed) % 11) as f64 - 5.0)
         };
         // A zero diagonal calls for pivots, and entries that are zero may still move.
         let value = SMatrix::<f64, 4, 4>::from_fn(|i, j| if i == j { 0.0 } else { entry(i, j, 0) });
         let motion = SMatrix::<f64, 4, 4>::from_fn(|i, j| entry(j, i, 1));
+        let moving = value.zip_map(&motion, |value, motion| Dual::from_parts(value, [motion]));
+        // Jacobi's formula, by columns, which holds for a singular matrix too.
+        let replaced = |j| {
+            SMatrix::<f64, 4, 4>::from_fn(
+                |i, k| if k == j { motion[(i, k)] } else { value[(i, k)] },
+            )
+        };
+        let (determinant, [rate]) = moving.determinant().into_parts();
+        assert!((determinant - value.determinant()).abs() < 1e-9);
+        assert!((rate - (0..4).map(|j| replaced(j).determinant()).sum::<f64>()).abs() < 1e-9);
         if value.determinant().abs() < 0.5 {
             continue;
         }
         let exact = value.try_inverse().unwrap();
-        let found =
-            inverse(value.zip_map(&motion, |value, motion| Dual::from_parts(value, [motion])))
-                .unwrap();
+        let found = inverse(moving).unwrap();
         assert!((found.map(Scalar::value) - exact).amax() < 1e-10);
         assert!(
             (found.map(|entry| entry.into_parts().1[0]) + exact * motion * exact).amax() < 1e-8
