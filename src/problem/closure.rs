@@ -24,7 +24,7 @@ impl<F: Fn(R, &[R; N]) -> [R; N], const N: usize, R: Real> Ode<N, R> for OdeFn<F
         let inputs = x.iter().copied().chain([t]);
         if N == 0 || !T::zero().samples().is_empty() {
             // No switch follows the closure, so an enclosure has nothing to learn from a call.
-            return [inputs.sum::<T>().opaque(); N];
+            return [inputs.map(T::handed_over).sum::<T>().opaque(); N];
         }
         let routine =
             |point: &[R], out: &mut [R]| out.copy_from_slice(&self.0(point[N], &leading(point)));

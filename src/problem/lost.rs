@@ -14,6 +14,8 @@ use crate::linalg::size::Size;
 use crate::scalar::Real;
 use crate::scalar::watch::{Classes, EnclosureParts, Source, Span, Switches, listening};
 
+/// Whether an image has room for the guards that only plain code and `value()` need.
+pub const THOROUGH: bool = cfg!(any(not(target_os = "none"), feature = "all-guards"));
 /// How often the distance is doubled. Rounding does not follow a power for so long.
 const DOUBLINGS: i32 = 5;
 /// The factor by which a change may miss the power. The next power misses by 2 at once.

@@ -83,6 +83,12 @@ pub trait ScalarParts: Copy {
         &mut []
     }
 
+    /// The same number, as an input of plain code.
+    #[inline]
+    fn handed_over(self) -> Self {
+        self
+    }
+
     /// The same number, as the result of plain code: a black box with at most a first derivative.
     #[inline]
     fn opaque(self) -> Self {

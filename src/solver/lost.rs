@@ -7,13 +7,11 @@ use crate::iteration::Iteration;
 use crate::method::Method;
 use crate::method::stepper::{Step, Stepper};
 use crate::problem::evaluator::Point;
-use crate::problem::lost::{Demand, Loss, Room};
+use crate::problem::lost::{Demand, Loss, Room, THOROUGH};
 use crate::problem::system::{Form, FormOf};
 use crate::problem::{Problem, System};
 use crate::scalar::Real;
 
-/// Whether there is room for the looks that do not concern sensitivities.
-const THOROUGH: bool = cfg!(any(not(target_os = "none"), feature = "all-guards"));
 /// The steps from one look for a stall to the next. Most solves end before the first.
 const STALL_PERIOD: u64 = 4096;
 /// A run that would need more steps than this at its present pace, and than its limit, has stalled

@@ -55,6 +55,25 @@ fn a_closure_takes_the_steps_of_the_generic_model_in_any_units() -> Result<(), E
 }
 
 #[test]
+fn a_closure_is_not_stepped_across_a_saturation() -> Result<(), Error> {
+    for (half, food, speed) in [1e-2, 1e-4, 1e-7]
+        .into_iter()
+        .flat_map(|half| [(half, 50.0, 1.0), (half, 0.7, 30.0), (half, -3.0, 5.0)])
+    {
+        // Monod's growth, also mirrored, which has a pole just beyond zero.
+        let closure: Closure = &|_t, &[left, cells, _]| {
+            let uptake = speed * cells * left / (half + left * f64::signum(food));
+            [-uptake, uptake * f64::signum(food) / 2.0, 0.0]
+        };
+        let mut solver = Solver::ode_fn(closure, 0.0, [food, 0.1, 0.0]).build()?;
+        solver.advance_to(24.0)?;
+        assert!(solver.state()[0].abs() < 1e-8, "{half} {food}: {:?}", solver.state());
+        assert_equals(solver.state()[1], 0.1 + food.abs() / 2.0);
+    }
+    Ok(())
+}
+
+#[test]
 fn sensitivities_go_through_a_closure() -> Result<(), Error> {
     // About zero, x' = -x + 3 (e^x - 1) grows as 2 x, which the shortest steps take for -x.
     let closure: Closure =

@@ -7,6 +7,7 @@ use crate::linalg::size::Size;
 use crate::problem::Norm;
 use crate::problem::context::Context;
 use crate::problem::evaluator::Point;
+use crate::problem::lost::THOROUGH;
 use crate::problem::system::{Form, FormOf, System};
 use crate::scalar::watch::{Classes, Source, Switches};
 use crate::scalar::{Lanes, Real};
@@ -63,6 +64,11 @@ impl<R: Real, P: System<Real = R>> Search<'_, '_, '_, R, P> {
                     if let Some(obstacle) = self.discontinuity(found, [first, second]) {
                         self.budget.reward(classes);
                         return Some(obstacle);
+                    }
+                    // Plain code is looked at where one of its inputs passes through zero.
+                    let opaque = THOROUGH && found.switches.source().has(Source::OPAQUE);
+                    if opaque && accepting && self.is_missed(next, Classes::PEAK, [first, second]) {
+                        return Some(Obstacle::Pulse([to, next]));
                     }
                 }
                 _ => {}

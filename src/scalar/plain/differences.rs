@@ -15,7 +15,7 @@ use core::array;
 use crate::scalar::Real;
 
 /// The numbers of room for each result.
-pub const ROOM: usize = 6;
+pub const ROOM: usize = 7;
 
 /// The second step over the first. It is irrational, so that two roundings seldom give one slope.
 const SECOND_STEP: f32 = 0.618_034;
@@ -25,18 +25,18 @@ const USELESS: f32 = 0.1;
 const SETTLED: f32 = 4.0;
 /// Two slopes conflict if they differ by this many times their doubts.
 const CONFLICT: f32 = 8.0;
-/// The share of a conflict within which a probe sides with the shorter step. With more, a long step
-/// across an inflection, whose doubt is small by chance, would win.
-const BLIND: f32 = 0.03;
+/// The share of a conflict within which a probe sides with the short steps. With more, a fine ripple
+/// would pass for rounding.
+const BLIND: f32 = 0.01;
 
 pub type Routine<'a, R> = dyn Fn(&[R], &mut [R]) + 'a;
 
 pub struct Differences<'a, R> {
     routine: &'a Routine<'a, R>,
     point: &'a mut [R],
-    /// The results at the point, after the two steps, and a little beyond the first.
+    /// The results at the point, after the two steps, a little beyond the first, and part of the way.
     base: &'a [R],
-    shifted: [&'a mut [R]; 3],
+    shifted: [&'a mut [R]; 4],
     steps: [R; 2],
     slopes: &'a mut [R],
     /// Zero marks a result that is closed.
@@ -49,9 +49,9 @@ impl<'a, R: Real> Differences<'a, R> {
     /// `room` starts with the results at `point`.
     pub fn new(routine: &'a Routine<'a, R>, point: &'a mut [R], room: &'a mut [R]) -> Self {
         let mut parts = room.chunks_mut((room.len() / ROOM).max(1));
-        let [base, first, second, beyond, slopes, doubts] =
+        let [base, first, second, beyond, partway, slopes, doubts] =
             array::from_fn(|_| parts.next().unwrap_or_default());
-        let (shifted, rung) = ([first, second, beyond], R::EPSILON.sqrt().sqrt().sqrt());
+        let (shifted, rung) = ([first, second, beyond, partway], R::EPSILON.sqrt().sqrt().sqrt());
         Self { routine, point, base, shifted, steps: [R::ZERO; 2], slopes, doubts, rung }
     }
 
@@ -136,7 +136,7 @@ impl<'a, R: Real> Differences<'a, R> {
     /// Tries steps that are longer than any so far.
     fn climb(&mut self, j: usize, length: R) {
         self.sample(j, length);
-        let ([a, b], mut probe) = (self.steps, None);
+        let ([a, b], mut probes) = (self.steps, None);
         for i in 0..self.base.len() {
             let (slope, doubt) = self.estimate(i);
             if self.doubts[i] == R::ZERO || doubt >= R::from_f32(USELESS) {
@@ -145,18 +145,28 @@ impl<'a, R: Real> Differences<'a, R> {
                 self.keep_better(i);
                 continue;
             }
-            let probe =
-                *probe.get_or_insert_with(|| self.shift(j, a + a * self.rung.powi(3), 2) - a);
-            let [first, second, beyond] = self.shifted.each_ref().map(|results| results[i]);
+            let [probe, part] = *probes.get_or_insert_with(|| {
+                [
+                    self.shift(j, a + a * self.rung.powi(3), 2) - a,
+                    self.shift(j, a * self.rung.sqrt(), 3),
+                ]
+            });
+            let [first, second, beyond, partway] =
+                self.shifted.each_ref().map(|results| results[i]);
             let chord = if a.signum() == b.signum() { (first - second) / (a - b) } else { slope };
             let (local, conflict) = ((beyond - first) / probe, (slope - self.slopes[i]).abs());
             // A probe that is blind sees what the short steps saw, or else one whole rounding.
-            let moved = (local - self.slopes[i]).abs() / conflict;
-            let like_blind =
-                self.is_unsettled(i) || !(BLIND..1.0 / BLIND).contains(&moved.to_f32());
-            let blind = like_blind && (local - chord).abs() > conflict * R::HALF;
-            (self.slopes[i], self.doubts[i]) =
-                if blind { (slope, doubt) } else { (self.slopes[i], R::ZERO) };
+            let moved = ((local - self.slopes[i]).abs() / conflict).to_f32();
+            let sighted = !self.is_unsettled(i) && (BLIND..1.0 / BLIND).contains(&moved);
+            if sighted || (local - chord).abs() < conflict * R::HALF {
+                self.doubts[i] = R::ZERO;
+            } else if doubt < self.rung
+                && ((partway - self.base[i]) / part - slope).abs() < conflict * R::from_f32(0.25)
+            {
+                // A step across an inflection or a ripple may have a small doubt by chance, but it is not
+                // straight part of the way too.
+                (self.slopes[i], self.doubts[i]) = (slope, doubt);
+            }
         }
     }
 

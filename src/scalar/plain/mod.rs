@@ -14,8 +14,8 @@ use crate::scalar::{Real, Scalar};
 /// good to about eight digits in `f64`, which serves Jacobians, events, index 2 and sensitivities.
 /// What needs higher derivatives is refused: Hermite methods, and constraints above index 2.
 ///
-/// The solver cannot see a jump or a pulse inside the routine. Declare it as a break point or an
-/// event.
+/// The solver cannot see a jump or a pulse inside the routine, unless an input is zero there.
+/// Declare it as a break point or an event.
 ///
 /// ```
 /// use collocate::prelude::*;
@@ -128,7 +128,7 @@ pub fn lift<R: Real, T: Scalar<R>>(
     let results = &mut room[..out.len()];
     let samples = T::zero().samples().len();
     if samples > 0 {
-        out.fill(inputs.clone().sum());
+        out.fill(inputs.clone().map(T::handed_over).sum());
         for k in 0..samples {
             point.iter_mut().zip(inputs.clone()).for_each(|(to, mut x)| *to = x.samples()[k]);
             routine(point, results);

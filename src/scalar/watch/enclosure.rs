@@ -158,6 +158,19 @@ impl<R: Real> ScalarParts for Enclosure<R> {
     fn samples(&mut self) -> &mut [R] {
         &mut self.span.samples
     }
+    /// The code's own switches cannot be seen, but most of those on a state lie at or near zero: a
+    /// saturation, a clamp, dry friction. So a passage through zero is looked at as a peak is.
+    fn handed_over(self) -> Self {
+        let margin = if self.to_real() < R::ZERO { -self } else { self };
+        let [start, end] = margin.span.ends();
+        match start > R::ZERO && end < R::ZERO && self.has(Source::STATE) {
+            true => Self {
+                switches: self.switches.with(Classes::PEAK, true, margin.bracket(true)),
+                ..self
+            },
+            false => self,
+        }
+    }
     fn opaque(self) -> Self {
         let span = Span::through(self.span.samples);
         Self { span, ..self }.marked(Source::WATCHED | Source::OPAQUE)
