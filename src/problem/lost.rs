@@ -42,6 +42,11 @@ impl<R: Real> Demand<R> {
         Self { order: 1, time_scale: R::ZERO, parameter_scale: R::ZERO, offset: R::ZERO };
 }
 
+/// About `scale`, away from zero, and irregular from input to input so that no two effects cancel.
+pub fn displacement<R: Real>(number: usize, value: R, scale: R) -> R {
+    scale * value.signum() * irregular::<R>(number) * R::from_f32(100.0)
+}
+
 /// Makes the inputs of one evaluation.
 #[derive(Clone, Copy)]
 pub struct Inputs<R> {
@@ -52,7 +57,7 @@ pub struct Inputs<R> {
 
 impl<R: Real> Inputs<R> {
     fn marked(self, number: usize, value: R, scale: R, source: Source) -> R::Enclosure {
-        let away = scale * value.signum() * irregular::<R>(number) * R::from_f32(100.0);
+        let away = displacement(number, value, scale);
         let value = value + away * self.demand.offset;
         let samples = [value + away * self.distance, value, value, value, value];
         let span = Span { samples, range: [value.min(samples[0]), value.max(samples[0])] };

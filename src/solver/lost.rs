@@ -11,6 +11,7 @@ use crate::problem::lost::{Demand, Loss, Room, THOROUGH};
 use crate::problem::system::{Form, FormOf};
 use crate::problem::{Problem, System};
 use crate::scalar::Real;
+use crate::scalar::watch::Source;
 
 /// The steps from one look for a stall to the next. Most solves end before the first.
 const STALL_PERIOD: u64 = 4096;
@@ -148,11 +149,16 @@ where
     /// stall now and then.
     #[inline]
     pub(super) fn review_step(&mut self, target: R) -> Result<(), Cause> {
-        if rests_on_derivatives::<P, M>() && self.survey.is_leaky() {
+        // A step may end in another branch than the one that was surveyed.
+        let hidden = Source::RELEASED | Source::OPAQUE;
+        if rests_on_derivatives::<P, M>() && self.survey.may_have(hidden | Source::BRANCHED) {
             self.leave_step();
             let (time, step) = (self.model_time(), self.step_size().unwrap_or(R::ONE));
             let at = Point { time, state: &self.origin[0], slope: &self.origin[1] };
             self.problem.check_derivatives::<M>(&mut self.survey.spare_room(), at, step)?;
+            if P::SENSITIVITIES > 0 && self.survey.may_have(hidden) {
+                self.check_unseen_jump()?;
+            }
         }
         match THOROUGH && self.problem.context.stats.steps.is_multiple_of(STALL_PERIOD) {
             true => self.check_pace(target),

@@ -32,6 +32,7 @@ mod split;
 mod start;
 #[cfg(feature = "alloc")]
 mod trajectory;
+mod unseen_jump;
 
 #[cfg(feature = "alloc")]
 pub use aliases::LargeOdeSolver;

@@ -86,7 +86,7 @@ fn inverse<T: Scalar>(matrix: SMatrix<T, 4, 4>) -> Option<SMatrix<T, 4, 4>> {
 fn an_inverse_has_the_derivative_that_nalgebra_gives_it() {
     for seed in 1..50 {
         let entry = |i: usize, j: usize, k: usize| {
-            (((7 * i + 3 * j * j + k + seed) * (i + j + seed) % 11) as f64 - 5.0)
+            ((7 * i + 3 * j * j + k + seed) * (i + j + seed) % 11) as f64 - 5.0
         };
         // A zero diagonal calls for pivots, and entries that are zero may still move.
         let value = SMatrix::<f64, 4, 4>::from_fn(|i, j| if i == j { 0.0 } else { entry(i, j, 0) });

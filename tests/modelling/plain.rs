@@ -92,6 +92,31 @@ fn sensitivities_go_through_a_closure() -> Result<(), Error> {
 }
 
 #[test]
+fn sensitivities_cross_a_jump_in_time_but_not_one_in_the_state() {
+    type Rate = fn(f64, f64) -> f64;
+    let cases: [(Rate, Option<f64>); 6] = [
+        (|t, x| if t < 1.0 { -x } else { 3.0 - x }, Some((-3.0_f64).exp())),
+        (|_, x| 1.0 + (x - 1.0).max(0.0), Some(2.1_f64.exp())),
+        (|t, x| 1e8 * (t.cos() - x), Some(0.0)),
+        (|_, x| if x < 1.0 { 1.0 } else { 3.0 }, None),
+        (|_, x| if x < 1.0 { 2.0 - x } else { 1.999 - x }, None),
+        (|t, x| if x < t - 1.0 { 0.5 } else { 0.0 }, None),
+    ];
+    for (k, (rate, exact)) in cases.into_iter().enumerate() {
+        let closure: Closure = &|t, &[x, y, _]| [rate(t, x), -y, 0.0];
+        let builder = Solver::ode_fn(closure, 0.0, [0.1, 1.0, 0.0]);
+        let mut solver =
+            builder.sensitivities([Vary::Initial(0), Vary::Initial(1)]).build().unwrap();
+        let found = solver.advance_to(3.0).map(|_| solver.sensitivities()[0][0]);
+        match (found, exact) {
+            (Ok(found), Some(exact)) if (found - exact).abs() < 1e-4 * exact + 1e-6 => {}
+            (Err(error), None) if error.to_string().contains("jump in plain code") => {}
+            _ => panic!("case {k}: {found:?}"),
+        }
+    }
+}
+
+#[test]
 fn higher_derivatives_of_plain_code_are_not_made_up() {
     let model = ode!(|_t, [x]| call_plain([x], |[x]| [x * x]));
     let [[first], [second], [third]] = time_derivatives(&model, 0.0, &[1.0]);

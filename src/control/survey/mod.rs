@@ -83,9 +83,9 @@ pub struct Survey<R: Real, D: Shape<R>> {
     /// Whether the model has switches at all, and whether it has any that may be jumps.
     watched: bool,
     branched: bool,
-    /// Whether it reads a `value()`, calls plain code, or has a branch that may.
+    /// What its inputs went through in the latest survey, if there was one.
     #[cfg(feature = "std")]
-    leaky: bool,
+    latest: Option<Source>,
     budget: Budget,
     /// The length of the latest step that left an account empty.
     spent_at: R,
@@ -114,7 +114,7 @@ impl<R: Real, D: Shape<R>> Survey<R, D> {
             watched: true,
             branched: true,
             #[cfg(feature = "std")]
-            leaky: true,
+            latest: None,
             budget: Budget::FULL,
             spent_at: R::ZERO,
             growth_rate: R::ZERO,
@@ -130,7 +130,7 @@ impl<R: Real, D: Shape<R>> Survey<R, D> {
     pub fn restart(&mut self) {
         (self.watched, self.branched, self.growth_rate) = (true, true, R::ZERO);
         self.suspected_rate = Maybe::new(|| R::ZERO);
-        self.set_leaky(true);
+        self.remember(None);
     }
 
     /// Makes the next run that of a new solver.
@@ -156,21 +156,20 @@ impl<R: Real, D: Shape<R>> Survey<R, D> {
         Room { enclosures: &mut self.enclosures, history: &mut self.defects[0] }
     }
 
-    /// Whether the model may have lost a derivative in the latest step. Without `std` there is no
-    /// telling.
+    /// Whether the latest step may have one of these marks. Without `std` there is no telling.
     #[inline]
-    pub fn is_leaky(&self) -> bool {
+    pub fn may_have(&self, _marks: Source) -> bool {
         cfg_select! {
-            feature = "std" => self.leaky,
+            feature = "std" => self.latest.is_none_or(|source| source.has(_marks)),
             _ => true,
         }
     }
 
     #[inline]
-    fn set_leaky(&mut self, _leaky: bool) {
+    fn remember(&mut self, _source: Option<Source>) {
         #[cfg(feature = "std")]
         {
-            self.leaky = _leaky;
+            self.latest = _source;
         }
     }
 
@@ -228,7 +227,7 @@ impl<R: Real, D: Shape<R>> Survey<R, D> {
         self.watched = whole.source().has(Source::WATCHED);
         scene.problem.model.set_smooth(!self.watched);
         self.branched = whole.source().has(Source::BRANCHED);
-        self.set_leaky(whole.source().has(Source::RELEASED | Source::OPAQUE | Source::BRANCHED));
+        self.remember(Some(whole.source()));
         obstacle.flatten()
     }
 }
