@@ -79,6 +79,7 @@ impl Embedded {
 
 impl<R: Real> StepControl<R> for Embedded {
     type Slots = Slots<2>;
+    const FOLLOWS_METHOD: bool = true;
 
     #[cfg_attr(not(debug_assertions), inline(always))]
     fn try_step(&mut self, attempts: &mut impl Attempts<R>) -> Verdict {
@@ -100,7 +101,9 @@ impl<R: Real> StepControl<R> for Embedded {
     }
 
     fn check(&self, method: &Profile) -> Result<(), Cause> {
-        self.rule.check(method)?;
+        // A multistep method that estimates its error takes steps of any size.
+        let one_step = method.one_step || method.embedded_order.is_some();
+        self.rule.check(&Profile { one_step, ..*method })?;
         method.embedded_order.map(drop).ok_or(Cause::Unsuitable(
             "`Embedded` needs a method with an error estimate of its own; give the tableau a second \
              row of weights, or use `Richardson`",

@@ -68,6 +68,11 @@ pub trait StepControl<R>: Clone {
     /// Room for the trials of one accepted step, which stay readable, and those of the next.
     type Slots: Capacity;
 
+    /// Whether it makes one attempt per step and goes by the method's own estimate, so that a
+    /// multistep method will do.
+    #[doc(hidden)]
+    const FOLLOWS_METHOD: bool = false;
+
     /// Makes attempts over the proposed interval, and judges them.
     fn try_step(&mut self, attempts: &mut impl Attempts<R>) -> Verdict;
 

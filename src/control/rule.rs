@@ -24,7 +24,9 @@ impl Rule {
             return Err(Cause::Invalid(Setting::Controller));
         }
         if !method.one_step {
-            return Err(Cause::Unsuitable("a multistep method needs `Fixed` steps"));
+            return Err(Cause::Unsuitable(
+                "a multistep method needs `Fixed` steps, or if it is `Bdf` its default control",
+            ));
         }
         Ok(())
     }

@@ -27,6 +27,9 @@ pub enum Failure {
     Pole,
     /// The step is so long that it would damp a mode that grows.
     GrowingMode,
+    /// An iterative linear solve did not converge, and direct solves are out of reach.
+    #[cfg(feature = "alloc")]
+    Unsolved,
 }
 
 impl Failure {
@@ -49,6 +52,11 @@ impl Failure {
                 "check whether the solution really meets that pole; if a small value strays toward \
                  it, lower its `atol` or declare it `non_negative`"
             }
+            #[cfg(feature = "alloc")]
+            Self::Unsolved => {
+                "check that the equations determine every variable here; if so, give a better \
+                 `Sparsity::preconditioner`, or use `Sparsity::traced` for direct solves"
+            }
             Self::Singular => "check that the equations determine every variable here",
             Self::Negative => "check the model's rate where that component is zero",
             Self::OutOfSlots | Self::OutOfFill | Self::Unsettled => "no step size can cure that",
@@ -62,6 +70,8 @@ impl fmt::Display for Failure {
             Self::NotFinite => "the model gave NaN or an infinity",
             Self::Singular => "the iteration matrix is singular",
             Self::Diverged => "the iteration does not converge",
+            #[cfg(feature = "alloc")]
+            Self::Unsolved => "the iterative linear solves do not converge",
             Self::Inaccurate => "the error estimate stays above the tolerance",
             Self::Negative => "a `non_negative` component falls below zero",
             Self::Pole => "the step crosses a pole of the model",

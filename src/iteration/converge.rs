@@ -19,7 +19,9 @@ const LARGEST_STALL: f32 = 0.1;
 const LONGEST_LAST: f32 = 10.0;
 /// A component far below its tolerance is corrected until it changes by less than this share of
 /// itself. A larger error could give it the wrong sign, and it may later grow from there.
-const SETTLED_SHARE: f32 = 0.01;
+pub const SETTLED_SHARE: f32 = 0.01;
+/// The share of its `atol` below which a component is too likely to be round-off to iterate for.
+pub const SMALLEST_FOLLOWED: f32 = 1e-9;
 /// How often an attempt with a fresh matrix may renew it, where the model is not smooth.
 const RENEWALS: u32 = 2;
 

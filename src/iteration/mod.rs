@@ -13,6 +13,7 @@ mod options;
 pub(crate) mod renewal;
 pub(crate) mod trouble;
 
+pub(crate) use converge::{SETTLED_SHARE, SMALLEST_FOLLOWED};
 pub(crate) use equations::iteration_share;
 pub use equations::{Goal, StepEquations};
 pub use kinds::{ModifiedNewton, Newton, Simple, SimplifiedNewton};

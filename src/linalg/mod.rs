@@ -8,3 +8,7 @@ pub(crate) mod presence;
 pub(crate) mod size;
 pub(crate) mod sparse;
 pub mod vector_gauss;
+pub(crate) mod vectors;
+
+#[cfg(feature = "alloc")]
+pub use sparse::iterative::Preconditioner;

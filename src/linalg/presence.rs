@@ -4,6 +4,9 @@
 pub trait Presence: Clone + 'static {
     const PRESENT: bool;
     type Of<T: Clone>: Clone;
+    /// Has a value only if the part exists. A variant that holds it costs nothing otherwise.
+    type Proof: Copy;
+    const PROOF: Option<Self::Proof>;
 
     fn make<T: Clone>(make: impl FnOnce() -> T) -> Self::Of<T>;
     fn get<T: Clone>(part: &Self::Of<T>) -> Option<&T>;
@@ -18,6 +21,8 @@ pub enum Absent {}
 impl Presence for Present {
     const PRESENT: bool = true;
     type Of<T: Clone> = T;
+    type Proof = ();
+    const PROOF: Option<()> = Some(());
 
     #[cfg_attr(not(debug_assertions), inline(always))]
     fn make<T: Clone>(make: impl FnOnce() -> T) -> T {
@@ -36,6 +41,8 @@ impl Presence for Present {
 impl Presence for Absent {
     const PRESENT: bool = false;
     type Of<T: Clone> = ();
+    type Proof = core::convert::Infallible;
+    const PROOF: Option<Self::Proof> = None;
 
     #[cfg_attr(not(debug_assertions), inline(always))]
     fn make<T: Clone>(_: impl FnOnce() -> T) {}

@@ -31,6 +31,16 @@ impl Allocator {
         self.refused = true;
     }
 
+    /// What was `made` with memory of its own, unless that was refused.
+    #[cfg(feature = "alloc")]
+    pub fn adopt<T>(&mut self, made: Result<T, Cause>) -> Option<T> {
+        if let Err(Cause::OutOfMemory { bytes }) = made {
+            self.bytes = self.bytes.saturating_add(bytes);
+        }
+        self.refused |= made.is_err();
+        made.ok()
+    }
+
     /// `len` copies of `fill`, or nothing if the memory cannot be had.
     #[cfg(feature = "alloc")]
     pub fn vec<T: Clone>(&mut self, len: usize, fill: T) -> alloc::vec::Vec<T> {

@@ -2,11 +2,14 @@
 
 mod additive;
 mod algebraic;
+mod bdf;
 mod block;
 mod by_form;
 mod explicit;
 mod hermite;
 pub(crate) mod implicit;
+#[cfg(feature = "alloc")]
+mod on_grids;
 pub(crate) mod paired;
 pub(crate) mod polynomial;
 pub(crate) mod probes;
@@ -17,6 +20,7 @@ mod suitability;
 mod tableau_stepper;
 
 pub use additive::Additive;
+pub use bdf::Bdf;
 pub use block::{Block, StableBlock};
 pub use hermite::Hermite;
 pub use radau::Radau;
@@ -50,6 +54,13 @@ pub trait Method: Sealed + Clone {
     /// The index up to which a stepper can go on, whatever index it was made for.
     #[doc(hidden)]
     const ADAPTS_TO_INDEX: u8 = 1;
+
+    /// Whether it can make do with one real matrix, which may be solved with by iteration.
+    #[doc(hidden)]
+    #[inline]
+    fn has_one_real_matrix<K: Matrix>(_options: Options) -> bool {
+        false
+    }
 
     /// The method's working state, or the reason why it cannot solve this problem this way.
     #[doc(hidden)]

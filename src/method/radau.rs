@@ -1,7 +1,13 @@
 //! The default method: Radau IIA with 3, 5 or 7 stages, chosen as it goes.
 
+#[cfg(not(feature = "alloc"))]
+use core::convert::identity as usual;
+
+use super::bdf::Bdf;
 use super::by_form::ByForm;
 use super::implicit::systems::lockstep::{Lockstep, WIDTH};
+#[cfg(feature = "alloc")]
+use super::on_grids::{Either::Usual as usual, OnGrids};
 use super::polynomial::Polynomial;
 use super::runge_kutta::RungeKutta;
 use super::stepper::{Interval, Profile, Start, StepMatrix, Stepper};
@@ -36,6 +42,8 @@ const RETRY_AFTER: u32 = 2 * PATIENCE;
 /// It is L-stable and stiffly accurate, and solves every form of problem up to index 3. Its error
 /// estimate covers the dense output as well as the ends of the steps. The stage count starts from
 /// the tolerance and drops while the iteration struggles or the steps are cut short; with fixed steps it stays put.
+///
+/// On a large grid with `Sparsity::automatic` it hands over to [`Bdf`], which has one real matrix.
 #[derive(Clone, Copy, Debug, Default)]
 pub struct Radau;
 
@@ -44,8 +52,16 @@ impl Sealed for Radau {}
 impl Method for Radau {
     type Iteration = ModifiedNewton;
     type Estimate = estimate::Always;
+    #[cfg(feature = "alloc")]
+    type Stepper<R: Real, D: Shape<R>, K: Matrix> = OnGrids<R, D, RadauStepper<R, D, K>>;
+    #[cfg(not(feature = "alloc"))]
     type Stepper<R: Real, D: Shape<R>, K: Matrix> = RadauStepper<R, D, K>;
     const ADAPTS_TO_INDEX: u8 = 3;
+
+    #[inline]
+    fn has_one_real_matrix<K: Matrix>(options: Options) -> bool {
+        Bdf::has_one_real_matrix::<K>(options)
+    }
 
     #[cfg_attr(not(debug_assertions), inline(always))]
     fn stepper<R: Real, D: Shape<R>, K: Matrix>(
@@ -53,12 +69,16 @@ impl Method for Radau {
         context: &Context<R, D>,
         options: Options,
         allocator: &mut Allocator,
-    ) -> Result<RadauStepper<R, D, K>, Cause> {
+    ) -> Result<Self::Stepper<R, D, K>, Cause> {
+        #[cfg(feature = "alloc")]
+        if OnGrids::<R, D, RadauStepper<R, D, K>>::is_grid(context) {
+            return OnGrids::<R, D, _>::for_grid::<K>(context, options, allocator);
+        }
         let facts = scheme::<7>().facts;
         check_suitable::<R, D, K>(&facts, context, options)?;
         let core = ByForm::new(context, allocator);
         let highest = ByForm::<R, D, K, Lockstep<R, D>, WIDTH>::profile(&facts, context, options);
-        Ok(RadauStepper {
+        Ok(usual(RadauStepper {
             core,
             count: 0,
             most: 7,
@@ -66,7 +86,7 @@ impl Method for Radau {
             idle: 0,
             high_index: false,
             highest,
-        })
+        }))
     }
 }
 

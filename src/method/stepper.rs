@@ -201,6 +201,13 @@ pub trait Stepper<R: Real, D: Shape<R>>: Clone {
     /// The matrix, for a method that has one.
     fn matrix(&mut self) -> Option<&mut dyn StepMatrix<R, D>>;
 
+    /// Whether the latest attempt is to be searched for a growing mode that it has damped. A method
+    /// of many cheap steps may know that there is none, or that little has changed since the last search.
+    #[inline]
+    fn may_damp_growth(&mut self, _context: &Context<R, D>) -> bool {
+        true
+    }
+
     /// Lets the method amend the ratio of the next step size to the last, after an attempt that
     /// had the given outcome: to keep its factors, or because it changes its order.
     fn advise(&mut self, outcome: Result<(), Failure>, ratio: f32) -> f32;

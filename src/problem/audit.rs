@@ -20,7 +20,7 @@ const MOST_SUSPECTS: usize = 8;
 
 /// A number in [1, 2) that looks random: the finaliser of SplitMix64.
 #[inline]
-fn scramble<R: Real>(column: usize, round: u64) -> R {
+pub fn scramble<R: Real>(column: usize, round: u64) -> R {
     let mut bits = (column as u64).wrapping_add(round << 32).wrapping_mul(0x9e37_79b9_7f4a_7c15);
     bits = (bits ^ bits >> 30).wrapping_mul(0xbf58_476d_1ce4_e5b9);
     bits = (bits ^ bits >> 27).wrapping_mul(0x94d0_49bb_1331_11eb);
@@ -33,11 +33,20 @@ pub struct Audit<R: Real, D: Shape<R>> {
     sums: Option<Vector<R, D, [R; 2]>>,
     /// An error stays until a restart, since a method may keep the faulty Jacobian.
     verdict: Result<(), Cause>,
+    /// The time of that error, while `sums` holds its state and slope.
+    left_at: Option<R>,
 }
 
 impl<R: Real, D: Shape<R>> Audit<R, D> {
     pub fn new(context: &Context<R, D>, allocator: &mut Allocator) -> Self {
-        Self { sums: Some(context.size.vector([R::ZERO; 2], allocator)), verdict: Ok(()) }
+        let sums = Some(context.size.vector([R::ZERO; 2], allocator));
+        Self { sums, verdict: Ok(()), left_at: None }
+    }
+
+    /// The time, and each component's value and slope, at which the model last left its pattern.
+    #[cfg(feature = "alloc")]
+    pub fn point_outside(&self) -> Option<(R, &[[R; 2]])> {
+        self.left_at.zip(self.sums.as_deref())
     }
 }
 
@@ -78,12 +87,20 @@ impl<R: Real, D: Shape<R>, P: System<Real = R, Shape = D>> Evaluator<P> {
         seeds: (R, R),
         jacobian: &[R],
     ) {
-        if self.audit.get().is_some() {
+        if self.audit.get().is_some_and(|audit| audit.verdict.is_ok()) {
             for row in self.suspects(context, at, seeds, jacobian).into_iter().flatten() {
                 if let Some(column) = self.missing_column(context, at, seeds, row) {
-                    return self.set_verdict(Err(Cause::OutsidePattern { row, column }));
+                    return self.convict(at, Cause::OutsidePattern { row, column });
                 }
             }
+        }
+    }
+
+    fn convict(&mut self, at: Point<'_, R>, cause: Cause) {
+        if let Some(Audit { sums: Some(sums), verdict, left_at }) = self.audit.get_mut() {
+            let slope = |i: usize| at.slope.get(i).copied().unwrap_or(R::ZERO);
+            sums.iter_mut().zip(at.state).enumerate().for_each(|(i, (to, &x))| *to = [x, slope(i)]);
+            (*verdict, *left_at) = (Err(cause), Some(at.time));
         }
     }
 
@@ -115,7 +132,7 @@ impl<R: Real, D: Shape<R>, P: System<Real = R, Shape = D>> Evaluator<P> {
             (first..size).chain(0..first).filter(|&row| sums[row][0].abs() > noise * sums[row][1]);
         let suspects = core::array::from_fn(|_| suspects.next());
         if let Some(audit) = self.audit.get_mut() {
-            audit.sums = Some(sums);
+            (audit.sums, audit.left_at) = (Some(sums), None);
         }
         suspects
     }

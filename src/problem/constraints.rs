@@ -10,11 +10,16 @@
 
 use super::context::{Context, Linearisation};
 use super::evaluator::{Evaluator, Point};
-use super::system::{Factors, Form, Shape, System, Values, Vector};
+use super::system::{Form, Shape, System, Values, Vector};
 use crate::error::Failure;
 use crate::linalg::layout::Layout;
+use crate::linalg::layout::real_system::{Accuracy, RealSystem};
 use crate::linalg::size::{Allocator, Size};
 use crate::scalar::Real;
+
+/// An iterative solve reduces its residual by this times the root of ε. Newton's method gains that
+/// much in each iteration, and rounding lets a grid of a million points reach it.
+const LINEAR_ACCURACY: f32 = 1e-2;
 
 #[derive(Clone)]
 pub struct Constraints<R: Real, D: Shape<R>> {
@@ -24,7 +29,7 @@ pub struct Constraints<R: Real, D: Shape<R>> {
     free: Vector<R, D, bool>,
     /// The number of algebraic variables, once the projector is known.
     nullity: Option<usize>,
-    pub(super) factors: Factors<R, D, R>,
+    pub(super) system: <D::Layout as Layout<R>>::RealSystem,
     /// The defect, which [`Constraints::solve`] turns into the change of x'.
     pub defect: Vector<R, D>,
     /// The change of x.
@@ -39,7 +44,7 @@ impl<R: Real, D: Shape<R>> Constraints<R, D> {
             projector: context.layout.values(allocator),
             free: context.size.vector(false, allocator),
             nullity: None,
-            factors: context.layout.factors(allocator),
+            system: RealSystem::new(&context.layout, allocator),
             defect: context.size.vector(R::ZERO, allocator),
             change: context.size.vector(R::ZERO, allocator),
         }
@@ -61,7 +66,8 @@ impl<R: Real, D: Shape<R>> Constraints<R, D> {
         self.find_projector(context);
         context.stats.factorisations += 1;
         let (point, layout) = (&self.point, &context.layout);
-        layout.factor(&mut self.factors, |at| match self.free[at.column] {
+        context.stats.count(self.system.take_tally());
+        self.system.prepare(layout, None, |at| match self.free[at.column] {
             true => -layout.projected_entry(&point.jacobian, &self.projector, at),
             false => context.mass_entry(point, at).unwrap_or(R::ZERO),
         })
@@ -114,8 +120,37 @@ impl<R: Real, D: Shape<R>> Constraints<R, D> {
 
     /// Turns the defect into Newton's changes of x and x'.
     pub fn solve(&mut self, context: &Context<R, D>) {
-        context.solve(&mut self.factors, &mut self.defect);
+        self.solve_defect(context);
         self.split(context);
+    }
+
+    /// Solves with the latest matrix for `defect`, which becomes NaN if an iteration fails at that.
+    #[inline]
+    pub(super) fn solve_defect(&mut self, context: &Context<R, D>) {
+        if self.system.iterates() {
+            self.weigh_rows(context);
+        }
+        let relative = R::EPSILON.sqrt() * R::from_f32(LINEAR_ACCURACY);
+        let accuracy = Accuracy { weights: &self.change, absolute: R::ZERO, relative };
+        for first in context.blocks() {
+            let block = &mut self.defect[first..][..context.block_len()];
+            if self.system.solve(&context.layout, block, accuracy, |_, _| {}).is_err() {
+                block.fill(R::NAN);
+            }
+        }
+    }
+
+    /// Sets `change` to weights that put the residuals of all equations in units of the state.
+    fn weigh_rows(&mut self, context: &Context<R, D>) {
+        let Self { point, change: weights, .. } = self;
+        let unit = |i| context.tolerance.unit(i, R::ONE);
+        weights.fill(R::ZERO);
+        context.layout.for_each_position(|at| {
+            weights[at.row] += point.jacobian[at.slot].abs() * unit(at.column);
+        });
+        for (i, weight) in weights.iter_mut().enumerate() {
+            *weight = if *weight > R::ZERO { *weight } else { unit(i) }.recip();
+        }
     }
 
     /// Moves the free entries of `defect` to `change`, as a combination of null vectors.

@@ -45,8 +45,10 @@ pub struct Context<R: Real, D: Shape<R>> {
     pub stats: Stats,
     stepping: Stepping,
     differential_rows: usize,
-    mass: Maybe<<FormOf<R, D> as Form>::ConstantMass, Values<R, D>>,
+    mass: ConstantMass<R, D>,
 }
+
+type ConstantMass<R, D> = Maybe<<FormOf<R, D> as Form>::ConstantMass, Values<R, D>>;
 
 impl<R: Real, D: Shape<R>> Context<R, D> {
     #[cfg_attr(not(debug_assertions), inline(always))]
@@ -56,13 +58,7 @@ impl<R: Real, D: Shape<R>> Context<R, D> {
         (tolerance, stepping): (Tolerance<R, D>, Stepping),
         allocator: &mut Allocator,
     ) -> Self {
-        let mass = Maybe::new(|| {
-            let mut values = layout.values(allocator);
-            if allocator.check().is_ok() {
-                layout.for_each_position(|at| values[at.slot] = system.mass(at.row, at.column));
-            }
-            values
-        });
+        let mass = Self::constant_mass(system, &layout, allocator);
         Self {
             size: system.size(),
             layout,
@@ -72,6 +68,27 @@ impl<R: Real, D: Shape<R>> Context<R, D> {
             differential_rows: system.differential_rows(),
             mass,
         }
+    }
+
+    #[inline]
+    pub(super) fn constant_mass<P: System<Real = R, Shape = D>>(
+        system: &P,
+        layout: &D::Layout,
+        allocator: &mut Allocator,
+    ) -> ConstantMass<R, D> {
+        Maybe::new(|| {
+            let mut values = layout.values(allocator);
+            if allocator.check().is_ok() {
+                layout.for_each_position(|at| values[at.slot] = system.mass(at.row, at.column));
+            }
+            values
+        })
+    }
+
+    /// For a new layout.
+    #[cfg(feature = "alloc")]
+    pub(super) fn swap_mass(&mut self, other: &mut ConstantMass<R, D>) {
+        core::mem::swap(&mut self.mass, other);
     }
 
     /// See [`Stepping::break_points`].

@@ -40,7 +40,7 @@ impl<P: System> Problem<P> {
 }
 
 type Duals<R, D> = Scratch<R, D, <R as Real>::Tangent>;
-type Gaps<P> = <LayoutOf<P> as Layout<<P as System>::Real>>::Gaps;
+pub type Gaps<P> = <LayoutOf<P> as Layout<<P as System>::Real>>::Gaps;
 
 #[derive(Clone)]
 pub struct Evaluator<P: System> {

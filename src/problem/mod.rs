@@ -2,7 +2,7 @@
 //!
 //! The problem types here only need naming in a solver's type, as for a `static`.
 
-mod audit;
+pub(crate) mod audit;
 mod borrowed;
 mod closure;
 pub(crate) mod constraints;

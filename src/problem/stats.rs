@@ -1,5 +1,7 @@
 //! Counts of the work done.
 
+use crate::linalg::layout::real_system::Tally;
+
 /// The work that a solver has done since it was built or reset.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 #[cfg_attr(feature = "defmt", derive(defmt::Format))]
@@ -21,4 +23,24 @@ pub struct Stats {
     pub round_off_steps: u64,
     /// Times that global error control started over. The other counts include that work.
     pub abandoned_passes: u64,
+    /// Iterations of iterative linear solves, each one use of the preconditioner and of the matrix.
+    /// Needs the feature `alloc`.
+    #[cfg(feature = "alloc")]
+    pub linear_iterations: u64,
+    /// Times that [`Sparsity::automatic`](crate::Sparsity::automatic) took more memory, for a
+    /// larger pattern of the Jacobian or of its factors. Needs the feature `alloc`.
+    #[cfg(feature = "alloc")]
+    pub reallocations: u64,
+}
+
+impl Stats {
+    #[inline]
+    #[cfg_attr(not(feature = "alloc"), expect(unused_variables, reason = "nothing iterates"))]
+    pub(crate) fn count(&mut self, tally: Tally) {
+        #[cfg(feature = "alloc")]
+        {
+            self.linear_iterations += tally.iterations;
+            self.reallocations += tally.allocations;
+        }
+    }
 }

@@ -5,6 +5,7 @@ use core::hint::cold_path;
 use crate::error::{Cause, Setting};
 use crate::linalg::presence::Maybe;
 use crate::linalg::size::{Allocator, Size};
+use crate::linalg::vectors::largest_weighted;
 use crate::problem::system::{Form, FormOf, Shape, Vector};
 use crate::scalar::{Lanes, Real};
 
@@ -282,6 +283,20 @@ impl<R: Real, D: Shape<R>> Tolerance<R, D> {
             round_off = round_off.larger(noise * self.weights[i]);
         }
         round_off
+    }
+
+    /// As [`weigh`](Self::weigh) by the larger of two vectors, in loops that a long state can run in
+    /// vector registers.
+    pub fn weigh_between(&mut self, h: R, first: &[R], second: &[R]) -> R {
+        if !D::Form::IS_ODE {
+            return self.weigh(h, |i| first[i].abs().larger(second[i].abs()));
+        }
+        let magnitudes = first.iter().zip(second).map(|(a, b)| a.abs().larger(b.abs()));
+        let tolerances = self.atol.iter().zip(&*self.rtol).zip(magnitudes);
+        for (weight, ((&atol, &rtol), magnitude)) in self.weights.iter_mut().zip(tolerances) {
+            *weight = R::ONE / (atol + R::MIN_POSITIVE).plus_product(rtol, magnitude);
+        }
+        largest_weighted(second, &self.weights) * R::EPSILON
     }
 
     /// Takes in an estimate of the round-off in each variable of a step of size `h` from `x`, so

@@ -18,6 +18,7 @@ use crate::control::{Capacity, StepControl};
 use crate::error::{Cause, Error, Setting};
 use crate::iteration::matrix::{Class, Matrix};
 use crate::iteration::{Iteration, Options};
+use crate::linalg::layout::{Layout, Needs};
 use crate::linalg::presence::Maybe;
 use crate::linalg::size::{Allocator, Size};
 use crate::method::stepper::Stepper;
@@ -265,7 +266,18 @@ impl<R: Real, P: System<Real = R>> Setup<P> {
         fault.map_or(Ok(()), |setting| Err(Cause::Invalid(setting)))?;
         limits.validate()?;
 
-        let layout = system.layout(time, &origin[0], allocator)?;
+        let mut layout = system.layout(time, &origin[0], allocator)?;
+        // Sensitivities are for index 1 alone, so a start with them has nothing to detect.
+        starts.detects_index &= P::SENSITIVITIES == 0 && !FormOf::<R, P::Shape>::IS_ODE;
+        let one_real_matrix = M::has_one_real_matrix::<I::Matrix>(iteration.options())
+            && C::FOLLOWS_METHOD
+            && origin[0].len() == layout.size().len()
+            && tolerance.highest_index() == 1
+            && !starts.detects_index;
+        layout.plan(Needs {
+            one_real_matrix,
+            pivots: STEADY || FormOf::<R, P::Shape>::IS_IMPLICIT,
+        })?;
         let stepping = Stepping {
             break_points: X::Breaks::ON,
             fixed_steps: control.fixed_step().is_some(),
@@ -280,8 +292,6 @@ impl<R: Real, P: System<Real = R>> Setup<P> {
             return Err(Cause::Invalid(Setting::MassMatrix));
         }
 
-        // Sensitivities are for index 1 alone, so a start with them has nothing to detect.
-        starts.detects_index &= P::SENSITIVITIES == 0 && !FormOf::<R, P::Shape>::IS_ODE;
         let mut problem = Problem::new(system, context, allocator);
         allocator.check()?;
         problem.configure_starts(starts, extras.guard().guarded());
@@ -323,6 +333,7 @@ impl<R: Real, P: System<Real = R>> Setup<P> {
         Ok(place(Solver {
             problem,
             stepper,
+            method: Maybe::new(|| method),
             iteration,
             control,
             steps,

@@ -68,8 +68,11 @@ where
                 step.value(R::from_f32(k as f32 * 0.25), i) * R::from_f32(weight)
             };
             // A little of the change itself, since some dense outputs are cubics.
-            let difference: R =
-                [0.999, -4.0, 6.0, -4.0, 1.001].into_iter().enumerate().map(weighted).sum();
+            let difference: R = [1.0 - 1.0 / 1024.0, -4.0, 6.0, -4.0, 1.0 + 1.0 / 1024.0]
+                .into_iter()
+                .enumerate()
+                .map(weighted)
+                .sum();
             difference.abs() * context.tolerance.weights()[i]
         })
     }

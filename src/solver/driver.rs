@@ -150,12 +150,14 @@ where
     pub(super) fn step(&mut self, target: R) -> Result<(), Error> {
         if let Some(size) = self.fixed_step() {
             let planned = self.clock.plan_fixed(target, size);
-            let rejected = self.try_step(&planned).err();
-            return rejected.map_or(Ok(()), |rejection| {
+            while let Err(rejection) = self.try_step(&planned) {
                 let gap = self.problem.model.pattern_holds().err();
-                let cause = gap.unwrap_or(Cause::FixedStepFailed(rejection.failure));
-                Err(self.failure(cause, planned.interval.size, Some(&rejection)))
-            });
+                self.recover_from(gap.unwrap_or(Cause::FixedStepFailed(rejection.failure)))
+                    .map_err(|cause| {
+                        self.failure(cause, planned.interval.size, Some(&rejection))
+                    })?;
+            }
+            return Ok(());
         }
         let reachable = self.problem.context.tolerance.check_reachable(self.unknowns());
         reachable.map_err(|cause| self.error(cause))?;
@@ -167,6 +169,7 @@ where
                 None => self.first_step(self.horizon(stop)),
             };
             let planned = self.clock.plan_adaptive(stop, wanted);
+            self.survey.set_horizon(stop);
             let length = planned.interval.size.abs();
             match self.try_step(&planned) {
                 Ok(ratio) => {
@@ -213,7 +216,10 @@ where
         rejection: &Rejection<R>,
         retry: &mut Retry<R>,
     ) -> Result<(), Error> {
-        self.problem.model.pattern_holds().map_err(|cause| self.error(cause))?;
+        if let Err(cause) = self.problem.model.pattern_holds() {
+            self.clock.size = Some(wanted);
+            return self.recover_from(cause).map_err(|cause| self.error(cause));
+        }
         self.extras.guard_mut().take_verdict().map_err(|cause| self.error(cause))?;
         let (size, Rejection { failure, ratio, .. }) = (planned.interval.size, *rejection);
         let length = size.abs().min(wanted);

@@ -292,7 +292,11 @@ where
 
     #[inline]
     fn longest_for_growth(&self) -> Option<R> {
-        self.survey.longest_for_growth(|| self.stepper.profile().order)
+        self.survey.longest_for_growth(|| {
+            // A multistep formula follows far less growth in a step than its order would say.
+            let profile = self.stepper.profile();
+            if profile.one_step { profile.order } else { 1 }
+        })
     }
 
     /// After a step of this `length` toward `stop`: hops if that is due, and bounds the next step.

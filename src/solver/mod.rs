@@ -23,6 +23,7 @@ mod jumps;
 mod large;
 mod lost;
 mod output;
+mod pattern;
 mod placement;
 mod real_time;
 mod resettle;
@@ -67,7 +68,7 @@ use crate::linalg::presence::Maybe;
 use crate::linalg::size::{Allocator, Size};
 use crate::method::stepper::{Step, Stepper};
 use crate::method::{Method, Radau};
-use crate::problem::evaluator::Point;
+use crate::problem::evaluator::{Gaps, Point};
 use crate::problem::system::{BlockOf, Form, FormOf, Scratch, Vector};
 use crate::problem::{Problem, Stats, System};
 use crate::scalar::Real;
@@ -122,6 +123,8 @@ where
 {
     problem: Problem<P>,
     stepper: StepperOf<P, M, I>,
+    /// Kept to make another stepper, for a pattern that has grown.
+    method: Maybe<Gaps<P>, M>,
     iteration: I,
     control: C,
     steps: Steps<P::Real, StepOf<P, M, I>, C::Slots>,
@@ -368,7 +371,15 @@ where
 
     /// Starts afresh from `values`, or goes on from those in `origin`. On an error nothing has
     /// changed.
+    #[inline]
     fn restart(&mut self, time: R, values: Option<&[R]>) -> Result<(), Cause> {
+        while let Err(cause) = self.try_restart(time, values) {
+            self.recover_from(cause)?;
+        }
+        Ok(())
+    }
+
+    fn try_restart(&mut self, time: R, values: Option<&[R]>) -> Result<(), Cause> {
         {
             let (size, [state, slope]) = (self.problem.context.size, &mut self.scratch);
             let (mut state, mut slope) =

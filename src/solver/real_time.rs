@@ -105,7 +105,9 @@ where
             self.problem.model.pattern_holds().and(outcome.map_err(Cause::FixedStepFailed))
         {
             self.problem.context.stats.rejections += 1;
-            return Err(error_at(self.time(), planned.interval.size, cause));
+            let (time, size) = (self.time(), planned.interval.size);
+            self.recover_from(cause).map_err(|cause| error_at(time, size, cause))?;
+            return self.tick();
         }
         self.commit(Trial(free), &planned);
         Ok(Tick { correction: last.get() })

@@ -2,6 +2,7 @@
 
 use super::choice::{ControlChoice, IterationChoice};
 use super::guard::Guard;
+use super::pattern::widen;
 use super::{Builder, ExtrasFor, Solver};
 use crate::control::StepControl;
 use crate::error::{Cause, Error, Setting};
@@ -154,9 +155,14 @@ pub(super) fn detect_index<R: Real, P: System<Real = R>>(
     check_start(problem, time, origin)?;
     let [state, slope] = origin;
     // A later call to `index` would have ended the detection, so these are from an earlier one.
-    problem.context.tolerance.set_indices(|_| 1);
-    problem.detect_index(time, state, slope, most_index);
-    Ok(())
+    loop {
+        problem.context.tolerance.set_indices(|_| 1);
+        problem.detect_index(time, state, slope, most_index);
+        let gap = problem.model.pattern_holds().err();
+        if gap.is_none_or(|cause| widen(problem, cause, |_, _| Ok(())).is_err()) {
+            return Ok(());
+        }
+    }
 }
 
 pub(super) fn find_steady_state<R: Real, P: System<Real = R>>(
@@ -173,5 +179,8 @@ pub(super) fn find_steady_state<R: Real, P: System<Real = R>>(
     }
     check_start(problem, time, origin)?;
     let [state, slope] = origin;
-    problem.find_steady_state((time, state, slope), guard.guarded())
+    while let Err(cause) = problem.find_steady_state((time, state, slope), guard.guarded()) {
+        widen(problem, cause, |_, _| Ok(()))?;
+    }
+    Ok(())
 }

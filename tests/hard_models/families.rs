@@ -3,6 +3,7 @@
 use std::f64::consts::TAU;
 
 use collocate::Error;
+use collocate::method::Bdf;
 use collocate::prelude::*;
 use collocate::tableau::Esdirk43;
 use proptest::prelude::*;
@@ -10,6 +11,7 @@ use proptest::sample::select;
 use proptest::strategy::ValueTree;
 use proptest::test_runner::{Config, RngSeed, TestRunner};
 
+use crate::iterative::{iterative_dae, iterative_ode};
 use crate::models::{Model, SHAPES, dae, ode, reached};
 use crate::{exact, excess};
 
@@ -46,7 +48,7 @@ macro_rules! solver {
 const CASES: u32 = 4;
 
 /// The default method gets five times the cases of each of the others.
-const SOLVERS: [((&str, Solve), u32); 7] = [
+const SOLVERS: [((&str, Solve), u32); 11] = [
     (solver!(ode, Radau), 5),
     (solver!(dae, Radau), 5),
     (solver!(ode, RadauIIA::<3>), 1),
@@ -54,6 +56,10 @@ const SOLVERS: [((&str, Solve), u32); 7] = [
     (solver!(ode, Esdirk43), 1),
     (solver!(dae, Esdirk43), 1),
     (solver!(ode, Hermite::<2>), 1),
+    (solver!(ode, Bdf), 1),
+    (solver!(dae, Bdf), 1),
+    (solver!(iterative_ode, Bdf), 1),
+    (solver!(iterative_dae, Bdf), 1),
 ];
 
 /// No success may be wrong. Under 2% of the default method's cases may end in an error, in either

@@ -14,7 +14,8 @@ over_methods! { every:
     fn a_population_that_is_absent_costs_nothing() {
         let mut solver = ode(Model::Logistic([1e6, 1.0]), [0.0, 0.5]).method(METHOD).build()?;
         solver.advance_to(100.0)?;
-        assert!(solver.state()[0] == 0.0 && solver.stats().steps < 100, "{solver:?}");
+        let most = if crate::is_bdf(METHOD) { 200 } else { 100 };
+        assert!(solver.state()[0] == 0.0 && solver.stats().steps < most, "{solver:?}");
     }
 
     fn h18_growth_after_a_long_decay_is_right_or_refused() {

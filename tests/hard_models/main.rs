@@ -10,6 +10,7 @@ mod evidence;
 mod exact;
 mod families;
 mod growth;
+mod iterative;
 mod kinks;
 mod models;
 mod reports;
@@ -21,6 +22,11 @@ mod switches;
 fn excess(found: f64, exact: f64, [rtol, atol]: [f64; 2]) -> f64 {
     let excess = (found - exact).abs() / (atol + rtol * exact.abs());
     if excess.is_nan() { f64::INFINITY } else { excess }
+}
+
+/// Whether a method is `Bdf`, whose steps are more and cheaper, and never fixed.
+fn is_bdf<M>(_: M) -> bool {
+    std::any::type_name::<M>().contains("Bdf")
 }
 
 const DEFAULT_TOLERANCES: [f64; 2] = [1e-6, 1e-9];

@@ -92,6 +92,9 @@ over_methods! { every:
     }
 
     fn fixed_steps_refuse_a_pole() {
+        if crate::is_bdf(METHOD) {
+            return Ok(());
+        }
         let model = Model::Saturation { constant: 1e-7, hill: 1 };
         let error = reached!(ode(model, [1.0, 0.0]).method(METHOD).control(Fixed::step(0.3)), 9.0).unwrap_err();
         assert_eq!((error.cause(), error.component()), (Cause::FixedStepFailed(Failure::Pole), Some(0)));

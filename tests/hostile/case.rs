@@ -114,6 +114,11 @@ impl Case {
         Solver::large_ode(self.model.clone(), self.start.0, self.start.1, Sparsity::traced())
     }
 
+    pub fn iterative_ode(&self) -> Builder<LargeOdeProblem<Hostile, Sparsity>> {
+        let sparsity = Sparsity::automatic().preconditioner(Identity);
+        Solver::large_ode(self.model.clone(), self.start.0, self.start.1, sparsity)
+    }
+
     pub fn semi_explicit(&self) -> Builder<SemiExplicitProblem<Bound, 1, 1>> {
         let (t0, [x0, y0]) = self.start;
         Solver::semi_explicit(self.bound(), t0, [x0], [y0]).index([1, self.index])
@@ -154,5 +159,22 @@ impl Case {
             }
         }
         builder
+    }
+}
+
+#[derive(Clone)]
+struct Identity;
+
+impl collocate::linalg::Preconditioner for Identity {
+    fn prepare(
+        &mut self,
+        _: f64,
+        _: &mut dyn Iterator<Item = (usize, usize, f64)>,
+    ) -> Result<(), collocate::Failure> {
+        Ok(())
+    }
+
+    fn apply(&mut self, residual: &[f64], out: &mut [f64]) {
+        out.copy_from_slice(residual);
     }
 }

@@ -7,6 +7,7 @@ mod case;
 mod model;
 mod script;
 
+use collocate::method::Bdf;
 use collocate::prelude::*;
 use collocate::tableau::{Dirk5, DormandPrince, Esdirk43, LobattoIIIA, LobattoIIIC};
 use proptest::prelude::*;
@@ -46,6 +47,9 @@ hostile! { case;
     radau_on_a_semi_explicit_problem: case.add_extras(case.semi_explicit());
     radau_on_a_mass_matrix: case.add_extras(case.mass_matrix());
     radau_on_an_implicit_problem: case.add_extras(case.implicit());
+    bdf: case.add_extras(case.ode()).method(Bdf);
+    bdf_on_a_mass_matrix: case.mass_matrix().method(Bdf);
+    bdf_with_iterative_solves: case.iterative_ode();
     gauss: case.ode().method(Gauss::<2>);
     gauss_on_a_semi_explicit_problem: case.semi_explicit().method(Gauss::<2>).iteration(Simple::default());
     gauss_with_a_fixed_count: case.ode().method(Gauss::<2>).iteration(ModifiedNewton::exactly(2)).control(case.fixed());

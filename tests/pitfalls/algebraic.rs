@@ -5,7 +5,7 @@ use collocate::Cause;
 use crate::assert_equals;
 use crate::models::{Dae, dae};
 
-over_methods! { daes:
+over_methods! { every dae:
     fn p10_inconsistent_initial_values_are_corrected() {
         for (model, guess) in [(Dae::Parabola, 0.0), (Dae::Parabola, 1e9), (Dae::Steep, 0.0), (Dae::Steep, 40.0)] {
             let mut solver = dae(model, 2.0, guess).method(METHOD).build()?;

@@ -7,7 +7,7 @@ use collocate::{Cause, Setting};
 use crate::assert_equals;
 use crate::models::{Law, Narrow, Triple, single, triple};
 
-over_methods! { odes:
+over_methods! { every:
     fn p05_nan_or_infinity_in_the_input() {
         for bad in [f64::NAN, f64::INFINITY, f64::NEG_INFINITY] {
             let build = |t0, w0| triple(Triple::Conversion, t0, [1.0, w0]).method(METHOD).build();

@@ -5,7 +5,7 @@ use collocate::prelude::*;
 use crate::assert_equals;
 use crate::models::{Dae, Law, Triple, dae, single, triple};
 
-over_methods! { odes:
+over_methods! { every:
     fn p01_several_crossings_inside_one_step() {
         for roots in [[1.0, 2.0, 3.0], [1.0, 1.01, 3.9], [2.0, 2.05, 2.1]] {
             for first_step in [1e-3, 4.0] {
@@ -65,7 +65,7 @@ over_methods! { odes:
     }
 }
 
-over_methods! { daes:
+over_methods! { every dae:
     fn p12_an_algebraic_variable_that_jumps() {
         let mut solver = dae(Dae::Pulse, 0.0, 0.0).method(METHOD).break_points([50.0, 50.01]).build()?;
         let samples: Vec<_> = solver.sample_at(51.0, [50.0, 50.005, 51.0]).collect::<Result<_, _>>()?;

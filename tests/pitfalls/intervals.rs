@@ -6,7 +6,7 @@ use collocate::{Cause, Error};
 use crate::assert_equals;
 use crate::models::{Law, Narrow, single};
 
-over_methods! { odes:
+over_methods! { every:
     fn p03_backward_integration() {
         for (times, largest) in [([2.0, 1.5, 1.0, 0.5, 0.0], 9.0), ([2.0, 1.0, 0.0, -0.5, -1.0], 0.05)] {
             let start = single(Law::Bell, 2.0, (-4.0_f64).exp()).first_step(0.1);

@@ -1,7 +1,8 @@
-//! A model that leaves its pattern is stopped, never solved with a wrong Jacobian.
+//! A model that leaves its pattern is stopped, or gets a wider one. It is never solved with a wrong Jacobian.
 
 use collocate::{Cause, prelude::*};
 
+use crate::allocations::count_allocations;
 use crate::network::Network;
 
 fn with_late_entry(row: usize, column: usize, value: f64) -> Network {
@@ -61,4 +62,55 @@ fn zero_terms_and_cancellation_raise_no_alarm() {
     let mut solver = builder.rtol(1e-4).atol(1e-4).build().unwrap();
     solver.advance_to(2.0).unwrap();
     network.assert_solved(2.0, solver.state(), 1e-3);
+}
+
+#[test]
+fn an_automatic_pattern_grows_once_and_allocates_only_then() {
+    let mut network = with_late_entry(11, 20, 0.5);
+    network.late.extend([(3, 17, -0.2), (29, 8, 0.3)]);
+    let builder =
+        Solver::large_ode(network.clone(), 0.0, network.exact(0.0), Sparsity::automatic());
+    let mut solver = builder.build().unwrap();
+    while solver.time() < 3.0 {
+        let before = solver.stats().reallocations;
+        let (outcome, allocations) = count_allocations(|| solver.step_toward(3.0));
+        assert!(outcome.is_ok() && (allocations > 0) == (solver.stats().reallocations > before));
+    }
+    network.assert_solved(3.0, solver.state(), 1e-5);
+    assert_eq!(solver.stats().reallocations, 1);
+}
+
+#[test]
+fn it_grows_in_a_constraint_and_at_a_restart() {
+    let network = Network::random(30, 6).with_algebraic_from(10);
+    let start = network.exact(0.0);
+    let (x0, y0) = start.split_at(10);
+    let late = Network { late: vec![(20, 4, 0.5), (2, 25, 0.5)], ..network.clone() };
+    let mut solver =
+        Solver::large_semi_explicit(late, 0.0, x0, y0, Sparsity::automatic()).build().unwrap();
+    solver.advance_to(2.0).unwrap();
+    solver.model_mut().a.push((15, 1, 0.7));
+    solver.advance_to(3.0).unwrap();
+    network.assert_solved(3.0, solver.state(), 1e-5);
+    assert_eq!(solver.stats().reallocations, 2);
+
+    let (model, mass) = (with_late_entry(11, 20, 0.5), Network::random(30, 6).mass);
+    let builder = Solver::large_mass_matrix(model, mass, 0.0, &start, Sparsity::automatic());
+    let mut solver = builder.method(RadauIIA::<3>).iteration(Newton::default()).build().unwrap();
+    solver.advance_to(2.0).unwrap();
+    network.assert_solved(2.0, solver.state(), 1e-5);
+}
+
+#[test]
+fn cells_that_become_a_grid_go_on_by_iteration() {
+    let mut network = Network::grid(36, 2, [3.0, 0.0]);
+    (network.a, network.late) = network.a.iter().partition(|entry| entry.0 == entry.1);
+    let builder =
+        Solver::large_ode(network.clone(), 0.9, network.exact(0.9), Sparsity::automatic());
+    let mut solver = builder.rtol(1e-6).atol(1e-6).build().unwrap();
+    solver.advance_to(1.0).unwrap();
+    assert_eq!(solver.stats().linear_iterations, 0);
+    solver.advance_to(1.2).unwrap();
+    assert!(solver.stats().linear_iterations > 0);
+    network.assert_solved(1.2, solver.state(), 1e-5);
 }

@@ -75,3 +75,30 @@ fn any_size_needs_little_stack() {
         std::thread::Builder::new().stack_size(128 << 10).spawn(solve).unwrap().join().unwrap();
     }
 }
+
+/// Runs itself again under `ulimit -v`, where the sizes run out of memory at different stages of `build`.
+#[test]
+#[cfg(target_os = "linux")]
+fn a_grid_too_large_for_the_address_space_is_an_error() {
+    const INSIDE: &str = "COLLOCATE_TEST_LIMITED";
+    if std::env::var_os(INSIDE).is_none() {
+        let status = std::process::Command::new("sh")
+            .args([
+                "-c",
+                r#"ulimit -v 120000 && exec "$0" --exact "$1" --test-threads 1 > /dev/null"#,
+            ])
+            .arg(std::env::current_exe().unwrap())
+            .arg("limits::a_grid_too_large_for_the_address_space_is_an_error")
+            // Each further arena of the allocator would take half of the space.
+            .envs([(INSIDE, "1"), ("MALLOC_ARENA_MAX", "1")])
+            .status();
+        return assert!(status.unwrap().success());
+    }
+    for size in [150_000, 1_000_000, 4_000_000] {
+        let builder = Solver::large_ode(decay(0), 0.0, vec![0.0; size], Sparsity::automatic());
+        assert!(
+            matches!(builder.build().unwrap_err().cause(), Cause::OutOfMemory { .. }),
+            "{size}"
+        );
+    }
+}

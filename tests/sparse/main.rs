@@ -5,6 +5,9 @@
 mod allocations;
 mod branches;
 mod counts;
+mod crowded;
+mod guards;
+mod iterative;
 mod limits;
 mod network;
 mod solves;

@@ -28,6 +28,21 @@ impl Network {
         Self { size, a: (0..size).flat_map(row).collect(), late: vec![], mass }
     }
 
+    /// Diffusion and advection by central differences, on a square or a cube with cold walls.
+    pub fn grid(side: usize, dimensions: u32, [diffusion, velocity]: [f64; 2]) -> Self {
+        let (size, mut a) = (side.pow(dimensions), vec![]);
+        for i in 0..size {
+            a.push((i, i, -2.0 * f64::from(dimensions) * diffusion));
+            for stride in (0..dimensions).map(|axis| side.pow(axis)) {
+                if i / stride % side > 0 {
+                    a.push((i, i - stride, diffusion + 0.5 * velocity));
+                    a.push((i - stride, i, diffusion - 0.5 * velocity));
+                }
+            }
+        }
+        Self { size, a, late: vec![], mass: (0..size).map(|i| (i, i, 1.0)).collect() }
+    }
+
     /// The same with algebraic variables from `first` on. Their equations are rotated, which leaves
     /// zeros on the diagonal.
     pub fn with_algebraic_from(mut self, first: usize) -> Self {

@@ -2,7 +2,7 @@
 
 /// Makes each function a module with one test per method, in which `METHOD` is that method: the
 /// default, a DIRK method and, after `odes:`, a Hermite method. `every:` and `every dae:` add
-/// Radau IIA with three stages.
+/// Radau IIA with three stages, and BDF.
 macro_rules! over_methods {
     (odes: $(fn $name:ident() $body:block)*) => {$(
         mod $name {
@@ -15,6 +15,7 @@ macro_rules! over_methods {
         mod $name {
             over_methods!(@one radau, collocate::Radau, $body);
             over_methods!(@one three_stages, collocate::RadauIIA<3>, $body);
+            over_methods!(@one bdf, collocate::method::Bdf, $body);
             over_methods!(@one esdirk, collocate::tableau::Esdirk43, $body);
             over_methods!(@one hermite, collocate::Hermite<2>, $body);
         }
@@ -23,6 +24,7 @@ macro_rules! over_methods {
         mod $name {
             over_methods!(@one radau, collocate::Radau, $body);
             over_methods!(@one three_stages, collocate::RadauIIA<3>, $body);
+            over_methods!(@one bdf, collocate::method::Bdf, $body);
             over_methods!(@one esdirk, collocate::tableau::Esdirk43, $body);
         }
     )*};

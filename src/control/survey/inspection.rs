@@ -3,8 +3,10 @@
 use super::{Along, Line, Obstacle, Path, Purpose, Scene};
 use crate::control::{Capacity, Trial, Trials};
 use crate::iteration::Iteration;
+use crate::linalg::presence::Presence;
 use crate::method::stepper::{Step, Stepper, off_chord};
-use crate::problem::system::System;
+use crate::problem::evaluator::Gaps;
+use crate::problem::system::{Form, FormOf, System};
 use crate::scalar::Real;
 
 impl<R, P, S, I, C> Trials<'_, P, S, I, C>
@@ -39,7 +41,15 @@ where
         };
         let mut obstacle = None;
         // A fixed count of corrections in fixed steps is the user's own statement of the work.
-        if survey.is_of_use(purpose) && !(fixed && self.iteration.options().count.is_some()) {
+        let mut wanted =
+            survey.is_of_use(purpose) && !(fixed && self.iteration.options().count.is_some());
+        if const { Gaps::<P>::PRESENT && !FormOf::<R, P::Shape>::IS_IMPLICIT } {
+            let cheap_steps = !(fixed || stepper.profile().one_step) && slot.after.is_none();
+            if let Some(clearance) = survey.clearance.get_mut().filter(|_| wanted && cheap_steps) {
+                wanted = !clearance.covers(problem, (start, &slot.step), &mut survey.enclosures);
+            }
+        }
+        if wanted {
             let scene = Scene { problem, matrix: stepper.matrix(), interval, path };
             obstacle = survey.switches(scene, purpose);
         }
@@ -49,6 +59,8 @@ where
         };
         if obstacle.is_none()
             && !fixed
+            && (stepper.may_damp_growth(&problem.context)
+                || survey.longest_for_growth(|| 0).is_some())
             && survey.may_hide_growth(&problem.context, [start, end], bend)
         {
             obstacle =

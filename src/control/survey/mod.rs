@@ -4,6 +4,7 @@
 //! in a step. Only then is it searched, and what is found judged by the model's defect there.
 
 mod budget;
+mod clearance;
 mod growth;
 mod inspection;
 mod path;
@@ -14,6 +15,7 @@ pub use path::{Along, Line, Path, sampled_span};
 pub use verdict::position_of_largest;
 
 use crate::error::Failure;
+use crate::linalg::layout::Layout;
 use crate::linalg::presence::Maybe;
 use crate::linalg::size::{Allocator, Size};
 use crate::method::stepper::{Interval, StepMatrix};
@@ -23,6 +25,7 @@ use crate::problem::system::{Form, FormOf, Scratch, Shape, System};
 use crate::scalar::Real;
 use crate::scalar::watch::{Classes, Source};
 use budget::Budget;
+use clearance::Clearance;
 use search::Search;
 
 /// The steps on a grid with many kinks seldom differ by this factor.
@@ -97,6 +100,7 @@ pub struct Survey<R: Real, D: Shape<R>> {
     values: [Scratch<R, D>; 3],
     defects: [Scratch<R, D, [R; 2]>; 2],
     moments: Scratch<R, D, growth::Moments<R>>,
+    clearance: Maybe<<D::Layout as Layout<R>>::Gaps, Clearance<R, D>>,
 }
 
 /// What a survey looks at, and with.
@@ -123,6 +127,7 @@ impl<R: Real, D: Shape<R>> Survey<R, D> {
             values: core::array::from_fn(|_| size.scratch(R::ZERO, allocator)),
             defects: core::array::from_fn(|_| size.scratch([R::ZERO; 2], allocator)),
             moments: size.scratch([[R::ZERO; 2]; _], allocator),
+            clearance: Maybe::new(|| Clearance::new(size, allocator)),
         }
     }
 
@@ -131,6 +136,17 @@ impl<R: Real, D: Shape<R>> Survey<R, D> {
         (self.watched, self.branched, self.growth_rate) = (true, true, R::ZERO);
         self.suspected_rate = Maybe::new(|| R::ZERO);
         self.remember(None);
+        if let Some(clearance) = self.clearance.get_mut() {
+            clearance.restart();
+        }
+    }
+
+    /// Sets the time beyond which the model may not be asked.
+    #[inline]
+    pub fn set_horizon(&mut self, time: R) {
+        if let Some(clearance) = self.clearance.get_mut() {
+            clearance.horizon = time;
+        }
     }
 
     /// Makes the next run that of a new solver.

@@ -11,6 +11,7 @@ use core::ops::Range;
 
 use super::entry::Entry;
 use super::layout::factor_set::FactorSet;
+use super::layout::real_system::Direct;
 use super::layout::{Layout, Position, StageMatrix};
 use super::lu::{self, MOST_UNROLLED, Pivot, Rolled, Unroll};
 use super::size::{Allocator, Computed, Const, Size};
@@ -106,6 +107,7 @@ impl<R: Real, Z: DenseSize> Layout<R> for Dense<Z> {
     type Values = Z::Square<R>;
     type Factors<E: Entry<R>> = DenseFactors<R, Z, E>;
     type FactorSet<const S: usize> = Z::FactorSet<R, S>;
+    type RealSystem = Direct<DenseFactors<R, Z, R>>;
     type StageFactors<const W: usize> = DenseStageFactors<Z, R, W>;
 
     #[cfg_attr(not(debug_assertions), inline(always))]

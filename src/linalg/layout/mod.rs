@@ -1,15 +1,17 @@
 //! The storage seam: which entries of a square matrix are kept, and how it is factorised.
 
 pub(crate) mod factor_set;
+pub mod real_system;
 
 use core::ops::Range;
 
 use super::entry::Entry;
 use super::presence::Presence;
 use super::size::{Allocator, Buffer, Size};
-use crate::error::Failure;
+use crate::error::{Cause, Failure};
 use crate::scalar::Real;
 use factor_set::FactorSet;
+use real_system::RealSystem;
 
 /// A stored position of a matrix. `slot` indexes [`Layout::Values`].
 #[derive(Clone, Copy)]
@@ -17,6 +19,26 @@ pub struct Position {
     pub slot: usize,
     pub row: usize,
     pub column: usize,
+}
+
+/// What kind of linear algebra suits a pattern, if the choice is left to the solver.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Regime {
+    /// Any method, by factors.
+    Ordinary,
+    /// The matrix is large, but its factors have little fill.
+    Band,
+    /// Factors are dear. There should be one real matrix, and its solves start as iterative ones.
+    Grid,
+}
+
+/// What a solver needs of its layout.
+#[derive(Clone, Copy)]
+pub struct Needs {
+    /// Whether its method can make do with one [`RealSystem`].
+    pub one_real_matrix: bool,
+    /// Whether it eliminates by [`Layout::planned_pivot`] all the same.
+    pub pivots: bool,
 }
 
 /// The positions shared by a problem's Jacobian, its mass matrix and the matrices made of them.
@@ -29,6 +51,7 @@ pub trait Layout<R: Real>: Clone {
     type Values: Buffer<R>;
     type Factors<E: Entry<R>>: Clone;
     type FactorSet<const S: usize>: FactorSet<R, Self>;
+    type RealSystem: RealSystem<R, Self>;
     /// The factors of a [`StageMatrix`] of up to `W` stages.
     type StageFactors<const W: usize>: Clone;
 
@@ -38,6 +61,34 @@ pub trait Layout<R: Real>: Clone {
     fn for_each_position(&self, visit: impl FnMut(Position));
     fn positions_in(&self, column: usize) -> impl Iterator<Item = Position>;
     fn contains(&self, _row: usize, _column: usize) -> bool {
+        true
+    }
+
+    /// The slot of the position across the diagonal, if that is stored.
+    fn mirrored(&self, at: Position) -> Option<usize> {
+        Some(at.row * self.size().len() + at.column)
+    }
+
+    /// Whether [`Layout::widened`] is allowed.
+    fn may_grow(&self) -> bool {
+        false
+    }
+    /// The same layout with more `(row, column)` positions: of the Jacobian, and of a varying mass.
+    fn widened(&self, _positions: [&[(usize, usize)]; 2]) -> Result<Self, Cause> {
+        Ok(self.clone())
+    }
+
+    fn regime(&self) -> Regime {
+        Regime::Ordinary
+    }
+    /// Settles the regime, before anything is made from the layout.
+    #[inline]
+    fn plan(&mut self, _needs: Needs) -> Result<(), Cause> {
+        Ok(())
+    }
+    /// Whether the planned pivots keep the factors sparse. Those of a large grid are not worth finding.
+    #[inline]
+    fn is_ordered(&self) -> bool {
         true
     }
 

@@ -16,8 +16,8 @@ pub struct Colouring {
 
 impl Colouring {
     /// Gives each column in turn the lowest colour that is free, which is optimal for a band.
-    pub fn new(pattern: &Pattern) -> Result<Self, Cause> {
-        let (size, by_row) = (pattern.size(), pattern.transposed()?);
+    pub fn new(pattern: &Pattern, by_row: &Pattern) -> Result<Self, Cause> {
+        let size = pattern.size();
         if (0..size).any(|row| by_row.rows(row).len() == size) {
             return Self::of(collected(0..size as u32)?);
         }

@@ -1,11 +1,17 @@
 //! The layout that stores only the positions of a pattern.
 
+use alloc::borrow::Cow;
+use alloc::boxed::Box;
 use alloc::vec::Vec;
+use core::ops::Deref;
 
 use super::colouring::Colouring;
+use super::cost::{self, Costs};
+use super::hybrid::Hybrid;
+use super::iterative::Custom;
 use super::lu::{Breakdown, Columns, Rule, SparseLu};
 use super::memory::collected;
-use super::minimum_degree::{self, Ordering};
+use super::minimum_degree::{self, Ordering, crowded};
 use super::pattern::{Matrix, Pattern};
 use super::stages::StageFactors;
 use super::updates::PANEL;
@@ -13,7 +19,7 @@ use super::{matching, null_space};
 use crate::error::{Cause, Failure};
 use crate::linalg::entry::Entry;
 use crate::linalg::layout::factor_set::Separate;
-use crate::linalg::layout::{Layout, Position, StageMatrix};
+use crate::linalg::layout::{Layout, Needs, Position, Regime, StageMatrix};
 use crate::linalg::presence::Present;
 use crate::linalg::size::{Allocator, Dynamic};
 use crate::scalar::Real;
@@ -28,51 +34,143 @@ pub fn with_reserve(planned: usize, reserve: usize, dense: usize) -> usize {
     planned.saturating_add(1024).saturating_mul(reserve).min(dense)
 }
 
+/// Below this size the solver keeps to its most robust method, whose cost is then small anyway.
+const SMALLEST_GRID: usize = 1000;
+/// Factors are dear if a direct solve costs more iterations than an easy iterative one takes.
+const EASY_ITERATIONS: f32 = 3.5;
+/// Finding an order costs about as much as a whole solve of a mild problem by iteration. So it waits
+/// if the factors are predicted to have more entries than this per row, or than this in all.
+const ORDERED_UP_TO: [usize; 2] = [100, 10_000_000];
+/// A pattern of no more entries per row than this is nearly a tree, whose fill cannot be predicted.
+const TREE_LIKE: f32 = 3.8;
+
+/// What the user has asked of a layout.
+#[derive(Clone, Debug)]
+pub struct Policy<R> {
+    pub reserve: usize,
+    /// Whether the pattern may grow, and the solves be chosen by their cost.
+    pub automatic: bool,
+    pub preconditioner: Option<Custom<R>>,
+}
+
+impl<R> Policy<R> {
+    pub const fn fixed(reserve: usize) -> Self {
+        Self { reserve, automatic: false, preconditioner: None }
+    }
+}
+
+pub(super) type Factors<R, E> = SparseLu<R, E, Dynamic, Dynamic>;
+
 /// The positions of J and M, and those that E - J Q adds for a projector Q onto M's null space.
+///
+/// It is behind a pointer, since an unoptimised build copies a solver many times on the stack.
 #[derive(Clone)]
-pub struct Sparse<R> {
+pub struct Sparse<R>(Box<Structure<R>>);
+
+impl<R> Deref for Sparse<R> {
+    type Target = Structure<R>;
+
+    #[inline]
+    fn deref(&self) -> &Structure<R> {
+        &self.0
+    }
+}
+
+#[derive(Clone)]
+pub struct Structure<R> {
     pub(super) pattern: Pattern,
     /// The columns whose diagonal position is in neither J nor M.
     pub(super) hollow: Vec<bool>,
+    /// The row of each column's pivot.
+    pub(super) pivot_rows: Vec<u32>,
     pub(super) ordering: Ordering,
-    pub(super) reserve: usize,
+    pub(super) policy: Policy<R>,
+    regime: Regime,
     colouring: Colouring,
     /// Q is found once if M is constant. Otherwise it spans only the columns of M that are zero.
     projector: Option<Matrix<R>>,
+    /// The transposed pattern, if some column of Q has several entries.
+    by_row: Option<Pattern>,
+    /// The patterns of J and of M, if they may grow.
+    parts: Option<[Pattern; 2]>,
 }
 
 impl<R: Real> Sparse<R> {
-    pub fn new(jacobian: &Pattern, mass: &Matrix<R>, reserve: usize) -> Result<Self, Cause> {
-        Self::with_projector(jacobian, &mass.pattern, Some(null_space::projector(mass)?), reserve)
+    pub fn new(jacobian: Pattern, mass: &Matrix<R>, policy: Policy<R>) -> Result<Self, Cause> {
+        let projector = null_space::projector(mass)?;
+        Self::with_projector([jacobian, mass.pattern.copied()?], Some(projector), policy)
     }
 
     /// The layout for a mass matrix of which only the pattern is known.
-    pub fn varying(jacobian: &Pattern, mass: &Pattern, reserve: usize) -> Result<Self, Cause> {
-        Self::with_projector(jacobian, mass, None, reserve)
+    pub fn varying(jacobian: Pattern, mass: Pattern, policy: Policy<R>) -> Result<Self, Cause> {
+        Self::with_projector([jacobian, mass], None, policy)
     }
 
     fn with_projector(
-        jacobian: &Pattern,
-        mass: &Pattern,
+        [jacobian, mass]: [Pattern; 2],
         projector: Option<Matrix<R>>,
-        reserve: usize,
+        policy: Policy<R>,
     ) -> Result<Self, Cause> {
         let size = jacobian.size();
-        let stated = Pattern::new(size, jacobian.positions().chain(mass.positions()))?;
-        let projected = projector
-            .iter()
-            .flat_map(|projector| projector.pattern.positions())
-            .flat_map(|(k, column)| jacobian.rows(k).chain([k]).map(move |row| (row, column)));
-        let diagonal = (0..size).map(|k| (k, k));
-        let pattern = Pattern::new(size, stated.positions().chain(projected).chain(diagonal))?;
-        Ok(Self {
-            hollow: collected((0..size).map(|k| stated.slot(k, k).is_none()))?,
-            ordering: minimum_degree::order(&pattern, &matching::pivot_rows(mass, &stated)?)?,
-            colouring: Colouring::new(&pattern)?,
+        let stated = jacobian.with(mass.positions())?;
+        let hollow = collected((0..size).map(|k| stated.slot(k, k).is_none()))?;
+        let pivot_rows = matching::pivot_rows(&mass, &stated)?;
+        let null_vectors = projector.as_ref().map(|q| &q.pattern).filter(|q| q.entries() > 0);
+        let pattern = match null_vectors {
+            None => stated,
+            Some(q) => stated.with(q.positions().flat_map(|(k, column)| {
+                jacobian.rows(k).chain([k]).map(move |row| (row, column))
+            }))?,
+        };
+        let pattern = pattern.with_diagonal()?;
+        let by_row = pattern.transposed()?;
+        let is_spread = null_vectors.is_some_and(|q| q.all_slots().any(|slots| slots.len() > 1));
+        let chooses =
+            policy.preconditioner.is_some() || (policy.automatic && size >= SMALLEST_GRID);
+        let mut layout = Self(Box::new(Structure {
+            hollow,
+            ordering: first_ordering([&pattern, &by_row], &pivot_rows, chooses)?,
+            pivot_rows,
+            regime: Regime::Ordinary,
+            colouring: Colouring::new(&pattern, &by_row)?,
             pattern,
-            reserve,
             projector,
-        })
+            by_row: is_spread.then_some(by_row),
+            parts: policy.automatic.then_some([jacobian, mass]),
+            policy,
+        }));
+        if chooses {
+            let costs = Costs::new(&layout.pattern, &layout.ordering);
+            let dear = costs.direct > EASY_ITERATIONS * costs.iteration || !layout.is_ordered();
+            let iterates = dear || layout.policy.preconditioner.is_some();
+            layout.0.regime = if iterates { Regime::Grid } else { Regime::Band };
+        }
+        Ok(layout)
+    }
+
+    /// The order of the pivots, which is found now if it was put off.
+    pub(super) fn ordered(&self) -> Result<Cow<'_, Ordering>, Cause> {
+        match self.is_ordered() {
+            true => Ok(Cow::Borrowed(&self.ordering)),
+            false => minimum_degree::order(&self.pattern, &self.pivot_rows).map(Cow::Owned),
+        }
+    }
+
+    pub(super) fn factors_in_order<E: Entry<R>>(
+        &self,
+        ordering: &Ordering,
+        allocator: &mut Allocator,
+    ) -> Factors<R, E> {
+        let (panel, capacity) = (self.panel(ordering), Dynamic(self.capacity(ordering)));
+        let mut factors = SparseLu::with_panel(self.size(), panel, capacity, allocator);
+        factors.set_order(ordering.pivots.iter().copied());
+        factors
+    }
+
+    /// Every position, column by column.
+    #[inline]
+    pub(super) fn positions(&self) -> impl Iterator<Item = Position> {
+        (0..self.pattern.size()).flat_map(|column| self.column(column))
     }
 
     #[cfg_attr(not(debug_assertions), inline(always))]
@@ -82,15 +180,35 @@ impl<R: Real> Sparse<R> {
     }
 
     /// Panels pay once the columns of L are long.
-    pub(super) fn panel(&self) -> Dynamic {
-        let long = self.ordering.work > 16 * self.ordering.entries as u64;
+    pub(super) fn panel(&self, ordering: &Ordering) -> Dynamic {
+        let long = ordering.work > 16 * ordering.entries as u64;
         Dynamic(self.pattern.size() * if long { PANEL } else { 1 })
     }
 
-    pub(super) fn capacity(&self) -> usize {
+    pub(super) fn capacity(&self, ordering: &Ordering) -> usize {
         let size = self.pattern.size();
-        with_reserve(self.ordering.entries, self.reserve, size.saturating_mul(size))
+        with_reserve(ordering.entries, self.policy.reserve, size.saturating_mul(size))
     }
+}
+
+/// The order of the pivots; or, if it `may_wait` and looks costly, only a prediction of its fill.
+fn first_ordering(
+    [pattern, by_row]: [&Pattern; 2],
+    pivot_rows: &[u32],
+    may_wait: bool,
+) -> Result<Ordering, Cause> {
+    let size = pattern.size();
+    if may_wait && pattern.entries() as f32 > TREE_LIKE * size as f32 {
+        let predicted = cost::predict([pattern, by_row], pivot_rows)?;
+        let [per_row, in_all] = ORDERED_UP_TO;
+        let costs = Costs::new(pattern, &predicted);
+        if predicted.entries > size.saturating_mul(per_row).min(in_all)
+            && costs.direct > EASY_ITERATIONS * costs.iteration
+        {
+            return Ok(predicted);
+        }
+    }
+    minimum_degree::order(pattern, pivot_rows)
 }
 
 /// The rule for a solver's matrices. Rows are weighed by their largest entries, since the
@@ -132,8 +250,9 @@ impl<R: Real> Layout<R> for Sparse<R> {
     type Size = Dynamic;
     type Gaps = Present;
     type Values = Vec<R>;
-    type Factors<E: Entry<R>> = SparseLu<R, E, Dynamic, Dynamic>;
+    type Factors<E: Entry<R>> = Factors<R, E>;
     type FactorSet<const S: usize> = Separate<R, Self, S>;
+    type RealSystem = Hybrid<R>;
     type StageFactors<const W: usize> = StageFactors<R, W>;
 
     #[inline]
@@ -156,6 +275,62 @@ impl<R: Real> Layout<R> for Sparse<R> {
 
     fn contains(&self, row: usize, column: usize) -> bool {
         self.pattern.slot(row, column).is_some()
+    }
+
+    #[inline]
+    fn mirrored(&self, at: Position) -> Option<usize> {
+        self.pattern.slot(at.column, at.row)
+    }
+
+    fn may_grow(&self) -> bool {
+        self.parts.is_some()
+    }
+
+    /// The Jacobian also gets the mirror image of its new positions, and of its old ones outside
+    /// dense columns. A flow that turns round in one cell after another then widens it only once.
+    fn widened(&self, [of_jacobian, of_mass]: [&[(usize, usize)]; 2]) -> Result<Self, Cause> {
+        let Some([jacobian, mass]) = &self.parts else { return Ok(self.clone()) };
+        let found = jacobian.with(of_jacobian.iter().copied())?;
+        let (size, by_row) = (found.size(), found.transposed()?);
+        let is_sparse = |side: &Pattern, k: usize| side.rows(k).len() <= crowded(size);
+        let mirrors = found.positions().filter(|&(row, column)| {
+            size >= SMALLEST_GRID && is_sparse(&found, column) && is_sparse(&by_row, row)
+        });
+        let parts =
+            [found.with(mirrors.map(|(i, j)| (j, i)))?, mass.with(of_mass.iter().copied())?];
+        let projector = self.projector.as_ref().map(Matrix::copied).transpose()?;
+        let mut wider = Self::with_projector(parts, projector, self.policy.clone())?;
+        // A band may become a grid. Any other regime stays.
+        if self.regime == Regime::Ordinary || wider.regime == Regime::Band {
+            wider.0.regime = self.regime;
+        }
+        if self.is_ordered() && self.regime != Regime::Band && !wider.is_ordered() {
+            wider.0.ordering = wider.ordered()?.into_owned();
+        }
+        Ok(wider)
+    }
+
+    fn regime(&self) -> Regime {
+        self.regime
+    }
+
+    fn plan(&mut self, Needs { one_real_matrix, pivots }: Needs) -> Result<(), Cause> {
+        if !one_real_matrix && self.policy.preconditioner.is_some() {
+            return Err(Cause::Unsuitable(
+                "a preconditioner serves only the default method and `Bdf`, with their default \
+                 control, at index 1 and without `detect_index` or sensitivities",
+            ));
+        } else if !one_real_matrix {
+            self.0.regime = Regime::Ordinary;
+        }
+        if (pivots || !one_real_matrix) && !self.is_ordered() {
+            self.0.ordering = self.ordered()?.into_owned();
+        }
+        Ok(())
+    }
+
+    fn is_ordered(&self) -> bool {
+        self.ordering.pivots.len() == self.pattern.size()
     }
 
     fn colours(&self) -> usize {
@@ -182,19 +357,23 @@ impl<R: Real> Layout<R> for Sparse<R> {
     }
 
     fn planned_pivot(&self, step: usize) -> (usize, usize) {
-        let (row, column) = self.ordering.pivots[step];
+        let unordered = (self.pivot_rows[step], step as u32);
+        let (row, column) = self.ordering.pivots.get(step).copied().unwrap_or(unordered);
         (row as usize, column as usize)
     }
 
     fn planned_entries(&self) -> usize {
-        self.capacity()
+        // A grid's start eliminates in its mass matrix, which does not fill as the Jacobian does.
+        match self.regime {
+            Regime::Grid => self.pattern.entries(),
+            _ => self.capacity(&self.ordering),
+        }
     }
 
     fn factors<E: Entry<R>>(&self, allocator: &mut Allocator) -> Self::Factors<E> {
-        let mut factors =
-            SparseLu::with_panel(self.size(), self.panel(), Dynamic(self.capacity()), allocator);
-        factors.set_order(self.ordering.pivots.iter().copied());
-        factors
+        let blank = Ordering { pivots: Vec::new(), entries: 0, work: 0 };
+        let ordering = allocator.adopt(self.ordered()).unwrap_or(Cow::Owned(blank));
+        self.factors_in_order(&ordering, allocator)
     }
 
     fn factor<E: Entry<R>>(
@@ -260,9 +439,13 @@ impl<R: Real> Layout<R> for Sparse<R> {
 
     fn projected_entry(&self, left: &[R], _: &[R], at: Position) -> R {
         let term = |(k, weight): (usize, R)| Some(left[self.pattern.slot(at.row, k)?] * weight);
-        match &self.projector {
-            Some(projector) => projector.column(at.column).filter_map(term).sum(),
-            None => left[at.slot],
+        let Some(projector) = &self.projector else { return left[at.slot] };
+        // The shorter of the row and the column is run through, so a dense one costs no more.
+        match self.by_row.as_ref().map(|by_row| by_row.rows(at.row)) {
+            Some(row) if row.len() < projector.pattern.rows(at.column).len() => {
+                row.filter_map(|k| term((k, projector.get(k, at.column)))).sum()
+            }
+            _ => projector.column(at.column).filter_map(term).sum(),
         }
     }
 }

@@ -260,6 +260,13 @@ impl<R: Real, E: Entry<R>, N: Extent, C: Extent> SparseLu<R, E, N, C> {
         self.steps[step].active().map(|at| (self.indices[at] as usize, self.values[at]))
     }
 
+    /// The entries of U above the pivot of a step, each with the step of its row.
+    #[cfg(feature = "alloc")]
+    pub fn above(&self, step: usize) -> impl Iterator<Item = (usize, E)> {
+        let step_of = |at: usize| self.rows[self.indices[at] as usize].step as usize;
+        self.steps[step].upper().map(move |at| (step_of(at), self.values[at]))
+    }
+
     /// Lends the room for values, which ends the life of the factors.
     pub fn lend_values(&mut self) -> &mut [E] {
         self.analysed = false;

@@ -11,16 +11,29 @@ pub fn filled<T: Clone>(len: usize, fill: T) -> Result<Vec<T>, Cause> {
     allocator.check().map(|()| values)
 }
 
+fn reserve<T>(values: &mut Vec<T>, more: usize) -> Result<(), Cause> {
+    values.try_reserve(more).map_err(|_| Cause::OutOfMemory {
+        bytes: values.len().saturating_add(more).saturating_mul(size_of::<T>()),
+    })
+}
+
+#[inline]
 pub fn extend<T>(values: &mut Vec<T>, more: impl IntoIterator<Item = T>) -> Result<(), Cause> {
     let mut more = more.into_iter();
     while let Some(value) = more.next() {
-        let wanted = more.size_hint().0.saturating_add(1);
-        values.try_reserve(wanted).map_err(|_| Cause::OutOfMemory {
-            bytes: values.len().saturating_add(wanted).saturating_mul(size_of::<T>()),
-        })?;
+        if values.len() == values.capacity() {
+            reserve(values, more.size_hint().0.saturating_add(1))?;
+        }
         values.push(value);
     }
     Ok(())
+}
+
+pub fn copied<T: Copy>(values: &[T]) -> Result<Vec<T>, Cause> {
+    let mut copy = Vec::new();
+    reserve(&mut copy, values.len())?;
+    copy.extend_from_slice(values);
+    Ok(copy)
 }
 
 pub fn collected<T>(values: impl IntoIterator<Item = T>) -> Result<Vec<T>, Cause> {

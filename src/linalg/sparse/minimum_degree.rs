@@ -13,12 +13,17 @@ use crate::error::Cause;
 
 #[derive(Clone)]
 pub struct Ordering {
-    /// The `(row, column)` of each pivot.
+    /// The `(row, column)` of each pivot; none if the figures below are only predicted.
     pub pivots: Vec<(u32, u32)>,
     /// A bound on the entries of L and U with these pivots.
     pub entries: usize,
     /// The multiplications of that factorisation.
     pub work: u64,
+}
+
+/// A row or a column with more entries than this counts as dense.
+pub fn crowded(size: usize) -> usize {
+    16.max(10 * size.isqrt())
 }
 
 /// Orders the columns of a pattern, given the pivot row of each.
@@ -94,7 +99,7 @@ impl Graph {
     /// `adjacency` is symmetric, with an empty diagonal.
     fn new(adjacency: &Pattern) -> Result<Self, Cause> {
         let size = adjacency.size();
-        let crowded = 16.max(10 * size.isqrt());
+        let crowded = crowded(size);
         let nodes = (0..size).map(|i| Node {
             state: if adjacency.rows(i).len() > crowded {
                 State::Postponed

@@ -9,6 +9,12 @@ mod updates;
 #[cfg(feature = "alloc")]
 pub mod colouring;
 #[cfg(feature = "alloc")]
+mod cost;
+#[cfg(feature = "alloc")]
+mod hybrid;
+#[cfg(feature = "alloc")]
+pub mod iterative;
+#[cfg(feature = "alloc")]
 mod layout;
 #[cfg(feature = "alloc")]
 pub mod memory;
@@ -24,4 +30,4 @@ mod stages;
 mod tests;
 
 #[cfg(feature = "alloc")]
-pub use layout::{DEFAULT_RESERVE, Sparse, with_reserve};
+pub use layout::{DEFAULT_RESERVE, Policy, Sparse, with_reserve};

@@ -1,5 +1,6 @@
 //! The null space of a sparse matrix.
 
+use alloc::collections::BinaryHeap;
 use alloc::vec::Vec;
 
 use super::lu::{Breakdown, Columns, NONE, Rule, SparseLu};
@@ -8,7 +9,7 @@ use super::minimum_degree;
 use super::pattern::Matrix;
 use crate::error::{Cause, Setting};
 use crate::linalg::size::{Allocator, Dynamic};
-use crate::scalar::Real;
+use crate::scalar::{Lanes, Real};
 
 /// A projector onto the null space. Its nonzero columns are null vectors, each with a 1 on the
 /// diagonal. Each connected part of the matrix is treated alone, which keeps the work sparse.
@@ -42,7 +43,7 @@ pub fn projector<R: Real>(matrix: &Matrix<R>) -> Result<Matrix<R>, Cause> {
             extend(&mut entries, [(first, first, R::ONE)])?;
         }
     }
-    Matrix::new(size, entries.into_iter())
+    Matrix::new(size, entries.iter().copied())
 }
 
 impl<R: Real> Columns<R> for Matrix<R> {
@@ -57,17 +58,30 @@ fn add_null_vectors<R: Real>(
     names: &[usize],
     entries: &mut Vec<(usize, usize, R)>,
 ) -> Result<(), Cause> {
-    let mut factors = rank_revealing_factors(matrix)?;
-    let free =
-        factors.steps().iter().filter(|step| step.row == NONE).map(|step| step.column as usize);
-    let mut vector = filled(names.len(), R::ZERO)?;
-    for column in collected(free)? {
-        vector.fill(R::ZERO);
-        vector[column] = R::ONE;
-        factors.forward(|work| work.fill(R::ZERO));
-        factors.backward(&mut vector);
-        let all = names.iter().zip(&vector).map(|(&row, &value)| (row, names[column], value));
-        extend(entries, all.filter(|entry| entry.2 != R::ZERO))?;
+    let factors = rank_revealing_factors(matrix)?;
+    let column_of = |step: usize| names[factors.steps()[step].column as usize];
+    // Back substitution over the steps that are reached, the last first, so that many short null
+    // vectors cost no more than their entries.
+    let (mut sums, mut reached) = (filled(names.len(), None)?, BinaryHeap::new());
+    let bytes = size_of_val(names);
+    reached.try_reserve(names.len()).or(Err(Cause::OutOfMemory { bytes }))?;
+    for free in (0..names.len()).filter(|&step| factors.steps()[step].row == NONE) {
+        sums[free] = Some(R::ONE);
+        reached.push(free);
+        while let Some(step) = reached.pop() {
+            let value = sums[step].take().map_or(R::ZERO, Lanes::flushed);
+            if value == R::ZERO {
+                continue;
+            }
+            extend(entries, [(column_of(step), column_of(free), value)])?;
+            for (earlier, entry) in factors.above(step) {
+                let sum = sums[earlier].get_or_insert_with(|| {
+                    reached.push(earlier);
+                    R::ZERO
+                });
+                *sum = sum.minus_product(entry, value);
+            }
+        }
     }
     Ok(())
 }

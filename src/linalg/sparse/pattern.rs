@@ -3,7 +3,7 @@
 use alloc::vec::Vec;
 use core::ops::Range;
 
-use super::memory::{collected, filled};
+use super::memory::{collected, copied, filled};
 use crate::error::Cause;
 use crate::scalar::Real;
 
@@ -18,16 +18,59 @@ impl Pattern {
     /// From `(row, column)` positions below `size`, in any order and with repeats.
     pub fn new(
         size: usize,
-        positions: impl Iterator<Item = (usize, usize)>,
+        positions: impl Iterator<Item = (usize, usize)> + Clone,
     ) -> Result<Self, Cause> {
-        let mut keys =
-            collected(positions.map(|(row, column)| (column as u64) << 32 | row as u64))?;
-        keys.sort_unstable();
-        keys.dedup();
+        let Self { mut starts, mut rows } = Self::by_column(size, positions)?;
+        let mut len = 0;
+        for column in 0..size {
+            let slots = starts[column]..starts[column + 1];
+            rows[slots.clone()].sort_unstable();
+            starts[column] = len;
+            for at in slots {
+                if len == starts[column] || rows[len - 1] != rows[at] {
+                    (rows[len], len) = (rows[at], len + 1);
+                }
+            }
+        }
+        starts[size] = len;
+        let rows = if len < rows.len() { collected(rows[..len].iter().copied())? } else { rows };
+        Ok(Self { starts, rows })
+    }
+
+    /// A counting sort, which leaves the rows of each column as they came.
+    fn by_column(
+        size: usize,
+        positions: impl Iterator<Item = (usize, usize)> + Clone,
+    ) -> Result<Self, Cause> {
         let mut starts = filled(size + 1, 0)?;
-        keys.iter().for_each(|key| starts[(key >> 32) as usize + 1] += 1);
-        (0..size).for_each(|column| starts[column + 1] += starts[column]);
-        Ok(Self { starts, rows: collected(keys.iter().map(|&key| key as u32))? })
+        positions.clone().for_each(|(_, column)| starts[column + 1] += 1);
+        // Each count becomes the start of its column, and moves on to the end as that fills.
+        let mut total = 0;
+        starts.iter_mut().for_each(|start| total += core::mem::replace(start, total));
+        let mut rows = filled(total, 0)?;
+        positions.for_each(|(row, column)| {
+            rows[starts[column + 1]] = row as u32;
+            starts[column + 1] += 1;
+        });
+        Ok(Self { starts, rows })
+    }
+
+    /// The same with more positions. It is a plain copy if there is nothing new among them.
+    pub fn with(&self, more: impl Iterator<Item = (usize, usize)> + Clone) -> Result<Self, Cause> {
+        match more.clone().all(|(row, column)| self.slot(row, column).is_some()) {
+            true => self.copied(),
+            false => Self::new(self.size(), self.positions().chain(more)),
+        }
+    }
+
+    pub fn with_diagonal(self) -> Result<Self, Cause> {
+        let missing = collected((0..self.size()).filter(|&k| self.slot(k, k).is_none()))?;
+        if missing.is_empty() { Ok(self) } else { self.with(missing.iter().map(|&k| (k, k))) }
+    }
+
+    /// A clone for which a lack of memory is an error.
+    pub fn copied(&self) -> Result<Self, Cause> {
+        Ok(Self { starts: copied(&self.starts)?, rows: copied(&self.rows)? })
     }
 
     #[inline]
@@ -44,11 +87,24 @@ impl Pattern {
         self.starts[column]..self.starts[column + 1]
     }
 
+    /// Those of each column in turn.
+    #[inline]
+    pub fn all_slots(&self) -> impl ExactSizeIterator<Item = Range<usize>> + DoubleEndedIterator {
+        self.starts.iter().zip(&self.starts[1..]).map(|(&start, &end)| start..end)
+    }
+
+    /// The row of each slot.
+    #[inline]
+    pub fn indices(&self) -> &[u32] {
+        &self.rows
+    }
+
     #[inline]
     pub fn rows(&self, column: usize) -> impl ExactSizeIterator<Item = usize> + Clone {
         self.rows[self.slots(column)].iter().map(|&row| row as usize)
     }
 
+    #[inline]
     pub fn slot(&self, row: usize, column: usize) -> Option<usize> {
         let found = self.rows[self.slots(column)].binary_search(&(row as u32));
         found.ok().map(|offset| self.starts[column] + offset)
@@ -59,7 +115,15 @@ impl Pattern {
     }
 
     pub fn transposed(&self) -> Result<Self, Cause> {
-        Self::new(self.size(), self.positions().map(|(row, column)| (column, row)))
+        self.transposed_to(|row| row)
+    }
+
+    /// The transpose, with each row as the column that the permutation `place` gives it.
+    pub fn transposed_to(&self, place: impl Fn(usize) -> usize + Copy) -> Result<Self, Cause> {
+        Self::by_column(
+            self.size(),
+            self.positions().map(move |(row, column)| (column, place(row))),
+        )
     }
 }
 
@@ -84,6 +148,10 @@ impl<R: Real> Matrix<R> {
             }
         }
         Ok(Self { pattern, values })
+    }
+
+    pub fn copied(&self) -> Result<Self, Cause> {
+        Ok(Self { pattern: self.pattern.copied()?, values: copied(&self.values)? })
     }
 
     pub fn get(&self, row: usize, column: usize) -> R {

@@ -16,6 +16,10 @@ use crate::linalg::vector_gauss::storage::symbolic_plan;
 use crate::linalg::vector_gauss::{Elimination, PivotStrategy};
 use crate::scalar::Real;
 
+/// The entries that a pivot search may look at, per multiplication of the whole factorisation. A
+/// mesh takes under 10, and a dense row or column as many as the matrix has rows.
+const SEARCH_EFFORT: u64 = 32;
+
 #[derive(Clone)]
 #[allow(clippy::large_enum_variant, reason = "a box could not report a lack of memory")]
 pub enum StageFactors<R: Real, const W: usize> {
@@ -39,15 +43,16 @@ pub struct Lockstep<R: Real, const W: usize> {
 
 impl<R: Real, const W: usize> StageFactors<R, W> {
     pub fn new(layout: &Sparse<R>, differential: Option<usize>, allocator: &mut Allocator) -> Self {
+        debug_assert!(layout.is_ordered(), "a layout is planned before it is used");
         let algebraic = differential.filter(|&rows| rows < layout.size().0);
         match algebraic.and_then(|differential| Lockstep::new(layout, differential, allocator)) {
             Some(lockstep) => Self::Lockstep(lockstep),
             None => {
-                let capacity = Dynamic(layout.capacity().saturating_mul(W * W));
+                let capacity = Dynamic(layout.capacity(&layout.ordering).saturating_mul(W * W));
                 Self::Coupled {
                     factors: SparseLu::with_panel(
                         Times(layout.size()),
-                        Times(layout.panel()),
+                        Times(layout.panel(&layout.ordering)),
                         capacity,
                         allocator,
                     ),
@@ -84,15 +89,21 @@ impl<R: Real, const W: usize> StageFactors<R, W> {
 
 impl<R: Real, const W: usize> Lockstep<R, W> {
     /// `None` if the algebraic block is structurally singular, or eliminating it first would leave
-    /// more fill than the layout's own order has in all.
+    /// more fill than the layout's own order has in all, or its pivots take too long to find.
     fn new(layout: &Sparse<R>, differential: usize, allocator: &mut Allocator) -> Option<Self> {
         let (size, fill) = (layout.size(), layout.ordering.entries);
         let (strategy, elimination) = (PivotStrategy::Markowitz, Elimination::Vector);
         let shape = Shape { differential, size: size.0, strategy, elimination };
         let pattern = Jacobians(layout, |_| [R::ZERO; W]);
-        let plan = symbolic_plan(shape, &pattern, fill.saturating_mul(2)).ok()??;
+        let effort = (layout.ordering.work + fill as u64).saturating_mul(SEARCH_EFFORT);
+        let plan = symbolic_plan(shape, &pattern, fill.saturating_mul(2), effort).ok()??;
         (plan.lockstep == size.0 - differential && plan.reduced_entries <= fill).then(|| Self {
-            engine: Engine::new(shape, size, plan.reserved::<W>(shape, layout.reserve), allocator),
+            engine: Engine::new(
+                shape,
+                size,
+                plan.reserved::<W>(shape, layout.policy.reserve),
+                allocator,
+            ),
             stages: 0..0,
             mixing: [[R::ZERO; W]; W],
             mixing_pivots: [Pivot::at(0); W],

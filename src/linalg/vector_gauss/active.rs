@@ -106,6 +106,10 @@ impl<'a, R: Real, const L: usize> Active<'a, R, L> {
         !self.lines[column].column_done
     }
 
+    pub fn column_length(&self, column: usize) -> u32 {
+        self.lines[column].column_lengths.iter().sum()
+    }
+
     /// A cursor for [`Self::next_in_column`].
     pub fn column(&self, column: usize) -> u32 {
         self.lines[column].column_head

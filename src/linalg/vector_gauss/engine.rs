@@ -69,13 +69,14 @@ impl<N: Size, C: Size> Planner<N, C> {
         shape: Shape,
         matrix: &impl Columns<[R; L]>,
         values: &mut [[R; L]],
-        numeric: bool,
+        (numeric, spend): (bool, impl FnMut(u32) -> bool),
     ) -> Result<Plan, Full> {
         let lines = &mut self.lines[..shape.size];
         let mut search = Search {
             matrix: Active::new(shape.differential, lines, &mut self.links, values),
             strategy: shape.strategy,
             numeric,
+            spend,
             tournament: self.tournament[..shape.size].as_flattened_mut(),
             order: &mut self.order[..shape.size],
             steps: 0,
@@ -126,7 +127,7 @@ impl<R: Real, const L: usize, N: Size, C: Size> Engine<R, L, N, C> {
         }
         self.searches = self.searches.saturating_add(1);
         let values = self.lanes.lend_values();
-        let found = self.planner.search(self.shape, matrix, values, true);
+        let found = self.planner.search(self.shape, matrix, values, (true, |_| true));
         self.plan = found.map_err(|Full| Breakdown::Full(self.shape.dense_capacity(L)))?;
         if self.plan.entries > values.len() {
             return Err(Breakdown::Full(self.planned_capacity()));

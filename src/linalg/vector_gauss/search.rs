@@ -45,11 +45,13 @@ enum Phase {
     Diagonal,
 }
 
-pub struct Search<'a, R, const L: usize> {
+pub struct Search<'a, R, F, const L: usize> {
     pub matrix: Active<'a, R, L>,
     pub strategy: PivotStrategy,
     /// Whether the values mean anything. If not, every stored position is admissible.
     pub numeric: bool,
+    /// Is told of the entries that are looked at, and returns whether the search may go on.
+    pub spend: F,
     /// Two nodes per column; node 1 is the winner.
     pub tournament: &'a mut [Candidate],
     /// Receives the pivots as `(row, column)`.
@@ -57,8 +59,8 @@ pub struct Search<'a, R, const L: usize> {
     pub steps: usize,
 }
 
-impl<R: Real, const L: usize> Search<'_, R, L> {
-    /// Fills `order`, unless even the active part does not fit.
+impl<R: Real, F: FnMut(u32) -> bool, const L: usize> Search<'_, R, F, L> {
+    /// Fills `order`, unless even the active part does not fit, or the search may not go on.
     pub fn run(&mut self, matrix: &impl Columns<[R; L]>) -> Result<Plan, Full> {
         self.matrix.load(matrix)?;
         self.exhaust(Phase::Admissible)?;
@@ -99,6 +101,9 @@ impl<R: Real, const L: usize> Search<'_, R, L> {
         {
             self.take(row as usize, column as usize, self.numeric && phase == Phase::Admissible)?;
             while let Some(column) = self.matrix.next_changed_column() {
+                if !(self.spend)(1 + self.matrix.column_length(column)) {
+                    return Err(Full);
+                }
                 self.enter(column, phase);
             }
         }

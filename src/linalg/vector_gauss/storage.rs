@@ -90,7 +90,7 @@ mod allocated {
             let mut room = len + shape.size;
             loop {
                 room = room.saturating_mul(2);
-                let plan = symbolic_plan(shape, &matrix, room);
+                let plan = symbolic_plan(shape, &matrix, room, u64::MAX);
                 if let Some(plan) = plan.map_err(|_| VectorGaussError::OutOfMemory)? {
                     return Ok((size, plan.reserved::<L>(shape, DEFAULT_RESERVE)));
                 }
@@ -111,16 +111,22 @@ mod allocated {
         }
     }
 
-    /// The plan that the pattern alone suggests, if its search fits in `room` entries.
+    /// The plan that the pattern alone suggests, if its search fits in `room` entries and looks at
+    /// no more than `effort`.
     pub fn symbolic_plan<R: Real, const L: usize>(
         shape: Shape,
         matrix: &impl Columns<[R; L]>,
         room: usize,
+        mut effort: u64,
     ) -> Result<Option<Plan>, Cause> {
         let allocator = &mut Allocator::default();
         let mut planner = Planner::new(Dynamic(shape.size), Dynamic(room), allocator);
         let mut values = allocator.vec(room, [R::ZERO; L]);
         allocator.check()?;
-        Ok(planner.search(shape, matrix, &mut values, false).ok())
+        let spend = |entries: u32| {
+            effort = effort.saturating_sub(entries.into());
+            effort > 0
+        };
+        Ok(planner.search(shape, matrix, &mut values, (false, spend)).ok())
     }
 }

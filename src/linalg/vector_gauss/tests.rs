@@ -90,8 +90,16 @@ fn check<const L: usize>(mut lane: Pattern, m: usize, strategy: PivotStrategy, z
     let mut order = std::vec![(0, 0); size];
     let plan = with_active::<L, _>(m, size, |matrix| {
         let tournament = &mut [Candidate::NONE; 22][..2 * size];
-        Search { matrix, strategy, numeric: false, tournament, order: &mut order, steps: 0 }
-            .run(&lane)
+        Search {
+            matrix,
+            strategy,
+            numeric: false,
+            spend: |_| true,
+            tournament,
+            order: &mut order,
+            steps: 0,
+        }
+        .run(&lane)
     });
     let tableau = |i: usize, j: usize| zeros >> (4 * i + j) & 1 == 0;
     let mut full = full_matrix(&lane, m, L, |_, _| true);

@@ -12,7 +12,7 @@ use super::{Plan, Stages};
 use crate::error::Failure;
 use crate::iteration::evidence::{Corrections, solve_on_evidence};
 use crate::iteration::matrix::{Class, Matrix};
-use crate::iteration::{Goal, Iteration, Options, StepEquations};
+use crate::iteration::{Goal, Iteration, Options, SMALLEST_FOLLOWED, StepEquations};
 use crate::linalg::size::Size;
 use crate::method::stepper::Interval;
 use crate::problem::evaluator::Point;
@@ -21,9 +21,6 @@ use crate::problem::{Norm, Problem};
 use crate::scalar::fast_log::Log;
 use crate::scalar::{Lanes, Real};
 use crate::tableau::StageKind;
-
-/// The share of its `atol` below which a component is too likely to be round-off to iterate for.
-const SMALLEST_FOLLOWED: f32 = 1e-9;
 
 /// The step whose stages are sought.
 #[derive(Clone, Copy)]

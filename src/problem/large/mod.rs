@@ -1,6 +1,7 @@
 //! Problems whose size is chosen at run time.
 
 mod forms;
+mod growth;
 mod model;
 mod sparsity;
 mod trace;

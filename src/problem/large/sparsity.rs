@@ -7,9 +7,11 @@ use crate::error::{Cause, Setting};
 use crate::linalg::dense::Dense;
 use crate::linalg::layout::Layout;
 use crate::linalg::size::{Dynamic, Size};
+use crate::linalg::sparse::iterative::{Custom, Preconditioner};
 use crate::linalg::sparse::memory::{collected, extend};
 use crate::linalg::sparse::pattern::{Matrix, Pattern};
-use crate::linalg::sparse::{DEFAULT_RESERVE, Sparse};
+use crate::linalg::sparse::{DEFAULT_RESERVE, Policy, Sparse};
+use crate::problem::evaluator::Point;
 use crate::problem::system::{Sealed, System};
 use crate::scalar::Real;
 
@@ -61,7 +63,8 @@ impl<R: Real> JacobianStorage<R> for DenseJacobian {
 /// The columns are coloured, so that a Jacobian costs one evaluation per colour.
 ///
 /// Every Jacobian is checked against the pattern. If the model takes a branch that reads a variable
-/// outside it, the solver stops with [`Cause::OutsidePattern`], which names the position.
+/// outside it, an [`automatic`](Self::automatic) pattern grows. With any other the solver stops with
+/// [`Cause::OutsidePattern`], which names the position.
 ///
 /// ```
 /// use collocate::prelude::*;
@@ -79,6 +82,7 @@ impl<R: Real> JacobianStorage<R> for DenseJacobian {
 /// }
 ///
 /// let solve = |sparsity| Solver::large_ode(Tanks, 0.0, [1.0, 0.0], sparsity).build()?.advance_to(2.0);
+/// assert!(solve(Sparsity::automatic()).is_ok());
 /// assert!(solve(Sparsity::traced().also_at(2.0, [1.0, 0.0])).is_ok());
 /// assert!(solve(Sparsity::traced().with([(1, 0)])).is_ok());
 /// assert!(solve(Sparsity::declared([(0, 0), (1, 0)])).is_ok());
@@ -89,12 +93,25 @@ pub struct Sparsity<R = f64> {
     trace_start: bool,
     positions: Vec<(usize, usize)>,
     points: Vec<(R, Vec<R>)>,
-    reserve: usize,
+    policy: Policy<R>,
     /// A lack of memory, which `build` reports.
     stored: Result<(), Cause>,
 }
 
 impl<R: Real> Sparsity<R> {
+    /// The pattern is [`traced`](Self::traced), and grows when the model takes a branch outside it.
+    /// The linear solves are direct or iterative, whichever costs less.
+    ///
+    /// On a large grid the default method is then [`Bdf`](crate::method::Bdf), which has one real
+    /// matrix. This is the one setting that may allocate while stepping, when the pattern of the
+    /// Jacobian or of its factors grows; [`Stats::reallocations`](crate::Stats::reallocations)
+    /// counts that.
+    pub fn automatic() -> Self {
+        let mut sparsity = Self::traced();
+        sparsity.policy.automatic = true;
+        sparsity
+    }
+
     /// The pattern is found by tracing which variables reach each equation at the starting point.
     ///
     /// Values do not matter, so entries that happen to be zero are found, and so are both sides of
@@ -105,9 +122,8 @@ impl<R: Real> Sparsity<R> {
 
     /// The pattern is these `(row, column)` positions, in any order. Repeats do no harm.
     pub fn declared(positions: impl IntoIterator<Item = (usize, usize)>) -> Self {
-        let (none, points, reserve) = (Vec::new(), Vec::new(), DEFAULT_RESERVE);
-        Self { trace_start: false, positions: none, points, reserve, stored: Ok(()) }
-            .with(positions)
+        let (none, points, policy) = (Vec::new(), Vec::new(), Policy::fixed(DEFAULT_RESERVE));
+        Self { trace_start: false, positions: none, points, policy, stored: Ok(()) }.with(positions)
     }
 
     /// Adds these `(row, column)` positions.
@@ -126,7 +142,17 @@ impl<R: Real> Sparsity<R> {
     /// The memory for the factors, as a multiple of what they need if no pivot has to move for the
     /// sake of stability. At least 1; the default is 2.
     pub fn reserve(mut self, multiple: usize) -> Self {
-        self.reserve = multiple;
+        self.policy.reserve = multiple;
+        self
+    }
+
+    /// Makes the solves of every step iterative, at any size, with this in place of the incomplete
+    /// LU. The default method is then [`Bdf`](crate::method::Bdf). See [`Preconditioner`] for an example.
+    pub fn preconditioner(
+        mut self,
+        preconditioner: impl Preconditioner<R> + Clone + 'static,
+    ) -> Self {
+        self.policy.preconditioner = Some(Custom::new(preconditioner));
         self
     }
 }
@@ -145,29 +171,29 @@ impl<R: Real> JacobianStorage<R> for Sparsity<R> {
     ) -> Result<Sparse<R>, Cause> {
         self.stored?;
         let size = system.size().len();
-        let valid = self.reserve > 0
+        let valid = self.policy.reserve > 0
             && self.positions.iter().all(|&(row, column)| row.max(column) < size)
             && self.points.iter().all(|(_, state)| state.len() == size);
         if !valid {
             return Err(Cause::Invalid(Setting::Sparsity));
         }
         let (mut traced, mut slopes) = (Vec::new(), Vec::new());
-        let implicit = !system.slope_guess().is_empty();
+        let (slope, policy) = (system.slope_guess(), self.policy.clone());
+        let implicit = !slope.is_empty();
         let others = self.points.iter().map(|(t, state)| (*t, &state[..]));
-        for (t, state) in others.chain(self.trace_start.then_some((t, x))) {
-            trace(system, (t, state), Argument::State, &mut traced)?;
+        for (time, state) in others.chain(self.trace_start.then_some((t, x))) {
+            trace(system, Point { time, state, slope }, Argument::State, &mut traced)?;
         }
         // Even for a declared pattern, since the entries of the mass matrix make the best pivots.
         let others = self.points.iter().map(|(t, state)| (*t, &state[..]));
-        for point in others.chain([(t, x)]).filter(|_| implicit) {
-            trace(system, point, Argument::Slope, &mut slopes)?;
+        for (time, state) in others.chain([(t, x)]).filter(|_| implicit) {
+            trace(system, Point { time, state, slope }, Argument::Slope, &mut slopes)?;
         }
-        let pattern = Pattern::new(size, traced.into_iter().chain(self.positions.iter().copied()))?;
+        let pattern = Pattern::new(size, traced.iter().chain(&self.positions).copied())?;
+        drop(traced);
         match implicit {
-            true => {
-                Sparse::varying(&pattern, &Pattern::new(size, slopes.into_iter())?, self.reserve)
-            }
-            false => Sparse::new(&pattern, mass, self.reserve),
+            true => Sparse::varying(pattern, Pattern::new(size, slopes.iter().copied())?, policy),
+            false => Sparse::new(pattern, mass, policy),
         }
     }
 }

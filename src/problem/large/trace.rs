@@ -3,9 +3,11 @@
 use alloc::vec::Vec;
 
 use crate::error::Cause;
+use crate::linalg::size::Size;
 use crate::linalg::sparse::colouring::Colouring;
 use crate::linalg::sparse::memory::{collected, extend, filled};
 use crate::linalg::sparse::pattern::Pattern;
+use crate::problem::evaluator::Point;
 use crate::problem::system::System;
 use crate::scalar::{InputSet, Real, TracerParts};
 
@@ -25,7 +27,7 @@ pub enum Argument {
 /// are then resolved together, so a band or a grid takes a few evaluations however large it is.
 pub fn trace<R: Real>(
     system: &impl System<Real = R>,
-    (t, x): (R, &[R]),
+    Point { time: t, state: x, slope }: Point<'_, R>,
     argument: Argument,
     positions: &mut Vec<(usize, usize)>,
 ) -> Result<(), Cause> {
@@ -34,8 +36,8 @@ pub fn trace<R: Real>(
         t,
         argument,
         state: collected(x.iter().map(|&value| value.into()))?,
-        slope: collected(system.slope_guess().iter().map(|&value| value.into()))?,
-        rates: filled(x.len(), t.into())?,
+        slope: collected(slope.iter().map(|&value| value.into()))?,
+        rates: filled(system.size().len(), t.into())?,
     };
     let mut coarse = Vec::new();
     for first in (0..x.len().div_ceil(GROUP)).step_by(GROUP) {
@@ -44,8 +46,8 @@ pub fn trace<R: Real>(
             extend(&mut coarse, model.inputs_of(row).map(|group| (row, first + group)))?;
         }
     }
-    let coarse = Pattern::new(x.len(), coarse.into_iter())?;
-    let colouring = Colouring::new(&coarse)?;
+    let coarse = Pattern::new(x.len(), coarse.iter().copied())?;
+    let colouring = Colouring::new(&coarse, &coarse.transposed()?)?;
     for colour in 0..colouring.count {
         model
             .evaluate(|i| (colouring.colour_of[i / GROUP] as usize == colour).then_some(i % GROUP));

@@ -52,6 +52,12 @@ impl<R: Real, D: Shape<R>> Starter<R, D> {
             culprits: Culprits::default(),
         }
     }
+
+    /// Takes the memory that a wider pattern needs.
+    #[cfg(feature = "alloc")]
+    pub fn allow_for_pattern(&mut self, context: &Context<R, D>) {
+        self.store.allow_for_pattern(context);
+    }
 }
 
 impl<R: Real, D: Shape<R>, P: System<Real = R, Shape = D>> Problem<P> {
@@ -160,7 +166,12 @@ impl<R: Real, D: Shape<R>, P: System<Real = R, Shape = D>> Problem<P> {
                 let name = |search: &mut Search<'_, R, D, P>, workspace: &mut _| {
                     Ok(search.find_culprits(workspace, most_index))
                 };
-                *culprits = store.lend(&mut search, name).unwrap_or_default();
+                // On a large grid, naming them would take the elimination that iteration avoids.
+                let affordable = search.context.layout.is_ordered();
+                *culprits = match affordable {
+                    true => store.lend(&mut search, name).unwrap_or_default(),
+                    false => Culprits::default(),
+                };
                 Err(if most_index == 1 { Cause::NotIndexOne } else { cause })
             }
             outcome => outcome,

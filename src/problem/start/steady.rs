@@ -9,6 +9,7 @@ use super::newton::{Equations, Line, MOST_ITERATIONS, Search};
 use super::{OUT_OF_FILL, check_defined};
 use crate::error::{Cause, Failure};
 use crate::linalg::layout::Layout;
+use crate::linalg::layout::real_system::RealSystem;
 use crate::linalg::size::{Allocator, Size};
 use crate::problem::constraints::Constraints;
 use crate::problem::evaluator::Problem;
@@ -47,13 +48,13 @@ impl<R: Real, D: Shape<R>, P: System<Real = R, Shape = D>> Equations<R, D, P> fo
     fn linearise(&mut self, search: &mut Search<'_, R, D, P>, _: bool) -> Result<(), Cause> {
         self.set_slope(search);
         search.differentiate();
-        let (context, Constraints { point, factors, .. }) =
+        let (context, Constraints { point, system, .. }) =
             (&mut *search.context, &mut *search.constraints);
         context.stats.factorisations += 1;
         let entry = |at| {
             context.mass_entry(point, at).unwrap_or(R::ZERO) / self.h - point.jacobian[at.slot]
         };
-        context.layout.factor(factors, entry).map_err(|failure| match failure {
+        system.prepare(&context.layout, None, entry).map_err(|failure| match failure {
             Failure::OutOfFill => OUT_OF_FILL,
             _ => Cause::Inconsistent,
         })
@@ -63,9 +64,10 @@ impl<R: Real, D: Shape<R>, P: System<Real = R, Shape = D>> Equations<R, D, P> fo
         self.set_slope(search);
         search.evaluate();
         let at_round_off = !search.is_on_trial && search.defect_is_round_off();
-        let Constraints { factors, defect, .. } = &mut *search.constraints;
-        search.context.solve(factors, defect);
-        for (component, &change) in search.line.components.iter_mut().zip(&**defect) {
+        search.constraints.solve_defect(search.context);
+        for (component, &change) in
+            search.line.components.iter_mut().zip(&*search.constraints.defect)
+        {
             component.change = [change, R::ZERO];
         }
         at_round_off
@@ -149,7 +151,9 @@ impl<R: Real, D: Shape<R>, P: System<Real = R, Shape = D>> Problem<P> {
         search.all_guessed = true;
         let outcome = search.come_to_rest(&mut path);
         search.slope.fill(R::ZERO);
-        search.model.pattern_holds().and(outcome)
+        // The search is made again if the pattern can grow.
+        search.model.pattern_holds().inspect_err(|_| search.state.copy_from_slice(&path.origin))?;
+        outcome
     }
 }
 

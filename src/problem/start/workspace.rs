@@ -89,6 +89,14 @@ impl<R: Real, D: Shape<R>> Store<R, D> {
     }
 
     #[cfg(feature = "alloc")]
+    pub fn allow_for_pattern(&mut self, context: &Context<R, D>) {
+        self.kept
+            .iter_mut()
+            .filter(|_| self.frozen)
+            .for_each(|kept| kept.reduction.freeze(context));
+    }
+
+    #[cfg(feature = "alloc")]
     fn allocate(&mut self, context: &Context<R, D>) -> Result<(), Cause> {
         if self.kept.is_none() && !self.frozen {
             let allocator = &mut Allocator::default();

@@ -53,10 +53,10 @@ impl<R: Real, Z: Size> Pool<R, Z> {
         stored.is_some()
     }
 
-    /// Takes room for other pivots than those seen so far, and never allocates again.
+    /// Takes room for other pivots than those seen so far, and allocates no more unless asked again.
     #[cfg(feature = "alloc")]
     pub fn freeze(&mut self, least: usize) {
-        self.len = self.len.max(least);
+        (self.len, self.frozen) = (self.len.max(least), false);
         self.grow();
         self.frozen = true;
     }

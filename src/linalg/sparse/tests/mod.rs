@@ -10,9 +10,9 @@ use nalgebra::{DMatrix, DVector};
 use proptest::prelude::*;
 use proptest::test_runner::RngSeed;
 
-use super::Sparse;
 use super::pattern::Matrix;
 use super::stages::StageFactors;
+use super::{Policy, Sparse};
 use crate::linalg::layout::{Layout, Position, StageMatrix};
 use crate::linalg::size::Allocator;
 
@@ -24,7 +24,7 @@ fn compressed(full: &Full) -> Matrix<f64> {
 }
 
 fn layout(jacobian: &Full, mass: &Full) -> Sparse<f64> {
-    Sparse::new(&compressed(jacobian).pattern, &compressed(mass), 2).unwrap()
+    Sparse::new(compressed(jacobian).pattern, &compressed(mass), Policy::fixed(2)).unwrap()
 }
 
 fn stored(layout: &Sparse<f64>, full: &Full) -> Vec<f64> {
@@ -121,7 +121,7 @@ proptest! {
     fn no_planned_pivot_is_a_structural_zero([matrix] in matrices::<1>(), share in 0..25_usize) {
         let size = matrix.nrows();
         let mass = Full::from_fn(size, size, |r, c| f64::from(r == c && r < share));
-        let pivots = layout(&matrix, &mass).ordering.pivots;
+        let pivots = layout(&matrix, &mass).ordering.pivots.clone();
         let (mut rows, mut columns): (Vec<_>, Vec<_>) = pivots.iter().copied().unzip();
         rows.sort_unstable();
         columns.sort_unstable();

@@ -7,16 +7,16 @@ use super::{Full, assert_solves, layout};
 use crate::error::Failure;
 use crate::linalg::layout::{Layout, Position};
 use crate::linalg::size::Allocator;
-use crate::linalg::sparse::Sparse;
 use crate::linalg::sparse::pattern::{Matrix, Pattern};
+use crate::linalg::sparse::{Policy, Sparse};
 
 fn ode_layout(
     size: usize,
     reserve: usize,
-    positions: impl Iterator<Item = (usize, usize)>,
+    positions: impl Iterator<Item = (usize, usize)> + Clone,
 ) -> Sparse<f64> {
     let identity = Matrix::new(size, (0..size).map(|k| (k, k, 1.0))).unwrap();
-    Sparse::new(&Pattern::new(size, positions).unwrap(), &identity, reserve).unwrap()
+    Sparse::new(Pattern::new(size, positions).unwrap(), &identity, Policy::fixed(reserve)).unwrap()
 }
 
 fn edges(side: usize) -> impl Iterator<Item = (usize, usize)> + Clone {
@@ -121,7 +121,7 @@ fn check_fields(jacobian: &[Vec<(usize, usize, f64)>], differential: usize, fiel
     let size = fields.len() * CELLS;
     let jacobian = Matrix::new(size, jacobian.iter().flatten().copied()).unwrap();
     let mass = Matrix::new(size, (0..differential * CELLS).map(|k| (k, k, 1.0))).unwrap();
-    let layout = Sparse::new(&jacobian.pattern, &mass, 2).unwrap();
+    let layout = Sparse::new(jacobian.pattern.clone(), &mass, Policy::fixed(2)).unwrap();
     let mut factors = layout.factors::<f64>(&mut Allocator::default());
     for shift in [1.0, 2.0] {
         let entry =
