@@ -1,6 +1,6 @@
 //! The interleaved tolerance sweep.
 
-use crate::{Case, Curve, Entrant, Point};
+use crate::{Case, Curve, Entrant, Point, Tolerance};
 
 /// Solves longer than this many seconds are timed again only where a cell depends on them.
 const CHEAP: f64 = 1e-3;
@@ -21,6 +21,11 @@ pub fn race(cases: &[Case], entrants: Vec<Entrant>, rounds: usize) -> Vec<Curve>
     }
     let raced = |curve: &Curve| cases.iter().any(|case| case.name == curve.label.problem);
     lanes.into_iter().map(|lane| lane.curve).filter(raced).collect()
+}
+
+/// The seconds of one solve, by which to choose who races; infinite if it fails.
+pub fn heat(entrant: &mut Entrant, tolerance: Tolerance) -> f64 {
+    (entrant.run)(tolerance).map_or(f64::INFINITY, |timed| timed.seconds)
 }
 
 struct Lane {

@@ -5,6 +5,7 @@
 //! University of Bari. Every problem starts at t = 0.
 
 mod accuracy;
+pub mod grids;
 pub mod higher_index;
 pub mod kulikov_thomsen;
 mod standard;
