@@ -15,11 +15,11 @@ use crate::scalar::watch::Source;
 
 /// The steps from one look for a stall to the next. Most solves end before the first.
 const STALL_PERIOD: u64 = 4096;
-/// A run that would need more steps than this at its present pace, and than its limit, has stalled
+/// A run has not stalled if it would end within this many steps at its present pace, or its limit.
 const HOPELESS_STEPS: f32 = 1e6;
-/// if a step moves no component by this share of its scale,
+/// Nor has it if a step moves some component by this share of its scale.
 const CREEP: f32 = 1e-2;
-/// and the lost derivative times the step is above this, as when it is what limits the iteration.
+/// A lost derivative limits the iteration only if its product with the step is above this.
 const STIFF: f32 = 0.1;
 
 /// Whether results, and not just the speed, rest on the model's derivatives.
@@ -164,6 +164,12 @@ where
             true => self.check_pace(target),
             false => Ok(()),
         }
+    }
+
+    /// The slopes of algebraic variables come from the derivatives of the constraints.
+    pub(super) fn check_constraint_derivatives(&mut self) -> Result<(), Cause> {
+        let demand = Demand { time_scale: self.step_size().unwrap_or(R::ONE), ..Demand::FIRST };
+        refusal(self.find_loss(demand, &Problem::is_constraint))
     }
 
     #[cold]

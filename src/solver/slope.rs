@@ -45,6 +45,9 @@ where
             return Err(self.error(Cause::Invalid(Setting::OutputLength)));
         }
         self.refresh().map_err(|cause| self.error(cause))?;
+        if const { !FormOf::<R, P::Shape>::IS_ODE } {
+            self.check_constraint_derivatives().map_err(|cause| self.error(cause))?;
+        }
         self.leave_step();
         let (time, context) = (self.model_time(), &self.problem.context);
         let regular = context.tolerance.highest_index() == 1 && !context.fixed_point_form();

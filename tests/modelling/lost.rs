@@ -221,6 +221,8 @@ fn the_start_of_a_dae_is_right_or_refused() -> Result<(), Error> {
             start(index, Generic, LosesFirst, Generic).map(drop).map_err(|error| error.cause());
         assert_eq!(timed, if index == 1 { Ok(()) } else { Err(lost) });
     }
+    assert_equals(start(1, Plain, Plain, Plain)?.slope()?[2], 2.0);
+    assert!(start(1, Generic, LosesFirst, Generic)?.slope().is_err());
     for way in [Plain, Linearised] {
         assert!(start(3, Generic, way, Generic).is_err());
     }
