@@ -35,15 +35,18 @@ pub fn larger() -> Vec<Case> {
     ]
 }
 
-/// The two problems that are not stiff. Errors are absolute, in units of the largest component.
-pub fn smooth() -> Vec<Case> {
-    let absolute = |case: Case| Case {
-        measure: Measure::Absolute {
-            scale: case.reference.iter().fold(0.0, |a, b| b.abs().max(a)),
-        },
+/// A case whose errors are absolute, in units of the largest component.
+pub fn absolute(case: Case) -> Case {
+    let scale = case.reference.iter().fold(0.0, |a, b| b.abs().max(a));
+    Case {
+        measure: Measure::Absolute { scale },
         sweep: Sweep { most_digits: 14, ..case.sweep },
         ..case
-    };
+    }
+}
+
+/// The two standard problems that are not stiff.
+pub fn smooth() -> Vec<Case> {
     vec![absolute(case(Arenstorf)), absolute(case(Pleiades))]
 }
 

@@ -7,6 +7,8 @@ use crate::Tolerance;
 pub enum Measure {
     /// Relative to each component of the reference.
     Relative,
+    /// The same, but absolute for components below `floor`, in units of that.
+    Mixed { floor: f64 },
     /// Absolute, in units of `scale`.
     Absolute { scale: f64 },
 }
@@ -56,6 +58,7 @@ impl Case {
     pub(crate) fn error(&self, state: &[f64]) -> f64 {
         match self.measure {
             Measure::Relative => self.largest_error(state, |size| size),
+            Measure::Mixed { floor } => self.largest_error(state, |size| size.max(floor)),
             Measure::Absolute { scale } => self.largest_error(state, |_| scale),
         }
     }

@@ -65,6 +65,16 @@ impl Curve {
         Some(Reading { rtol, seconds, work, is_upper_bound: false })
     }
 
+    /// The worst ratio of a solve's time to that at any tighter tolerance, and the rtol of the former.
+    pub fn looser_cost(&self) -> (f64, f64) {
+        let ratio = |(k, point): (usize, &Point)| {
+            let least = self.points[k..].iter().map(|it| it.seconds).fold(f64::INFINITY, f64::min);
+            (point.seconds / least, point.rtol)
+        };
+        let worst = self.points.iter().enumerate().map(ratio).max_by(|a, b| a.0.total_cmp(&b.0));
+        worst.unwrap_or((f64::NAN, f64::NAN))
+    }
+
     /// Whether the reading at error `target` uses the solve at `rtol`.
     pub(crate) fn rests_on(&self, target: f64, rtol: f64) -> bool {
         self.rtol_for(target).is_some_and(|centre| near(rtol, centre))
@@ -141,6 +151,15 @@ mod tests {
         let reading = power_law().at_error(1e-7).unwrap();
         assert!((reading.seconds / (1e-7f64 / 3.0).powf(-0.2) - 1.0).abs() < 1e-12);
         assert!(!reading.is_upper_bound);
+    }
+
+    #[test]
+    fn a_slow_loose_solve_is_set_against_the_fastest_tighter_one() {
+        let mut bumpy = power_law();
+        assert_eq!(bumpy.looser_cost().0, 1.0);
+        bumpy.points[2].seconds = 3.0 * bumpy.points[3].seconds;
+        let (ratio, rtol) = bumpy.looser_cost();
+        assert!((ratio - 3.0).abs() < 1e-12 && rtol == bumpy.points[2].rtol);
     }
 
     #[test]

@@ -38,6 +38,15 @@ impl Work {
     }
 }
 
+impl std::ops::AddAssign for Work {
+    fn add_assign(&mut self, other: Self) {
+        let (own, other) = (self.counts(), other.counts());
+        let [steps, rejections, evaluations, jacobians, factorisations, iterations] =
+            std::array::from_fn(|i| own[i] + other[i]);
+        *self = Self { steps, rejections, evaluations, jacobians, factorisations, iterations };
+    }
+}
+
 #[derive(Serialize, Deserialize)]
 pub(crate) struct Timed {
     pub state: Vec<f64>,

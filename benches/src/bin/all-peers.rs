@@ -4,7 +4,6 @@
 //! `--points` also prints each of our solves.
 
 use collocate_benches::{cases, ours};
-use collocate_problems::*;
 use harness::{Case, Curve, Entrant, Fallible, Standings, geometric_mean, least};
 use harness::{plot, project, race, worker};
 
@@ -13,22 +12,9 @@ const NATIVE: &str = "collocate";
 const PORTABLE: &str = "collocate, portable";
 const OURS: &[&str] = &[NATIVE, PORTABLE];
 
-fn our_entrants(name: &str) -> Vec<Entrant> {
-    vec![
-        ours::ode(name, RobertsonShort),
-        ours::ode(name, Hires),
-        ours::ode(name, VanDerPol),
-        ours::ode(name, Oregonator),
-        ours::dae(name, RobertsonDae),
-        ours::ode(name, Pollution),
-        ours::dae(name, Transistor),
-        ours::dae(name, CarAxis),
-    ]
-}
-
 fn main() -> Fallible<()> {
     if project::flag("--serve") {
-        return worker::serve(our_entrants(PORTABLE));
+        return worker::serve(ours::standard(PORTABLE));
     }
     let (stiff, larger) = (cases::stiff(), cases::larger());
     let all = [&stiff[..], &larger].concat();
@@ -66,7 +52,7 @@ fn main() -> Fallible<()> {
 }
 
 fn race_live_peers(cases: &[Case]) -> Fallible<Vec<Curve>> {
-    let mut entrants = our_entrants(NATIVE);
+    let mut entrants = ours::standard(NATIVE);
     entrants.extend(project::portable(SUITE)?);
     entrants.extend(project::peers("rust-stiff")?);
     entrants.extend(project::peers("compiled")?);
@@ -78,7 +64,7 @@ fn race_live_peers(cases: &[Case]) -> Fallible<Vec<Curve>> {
 
 fn race_saved_peers(cases: &[Case]) -> Fallible<Vec<Curve>> {
     let peers = project::load(SUITE)?;
-    Ok([race(cases, our_entrants(NATIVE), 4), peers].concat())
+    Ok([race(cases, ours::standard(NATIVE), 4), peers].concat())
 }
 
 fn print_tables(all: &Standings, stiff: &Standings, larger: &Standings) {

@@ -7,8 +7,8 @@ use peers::{ivp, numeris, ode_solvers};
 
 fn entrants<P: Problem<N>, const N: usize>(model: P) -> [Entrant; 4] {
     [
-        numeris::rkv98(RKV98NoInterp, model),
-        numeris::rkv98(RKV98Efficient, model),
+        numeris::explicit("numeris RKV98", RKV98NoInterp, model),
+        numeris::explicit("numeris RKV98", RKV98Efficient, model),
         ode_solvers::dop853(model),
         ivp::dop853(model),
     ]

@@ -40,8 +40,8 @@ pub trait Problem<const N: usize>: Ode<N> + Copy + Default + 'static {
     const START: [f64; N];
     /// The end of the interval.
     const END_TIME: f64;
-    /// The solution at [`Self::END_TIME`].
-    const REFERENCE: [f64; N];
+    /// The solution at [`Self::END_TIME`]; NaN if none is published.
+    const REFERENCE: [f64; N] = [f64::NAN; N];
     /// The rows of M, or `None` for an ODE.
     const MASS: Option<[[f64; N]; N]> = None;
     /// The index of each variable.
@@ -52,6 +52,16 @@ pub trait Problem<const N: usize>: Ode<N> + Copy + Default + 'static {
     /// The absolute tolerance that goes with `rtol` on this problem.
     fn atol(rtol: f64) -> f64 {
         rtol
+    }
+
+    /// Takes a solver from the start to the final state. `advance` integrates a model over
+    /// [`Self::END_TIME`]: once, or for a plant under control once for each input.
+    #[inline]
+    fn drive<E>(
+        mut advance: impl FnMut(Self, &mut [f64; N]) -> Result<(), E>,
+    ) -> Result<[f64; N], E> {
+        let mut state = core::hint::black_box(Self::START);
+        advance(Self::default(), &mut state).map(|()| state)
     }
 }
 

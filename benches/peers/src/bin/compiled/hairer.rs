@@ -30,7 +30,7 @@ pub fn radau_variants<P: AnalyticJacobian<N>, const N: usize>() -> Fallible<Vec<
             let code = Code { name: "Fortran RADAU", library: build, symbol: "radau_" };
             let entrant = code.entrant::<P, N>(move |subroutine, run| {
                 run.iwork[10..13].fill(stages);
-                run.radau::<P>(subroutine, jacobian::<P, N> as Any);
+                run.radau(subroutine, jacobian::<P, N> as Any);
             });
             entrants.push(entrant?.variant(&format!("{build}, stages {stages}")));
         }
@@ -41,15 +41,13 @@ pub fn radau_variants<P: AnalyticJacobian<N>, const N: usize>() -> Fallible<Vec<
 /// RADAU5, as compiled for R's deSolve.
 pub fn radau5<P: AnalyticJacobian<N>, const N: usize>() -> Fallible<Entrant> {
     let code = Code { name: "Fortran RADAU5", library: "radau5", symbol: "radau5_" };
-    code.entrant::<P, N>(|subroutine, run| {
-        run.radau::<P>(subroutine, desolve_jacobian::<P, N> as Any)
-    })
+    code.entrant::<P, N>(|subroutine, run| run.radau(subroutine, desolve_jacobian::<P, N> as Any))
 }
 
 /// RODAS, as compiled for Assimulo.
 pub fn rodas<P: AnalyticJacobian<N>, const N: usize>() -> Fallible<Entrant> {
     let code = Code { name: "Fortran RODAS", library: "rodas", symbol: "rodas_" };
-    code.entrant::<P, N>(|subroutine, run| run.rodas::<P>(subroutine))
+    code.entrant::<P, N>(|subroutine, run| run.rodas(subroutine))
 }
 
 struct Code {
@@ -59,9 +57,9 @@ struct Code {
 }
 
 impl Code {
-    fn entrant<P: Problem<N>, const N: usize>(
+    fn entrant<P: AnalyticJacobian<N>, const N: usize>(
         self,
-        integrate: impl Fn(Any, &mut Run<N>) + 'static,
+        integrate: impl Fn(Any, &mut Run<P, N>) + 'static,
     ) -> Fallible<Entrant> {
         // SAFETY: an untyped pointer suits any function.
         let subroutine = unsafe { Library::open(self.library)?.function::<Any>(self.symbol) }?;
@@ -69,20 +67,29 @@ impl Code {
         let (mut work, mut iwork) = (vec![0.0; 9 * N * N + 24 * N + 20], vec![0; 5 * N + 20]);
         let mass_band = mass_band::<P, N>() as i32;
         Ok(Entrant::new(self.name, P::NAME, move |tolerance| {
-            // Zero asks for the default of each option.
-            work[..20].fill(0.0);
-            iwork[..20].fill(0);
-            let (work, iwork) = (&mut work[..], &mut iwork[..]);
-            let mut run = Run { x: P::START, tolerance, mass_band, work, iwork, status: 0 };
-            integrate(subroutine, &mut run);
-            run.outcome()
+            let (mut step, mut total) = (FIRST_STEP, Work::default());
+            let end = P::drive(|model, x| {
+                // Zero asks for the default of each option.
+                work[..20].fill(0.0);
+                iwork[..20].fill(0);
+                let (work, iwork) = (&mut work[..], &mut iwork[..]);
+                let mut run = Run { model, x, step, tolerance, mass_band, work, iwork, status: 0 };
+                integrate(subroutine, &mut run);
+                step = run.step;
+                run.outcome().map(|work| total += work)
+            })?;
+            Ok((end, total))
         }))
     }
 }
 
 /// The arguments of one call.
-struct Run<'a, const N: usize> {
-    x: [f64; N],
+struct Run<'a, P, const N: usize> {
+    /// It reaches the callbacks as RPAR.
+    model: P,
+    x: &'a mut [f64; N],
+    /// The first step size, and afterwards the one to go on with.
+    step: f64,
     tolerance: Tolerance,
     mass_band: i32,
     work: &'a mut [f64],
@@ -92,9 +99,9 @@ struct Run<'a, const N: usize> {
 
 const FIRST_STEP: f64 = 1e-6;
 
-impl<const N: usize> Run<'_, N> {
+impl<P: AnalyticJacobian<N>, const N: usize> Run<'_, P, N> {
     /// Calls RADAU or RADAU5. Only the former reads the last two arguments.
-    fn radau<P: Problem<N>>(&mut self, subroutine: Any, jacobian: Any) {
+    fn radau(&mut self, subroutine: Any, jacobian: Any) {
         self.iwork[1] = MAX_STEPS as i32;
         self.iwork[4..7].copy_from_slice(&[1, 2, 3].map(|k| count_of_index(&P::INDEX, k) as i32));
         let (n, has_mass) = (N as i32, i32::from(P::MASS.is_some()));
@@ -102,44 +109,42 @@ impl<const N: usize> Run<'_, N> {
         // SAFETY: the arguments follow the subroutine's header, and the work arrays are long enough.
         unsafe {
             call!(subroutine;
-                data {n}, code rhs::<P, N>, data 0f64, data self.x, data {P::END_TIME}, data {FIRST_STEP},
+                data {n}, code rhs::<P, N>, data 0f64, data *self.x, data {P::END_TIME}, data self.step,
                 data self.tolerance.rtol, data self.tolerance.atol, data 0i32,
                 code jacobian, data 1i32, data {n}, data {n},
                 code mass::<P, N>, data {has_mass}, data {self.mass_band}, data {self.mass_band},
                 code no_output, data 0i32,
                 data *self.work, data self.work.len() as i32, data *self.iwork, data self.iwork.len() as i32,
-                data 0f64, data [0i32; 4], data self.status, data message, code message.len()
+                data self.model, data [0i32; 4], data self.status, data message, code message.len()
             );
         }
     }
 
-    fn rodas<P: AnalyticJacobian<N>>(&mut self, subroutine: Any) {
+    fn rodas(&mut self, subroutine: Any) {
         self.iwork[0] = MAX_STEPS as i32;
         let (n, has_mass) = (N as i32, i32::from(P::MASS.is_some()));
         // SAFETY: as in `radau`.
         unsafe {
             call!(subroutine;
                 data {n}, code rhs::<P, N>, data i32::from(!P::AUTONOMOUS),
-                data 0f64, data self.x, data {P::END_TIME}, data {FIRST_STEP},
+                data 0f64, data *self.x, data {P::END_TIME}, data self.step,
                 data self.tolerance.rtol, data self.tolerance.atol, data 0i32,
                 code jacobian::<P, N>, data 1i32, data {n}, data {n}, code time_derivative::<P, N>, data 1i32,
                 code mass::<P, N>, data {has_mass}, data {self.mass_band}, data {self.mass_band},
                 code no_output, data 0i32,
                 data *self.work, data self.work.len() as i32, data *self.iwork, data self.iwork.len() as i32,
-                data 0f64, data [0i32; 4], data self.status
+                data self.model, data [0i32; 4], data self.status
             );
         }
     }
 
-    fn outcome(&self) -> Fallible<([f64; N], Work)> {
+    fn outcome(&self) -> Fallible<Work> {
         if self.status != 1 {
             return Err(format!("IDID = {}", self.status).into());
         }
         let [evaluations, jacobians, _, steps, rejections, factorisations] =
             std::array::from_fn(|i| self.iwork[13 + i] as u64);
-        let work =
-            Work { steps, rejections, evaluations, jacobians, factorisations, iterations: 0 };
-        Ok((self.x, work))
+        Ok(Work { steps, rejections, evaluations, jacobians, factorisations, iterations: 0 })
     }
 }
 
@@ -157,8 +162,9 @@ extern "C" fn rhs<P: Problem<N>, const N: usize>(
     t: &f64,
     x: &[f64; N],
     out: &mut [f64; N],
+    model: &P,
 ) {
-    *out = P::default().rhs(*t, x);
+    *out = model.rhs(*t, x);
 }
 
 extern "C" fn time_derivative<P: Problem<N>, const N: usize>(
@@ -166,8 +172,9 @@ extern "C" fn time_derivative<P: Problem<N>, const N: usize>(
     t: &f64,
     x: &[f64; N],
     out: &mut [f64; N],
+    model: &P,
 ) {
-    let slope = P::default().rhs(Dual::from_parts(*t, [1.0]), &x.map(Dual::from));
+    let slope = model.rhs(Dual::from_parts(*t, [1.0]), &x.map(Dual::from));
     *out = slope.map(|component| component.into_parts().1[0]);
 }
 
@@ -176,8 +183,10 @@ extern "C" fn jacobian<P: AnalyticJacobian<N>, const N: usize>(
     t: &f64,
     x: &[f64; N],
     out: &mut Columns<N>,
+    _height: Any,
+    model: &P,
 ) {
-    let rows = P::default().analytic_jacobian(*t, x);
+    let rows = model.analytic_jacobian(*t, x);
     *out = std::array::from_fn(|j| std::array::from_fn(|i| rows[i][j]));
 }
 
@@ -188,8 +197,10 @@ extern "C" fn desolve_jacobian<P: AnalyticJacobian<N>, const N: usize>(
     _lower_band: Any,
     _upper_band: Any,
     out: &mut Columns<N>,
+    height: Any,
+    model: &P,
 ) {
-    jacobian::<P, N>(n, t, x, out);
+    jacobian::<P, N>(n, t, x, out, height, model);
 }
 
 /// Writes the mass matrix in band storage, each column `height` long.

@@ -154,12 +154,20 @@ pub fn cvode<P: AnalyticJacobian<N>, const N: usize>() -> Fallible<Entrant> {
         check(init(memory, rhs::<P, N> as Handle, 0.0, x))?;
         package.configure(memory, x, rhs_jacobian::<P, N> as Handle)?;
         let work = package.work(memory, "RhsEvals")?;
+        let set_model = function!(library, "CVodeSetUserData", (Handle, *const P) -> c_int);
         Ok(Entrant::new("CVODE", P::NAME, move |Tolerance { rtol, atol }| {
-            *entries(x) = P::START;
-            check(restart(memory, 0.0, x))?;
-            check(set_tolerance(memory, rtol, atol))?;
-            check(solve(memory, P::END_TIME, x, &mut 0.0, RUN_TO_OUTPUT_TIME))?;
-            Ok((*entries::<N>(x), work()))
+            let mut total = Work::default();
+            let end = P::drive(|model, state| {
+                *entries(x) = *state;
+                check(restart(memory, 0.0, x))?;
+                check(set_tolerance(memory, rtol, atol))?;
+                check(set_model(memory, &model))?;
+                check(solve(memory, P::END_TIME, x, &mut 0.0, RUN_TO_OUTPUT_TIME))?;
+                *state = *entries(x);
+                total += work();
+                Fallible::Ok(())
+            })?;
+            Ok((end, total))
         }))
     }
 }
@@ -195,8 +203,13 @@ pub fn ida<P: AnalyticJacobian<N>, const N: usize>(start_slope: [f64; N]) -> Fal
 
 // The callbacks leave out the trailing arguments that they do not read.
 
-unsafe extern "C" fn rhs<P: Problem<N>, const N: usize>(t: f64, x: Handle, out: Handle) -> c_int {
-    unsafe { *entries(out) = P::default().rhs(t, entries(x)) };
+unsafe extern "C" fn rhs<P: Problem<N>, const N: usize>(
+    t: f64,
+    x: Handle,
+    out: Handle,
+    model: &P,
+) -> c_int {
+    unsafe { *entries(out) = model.rhs(t, entries(x)) };
     0
 }
 
@@ -205,8 +218,9 @@ unsafe extern "C" fn rhs_jacobian<P: AnalyticJacobian<N>, const N: usize>(
     x: Handle,
     _slope: Handle,
     out: Handle,
+    model: &P,
 ) -> c_int {
-    let rows = P::default().analytic_jacobian(t, unsafe { entries(x) });
+    let rows = model.analytic_jacobian(t, unsafe { entries(x) });
     unsafe { fill::<N>(out, |i, j| rows[i][j]) };
     0
 }
