@@ -1,6 +1,7 @@
 //! The four iterations of the papers.
 
 use super::converge::iterate;
+use super::matrix::{Class, Matrix};
 use super::{Iteration, Options, Predictor, StepEquations, matrix};
 use crate::error::Failure;
 use crate::scalar::Real;
@@ -53,6 +54,7 @@ macro_rules! iterations {
         #[diagnostic::do_not_recommend]
         impl Iteration for $name {
             type Matrix = matrix::$matrix;
+            const DISPENSABLE: bool = matches!(<matrix::$matrix as Matrix>::CLASS, Class::ModifiedNewton);
 
             #[cfg_attr(not(debug_assertions), inline(always))]
             fn solve<R: Real>(&self, equations: &mut impl StepEquations<R>) -> Result<(), Failure> {

@@ -14,6 +14,7 @@ pub(crate) mod renewal;
 pub(crate) mod trouble;
 
 pub(crate) use converge::{SETTLED_SHARE, SMALLEST_FOLLOWED};
+pub(crate) use converge::is_astray;
 pub(crate) use equations::iteration_share;
 pub use equations::{Goal, StepEquations};
 pub use kinds::{ModifiedNewton, Newton, Simple, SimplifiedNewton};
@@ -67,6 +68,9 @@ use crate::scalar::Real;
 pub trait Iteration: Clone {
     /// Which matrix [`StepEquations::linearise`] builds, and so what storage the solver carries.
     type Matrix: matrix::Matrix;
+    /// Whether the default method may do without this iteration where the problem is not stiff.
+    #[doc(hidden)]
+    const DISPENSABLE: bool = false;
 
     /// Moves the iterate from the predictor to a solution. A failure only rejects the attempt.
     fn solve<R: Real>(&self, equations: &mut impl StepEquations<R>) -> Result<(), Failure>;

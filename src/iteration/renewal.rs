@@ -11,6 +11,8 @@ const SAME_STEP: f32 = 1e-3;
 const OLDEST_JACOBIAN: u16 = 30;
 /// Within this range a change of the step size is not worth new factors.
 const KEPT_RATIOS: Range<f32> = 0.9..1.25;
+/// Where they cost more than all else in a step, it has to grow by this factor.
+const COSTLY_GROWTH: f32 = 1.6;
 
 #[derive(Clone, Copy)]
 pub struct Renewal<R> {
@@ -73,9 +75,11 @@ impl<R: Real> Renewal<R> {
         (h - self.factored).abs() < h.abs() * R::from_f32(SAME_STEP)
     }
 
-    /// Keeps the step size, and so the factors, rather than change it a little.
+    /// Keeps the step size, and so the factors, rather than change it a little. That goes further
+    /// if new ones are `costly`.
     #[inline]
-    pub fn advise(&self, ratio: f32) -> f32 {
-        if self.keeps_jacobian && KEPT_RATIOS.contains(&ratio) { 1.0 } else { ratio }
+    pub fn advise(&self, ratio: f32, costly: bool) -> f32 {
+        let kept = if costly { KEPT_RATIOS.start..COSTLY_GROWTH } else { KEPT_RATIOS };
+        if self.keeps_jacobian && kept.contains(&ratio) { 1.0 } else { ratio }
     }
 }

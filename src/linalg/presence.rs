@@ -18,6 +18,9 @@ pub enum Present {}
 #[derive(Clone)]
 pub enum Absent {}
 
+/// For a part that only hosted builds have.
+pub type IfStd = cfg_select! { feature = "std" => { Present } _ => { Absent } };
+
 impl Presence for Present {
     const PRESENT: bool = true;
     type Of<T: Clone> = T;

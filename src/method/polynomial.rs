@@ -48,13 +48,39 @@ impl<R: Real, Z: Size, const W: usize> Polynomial<R, Z, W> {
     /// Component `i` of u(θ).
     #[inline]
     pub fn at(&self, theta: R, i: usize) -> R {
-        let centred = theta + theta - R::ONE;
-        let (mut here, mut at_end) = (R::ZERO, R::ZERO);
+        self.at_each(theta, i)
+    }
+
+    /// Sets all components of u(θ) and of du/dθ. The powers of θ are formed once for them all.
+    #[inline]
+    pub fn sample(&self, theta: R, values: &mut [R], slopes: &mut [R]) {
+        let (centred, terms) = (theta + theta - R::ONE, usize::from(self.terms).min(W));
+        let (mut basis, mut power, mut derivative) = ([[R::ZERO; 2]; W], R::ONE, R::ZERO);
+        for weights in &mut basis[..terms] {
+            *weights = [theta * (power - R::ONE), power - R::ONE + (theta + theta) * derivative];
+            (power, derivative) = (power * centred, derivative * centred + power);
+        }
+        for (i, (value, slope)) in values.iter_mut().zip(slopes).enumerate() {
+            let rise = self.end[i] - self.start[i];
+            let terms = basis[..terms].iter().zip(&self.coefficients[i]);
+            let [moved, rate] = terms.fold([theta * rise, rise], |sum, (&weights, &term)| {
+                sum.plus_product(weights, [term; 2])
+            });
+            (*value, *slope) = (self.start[i] + moved, rate);
+        }
+    }
+
+    /// Component `i` of u at a θ in each lane.
+    #[inline]
+    fn at_each<V: Lanes<R>>(&self, theta: V, i: usize) -> V {
+        let centred = theta.plus(theta).minus(V::splat(R::ONE));
+        let (mut here, mut at_end) = (V::splat(R::ZERO), R::ZERO);
         for &coefficient in self.coefficients[i].iter().take(self.terms.into()).rev() {
-            here = here.fast_mul_add(centred, coefficient);
+            here = V::splat(coefficient).plus_product(here, centred);
             at_end += coefficient;
         }
-        self.start[i] + theta * (self.end[i] - self.start[i] + (here - at_end))
+        let mean_slope = V::splat(self.end[i] - self.start[i]).plus(here.minus(V::splat(at_end)));
+        V::splat(self.start[i]).plus(theta.times(mean_slope))
     }
 }
 
@@ -84,6 +110,18 @@ impl<R: Real, Z: Size, const W: usize> Step<R> for Polynomial<R, Z, W> {
             return self.end[i];
         }
         self.at(share + self.retaken.lead * (R::ONE - share), i)
+    }
+
+    #[inline]
+    fn values<const K: usize>(&self, shares: [R; K], i: usize) -> [R; K] {
+        let inside =
+            self.at_each(shares.map(|share| share + self.retaken.lead * (R::ONE - share)), i);
+        core::array::from_fn(|k| if shares[k] == R::ONE { self.end[i] } else { inside[k] })
+    }
+
+    #[inline]
+    fn start(&self, i: usize) -> R {
+        if self.retaken.lead == R::ZERO { self.start[i] } else { self.value(R::ZERO, i) }
     }
 
     fn slope(&self, share: R, i: usize) -> R {
@@ -116,6 +154,13 @@ impl<R: Real, Z: Size, const W: usize> Step<R> for Polynomial<R, Z, W> {
                 (sum.plus_product(weight, Lanes::splat(coefficient)), power.times(centred));
         }
         sum.absolute().largest_lane()
+    }
+
+    #[inline]
+    fn bend(&self, i: usize) -> R {
+        // The distance is 2 θ (1 - θ) times a sum in which coefficient k has k powers of 2θ - 1.
+        let terms = self.coefficients[i].iter().take(self.terms.into()).enumerate().skip(1);
+        terms.fold(R::ZERO, |sum, (k, term)| sum.plus_product(R::from_usize(2 * k), term.abs()))
     }
 
     fn take_rounding(&mut self, i: usize, _: bool) -> R {

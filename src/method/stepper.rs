@@ -111,7 +111,20 @@ pub trait Step<R>: Clone {
     /// Component `i` of the dense output, at a share of the step in [0, 1], or of its continuation
     /// beyond 1.
     fn value(&self, share: R, i: usize) -> R;
-    /// The time derivative of that.
+    /// That at several shares.
+    #[inline]
+    fn values<const K: usize>(&self, shares: [R; K], i: usize) -> [R; K] {
+        shares.map(|share| self.value(share, i))
+    }
+    /// That at the start.
+    #[inline]
+    fn start(&self, i: usize) -> R
+    where
+        R: Real,
+    {
+        self.value(R::ZERO, i)
+    }
+    /// The time derivative of the dense output.
     fn slope(&self, share: R, i: usize) -> R;
     /// How far it is from its chord, at most, at the [`CHORD_SHARES`].
     #[inline]
@@ -121,6 +134,14 @@ pub trait Step<R>: Clone {
     {
         off_chord(|share| self.value(share, i))
     }
+    /// A number b such that it is within b θ (1 - θ) of its chord, at every share θ.
+    #[inline]
+    fn bend(&self, i: usize) -> R
+    where
+        R: Real,
+    {
+        self.off_chord(i) * R::from_f32(BEND_PER_DISTANCE)
+    }
     /// Hands over what rounding took from component `i` of the result, for the caller to make up.
     /// If another step has `continued` this one, it may have done so already.
     fn take_rounding(&mut self, i: usize, continued: bool) -> R;
@@ -128,6 +149,9 @@ pub trait Step<R>: Clone {
 
 /// Where a curve is compared with its chord.
 pub const CHORD_SHARES: [f32; 3] = [0.2, 0.5, 0.8];
+
+/// The inverse of θ (1 - θ) at the outer two, doubled for what lies between them.
+const BEND_PER_DISTANCE: f32 = 12.5;
 
 /// See [`Step::off_chord`].
 pub fn off_chord<R: Real>(curve: impl Fn(R) -> R) -> R {
@@ -167,8 +191,14 @@ pub trait Stepper<R: Real, D: Shape<R>>: Clone {
     fn profile(&self) -> Profile;
     fn blank_step(&self, context: &Context<R, D>, allocator: &mut Allocator) -> Self::Step;
 
-    /// Forgets all that was learnt of the model, which or whose state has changed.
+    /// Forgets all that was learnt of the model.
     fn restart(&mut self, context: &Context<R, D>, state: &[R]);
+
+    /// The same after the model has changed in the course of a run, but it may keep its order.
+    #[inline]
+    fn resume(&mut self, context: &Context<R, D>, state: &[R]) {
+        self.restart(context, state);
+    }
 
     /// Takes a step into `step`. On success its end is finite.
     fn attempt<P: System<Real = R, Shape = D>>(

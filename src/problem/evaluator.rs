@@ -2,11 +2,12 @@
 
 use super::audit::Audit;
 use super::constraints::Constraints;
-use super::context::{Context, Linearisation};
+use super::context::Context;
+use super::hosted::Hosted;
 use super::start::Starter;
 use super::system::{Form, FormOf, LayoutOf, Scratch, Shape, System};
 use crate::linalg::layout::Layout;
-use crate::linalg::presence::Maybe;
+use crate::linalg::presence::{IfStd, Maybe};
 use crate::linalg::size::{Allocator, Size};
 use crate::scalar::{DualParts, Real};
 
@@ -30,8 +31,9 @@ impl<P: System> Problem<P> {
         let constraints = Maybe::new(|| Constraints::new(&context, allocator));
         let starter = Maybe::new(|| Starter::new(&context, allocator));
         let audit = Maybe::new(|| Audit::new(&context, allocator));
+        let hosted = Maybe::new(|| Hosted::new(&context, allocator));
         Self {
-            model: Evaluator { system, duals, audit, smooth: false },
+            model: Evaluator { system, duals, audit, hosted, smooth: false },
             context,
             constraints,
             starter,
@@ -47,6 +49,7 @@ pub struct Evaluator<P: System> {
     pub system: P,
     pub duals: [Duals<P::Real, P::Shape>; 3],
     pub(super) audit: Maybe<Gaps<P>, Audit<P::Real, P::Shape>>,
+    pub(super) hosted: Maybe<IfStd, Hosted<P::Real, P::Shape>>,
     smooth: bool,
 }
 
@@ -92,49 +95,6 @@ impl<R: Real, D: Shape<R>, P: System<Real = R, Shape = D>> Evaluator<P> {
     pub fn defect(&self, context: &mut Context<R, D>, at: Point<'_, R>, out: &mut [R]) {
         self.rhs(context, at, out);
         context.for_each_mass(|row, column, mass| out[row] -= mass * at.slope[column]);
-    }
-
-    /// Takes the derivatives at the point.
-    ///
-    /// An entry that is not finite, as that of √x at 0, becomes 0: the iteration then merely
-    /// converges more slowly, where an infinite entry would freeze the component.
-    #[inline(never)]
-    pub fn differentiate(
-        &mut self,
-        context: &mut Context<R, D>,
-        at: Point<'_, R>,
-        out: &mut Linearisation<R, D>,
-    ) {
-        context.stats.jacobians += 1;
-        if !self.system.supply_jacobian(at.time, at.state, &mut out.jacobian) {
-            self.differentiate_by_colours(context, at, (R::ONE, R::ZERO), &mut out.jacobian);
-        }
-        drop_non_finite(&mut out.jacobian);
-        self.audit(context, at, (R::ONE, R::ZERO), &out.jacobian);
-        if let Some(mass) = out.mass.get_mut() {
-            self.differentiate_by_colours(context, at, (R::ZERO, -R::ONE), mass);
-            drop_non_finite(mass);
-            self.audit(context, at, (R::ZERO, -R::ONE), mass);
-        }
-    }
-
-    /// The matrix `seeds.0 ∂f/∂x + seeds.1 ∂f/∂x'`, one dual evaluation per colour.
-    #[cfg_attr(not(debug_assertions), inline(always))]
-    fn differentiate_by_colours(
-        &mut self,
-        context: &Context<R, D>,
-        at: Point<R>,
-        seeds: (R, R),
-        out: &mut [R],
-    ) {
-        let layout = &context.layout;
-        for colour in 0..layout.colours() {
-            let in_colour = |i: usize| layout.colour_of(i) == colour;
-            let direction = |i| if in_colour(i) { seeds } else { (R::ZERO, R::ZERO) };
-            self.leading_along(context.block_len(), context, at, R::ZERO, direction, |rates| {
-                layout.for_each_in_colour(colour, |to| out[to.slot] = derivative(rates[to.row]));
-            });
-        }
     }
 
     /// ∂f/∂t + ∂f/∂x x' at the point; 0 where that is not finite, as in the Jacobian.
@@ -192,7 +152,7 @@ impl<R: Real, D: Shape<R>, P: System<Real = R, Shape = D>> Evaluator<P> {
 
     /// The same for the first `len` equations: all, or those of the model's own state.
     #[cfg_attr(not(debug_assertions), inline(always))]
-    fn leading_along(
+    pub(super) fn leading_along(
         &mut self,
         len: usize,
         context: &Context<R, D>,
@@ -218,7 +178,7 @@ impl<R: Real, D: Shape<R>, P: System<Real = R, Shape = D>> Evaluator<P> {
 }
 
 #[cfg_attr(not(debug_assertions), inline(always))]
-fn drop_non_finite<R: Real>(values: &mut [R]) {
+pub(super) fn drop_non_finite<R: Real>(values: &mut [R]) {
     for value in values.iter_mut().filter(|value| !value.is_finite()) {
         core::hint::cold_path();
         *value = R::ZERO;

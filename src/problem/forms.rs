@@ -1,6 +1,5 @@
 //! The const-size problems: each adapts a model trait to [`System`].
 
-use core::array;
 use core::marker::PhantomData;
 
 use super::model::{Implicit, Ode, SemiExplicit};
@@ -77,7 +76,7 @@ macro_rules! ode_items {
     () => {
         #[cfg_attr(not(debug_assertions), inline(always))]
         fn rhs<T: Scalar<R>>(&self, t: T, x: &[T], _: &[T], out: &mut [T]) {
-            out[..N].copy_from_slice(&self.model.rhs(t, &leading(x)));
+            out[..N].copy_from_slice(&self.model.rhs(t, in_place(x)));
         }
         #[cfg_attr(not(debug_assertions), inline(always))]
         fn supply_jacobian(&self, t: R, x: &[R], out: &mut [R]) -> bool {
@@ -92,10 +91,14 @@ macro_rules! ode_items {
 
 #[cfg_attr(not(debug_assertions), inline(always))]
 pub(super) fn leading<T: Copy, const N: usize>(values: &[T]) -> [T; N] {
-    match values.first_chunk() {
-        Some(chunk) => *chunk,
-        None => array::from_fn(|i| values[i]),
-    }
+    *in_place(values)
+}
+
+/// The same without a copy, which for a batch would cost as much as a simple model.
+#[inline]
+fn in_place<T, const N: usize>(values: &[T]) -> &[T; N] {
+    let Some(chunk) = values.first_chunk() else { unreachable!() };
+    chunk
 }
 
 impl<Model: Ode<N, R>, const N: usize, R: Real> System for OdeProblem<Model, N, R> {
@@ -122,9 +125,9 @@ where
 
     #[cfg_attr(not(debug_assertions), inline(always))]
     fn rhs<T: Scalar<R>>(&self, t: T, state: &[T], _: &[T], out: &mut [T]) {
-        let (x, y) = (leading(state), leading(&state[M..]));
-        out[..M].copy_from_slice(&self.model.rhs(t, &x, &y));
-        out[M..M + N].copy_from_slice(&self.model.constraint(t, &x, &y));
+        let (x, y) = (in_place(state), in_place(&state[M..]));
+        out[..M].copy_from_slice(&self.model.rhs(t, x, y));
+        out[M..M + N].copy_from_slice(&self.model.constraint(t, x, y));
     }
 
     fn differential_rows(&self) -> usize {
@@ -137,7 +140,7 @@ impl<Model: Implicit<N, R>, const N: usize, R: Real> System for ImplicitProblem<
 
     #[cfg_attr(not(debug_assertions), inline(always))]
     fn rhs<T: Scalar<R>>(&self, t: T, x: &[T], dx: &[T], out: &mut [T]) {
-        let residual = self.model.residual(t, &leading(x), &leading(dx));
+        let residual = self.model.residual(t, in_place(x), in_place(dx));
         for (value, residual) in out.iter_mut().zip(residual) {
             *value = -residual;
         }

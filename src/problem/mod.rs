@@ -8,9 +8,13 @@ mod closure;
 pub(crate) mod constraints;
 pub(crate) mod context;
 mod contraction;
+mod cost;
 pub(crate) mod derivatives;
 pub(crate) mod evaluator;
 mod forms;
+mod hosted;
+mod jacobian;
+pub(crate) mod lanes;
 #[cfg(feature = "alloc")]
 mod large;
 pub(crate) mod lost;

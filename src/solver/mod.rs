@@ -232,8 +232,8 @@ where
 
     /// The model, for changing its inputs or parameters between calls.
     ///
-    /// Nothing learnt of the old model is used again, and the next call first makes the algebraic
-    /// variables consistent with the new one.
+    /// No value or derivative of the old model is used again, and the next call first makes the
+    /// algebraic variables consistent with the new one. The size and the order of the steps carry over.
     pub fn model_mut(&mut self) -> &mut P::Model {
         self.leave_step();
         self.status = Status::Stale;
@@ -336,7 +336,17 @@ where
                 .seed_sensitivities(&mut self.origin[0])
                 .map_err(|cause| self.error(cause))?;
         }
-        self.restart(self.time(), None).map_err(|cause| self.error(cause))
+        self.restart(self.time(), None).map_err(|cause| self.error(cause))?;
+        self.begin_run(self.time());
+        Ok(())
+    }
+
+    /// Drops even what bears only on the cost of a step, and sees what the model costs now.
+    #[inline]
+    fn begin_run(&mut self, time: R) {
+        let (Problem { model, context, .. }, [state, slope]) = (&mut self.problem, &self.origin);
+        model.measure(context, Point { time, state, slope });
+        self.stepper.restart(context, &state[..context.block_len()]);
     }
 
     /// The current time, as the model is to see it.
@@ -366,7 +376,10 @@ where
         if values.len() != self.state().len() {
             return Err(Cause::Invalid(Setting::State));
         }
-        self.restart(time, Some(values)).map(|()| self.forget_global_error())
+        self.restart(time, Some(values))?;
+        self.begin_run(time);
+        self.forget_global_error();
+        Ok(())
     }
 
     /// Starts afresh from `values`, or goes on from those in `origin`. On an error nothing has
@@ -426,7 +439,7 @@ where
         self.survey.restart();
         self.problem.model.set_smooth(false);
         let context = &self.problem.context;
-        self.stepper.restart(context, &self.origin[0][..context.block_len()]);
+        self.stepper.resume(context, &self.origin[0][..context.block_len()]);
         self.control.restart();
         self.clock.restart();
         Ok(())

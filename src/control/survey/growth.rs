@@ -192,14 +192,16 @@ fn take_moments<R: Real, D: Shape<R>>(
     let mut of_jacobian = context.size.temporary(of_jacobian, R::ZERO);
     of_mass.fill(R::ZERO);
     of_jacobian.fill(R::ZERO);
-    let vector = &vector[..of_mass.len()];
+    let (vector, unit_mass) = (&vector[..of_mass.len()], context.differential_rows());
     context.layout.for_each_position(|at| {
         let z = vector[at.column][0];
-        if let Some(mass) = context.mass_entry(point, at) {
+        if let Some(mass) = context.mass_entry(point, at).filter(|_| unit_mass.is_none()) {
             of_mass[at.row] += mass * z;
         }
         of_jacobian[at.row] = of_jacobian[at.row].plus_product(point.jacobian[at.slot], z);
     });
+    // Apart from the other product, which can then be vectorised.
+    (0..unit_mass.unwrap_or(0)).for_each(|i| of_mass[i] = vector[i][0]);
     for (i, row) in moments[..vector.len()].iter_mut().enumerate() {
         row[k] = [of_mass[i], of_jacobian[i]];
     }

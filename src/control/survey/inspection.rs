@@ -49,6 +49,10 @@ where
                 wanted = !clearance.covers(problem, (start, &slot.step), &mut survey.enclosures);
             }
         }
+        #[cfg(feature = "std")]
+        if wanted && !fixed && slot.after.is_none() {
+            wanted = !survey.is_clear_at_a_glance(problem, interval, &slot.step);
+        }
         if wanted {
             let scene = Scene { problem, matrix: stepper.matrix(), interval, path };
             obstacle = survey.switches(scene, purpose);

@@ -5,6 +5,8 @@
 
 mod budget;
 mod clearance;
+#[cfg(feature = "std")]
+mod glance;
 mod growth;
 mod inspection;
 mod path;
@@ -90,6 +92,8 @@ pub struct Survey<R: Real, D: Shape<R>> {
     #[cfg(feature = "std")]
     latest: Option<Source>,
     budget: Budget,
+    #[cfg(feature = "std")]
+    glance: glance::Glance<R, D>,
     /// The length of the latest step that left an account empty.
     spent_at: R,
     /// The rate of a growing mode that the error test cannot see yet; zero if there is none.
@@ -120,6 +124,8 @@ impl<R: Real, D: Shape<R>> Survey<R, D> {
             #[cfg(feature = "std")]
             latest: None,
             budget: Budget::FULL,
+            #[cfg(feature = "std")]
+            glance: glance::Glance::new(size, allocator),
             spent_at: R::ZERO,
             growth_rate: R::ZERO,
             suspected_rate: Maybe::new(|| R::ZERO),
@@ -152,6 +158,8 @@ impl<R: Real, D: Shape<R>> Survey<R, D> {
     /// Makes the next run that of a new solver.
     pub fn reset(&mut self) {
         (self.budget, self.spent_at) = (Budget::FULL, R::ZERO);
+        #[cfg(feature = "std")]
+        self.glance.reset();
     }
 
     /// Lets the next survey search, whatever has been spent.
@@ -242,6 +250,10 @@ impl<R: Real, D: Shape<R>> Survey<R, D> {
         // A model with no switch has taken no branch, and so is the same code everywhere.
         self.watched = whole.source().has(Source::WATCHED);
         scene.problem.model.set_smooth(!self.watched);
+        #[cfg(feature = "std")]
+        {
+            self.glance.finds_switches = self.watched;
+        }
         self.branched = whole.source().has(Source::BRANCHED);
         self.remember(Some(whole.source()));
         obstacle.flatten()

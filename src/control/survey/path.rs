@@ -31,8 +31,13 @@ pub struct Along<'a, R: Real, S: Clone, C: Capacity> {
 impl<R: Real, S: Step<R>, C: Capacity> Along<'_, R, S, C> {
     /// A polynomial says nothing of times more than its own length beyond it, so there the path rests.
     #[inline]
+    fn chain_share(&self, share: R) -> R {
+        (self.from + share * self.scale).min(R::TWO)
+    }
+
+    #[inline]
     fn locate(&self, share: R) -> (&S, R) {
-        self.steps.locate(self.last, (self.from + share * self.scale).min(R::TWO))
+        self.steps.locate(self.last, self.chain_share(share))
     }
 }
 
@@ -47,13 +52,28 @@ impl<R: Real, S: Step<R>, C: Capacity> Path<R> for Along<'_, R, S, C> {
         let (step, share) = self.locate(share);
         step.slope(share, i)
     }
+
+    #[cfg(feature = "std")]
+    fn span(&self, piece: [R; 2], i: usize) -> Span<R> {
+        let slot = &self.steps.slots()[usize::from(self.last)];
+        if slot.after.is_some() || slot.until != R::ONE {
+            return sampled_span(|share| self.value(share, i), piece);
+        }
+        Span::through(
+            slot.step.values(sample_shares(piece).map(|share| self.chain_share(share)), i),
+        )
+    }
 }
 
 /// A curve that a step resolves, between two shares.
 #[inline]
-pub fn sampled_span<R: Real>(value: impl Fn(R) -> R, [from, to]: [R; 2]) -> Span<R> {
-    let at = |share: f32| if share == 1.0 { to } else { from + R::from_f32(share) * (to - from) };
-    Span::through(SHARES.map(|share| value(at(share))))
+pub fn sampled_span<R: Real>(value: impl Fn(R) -> R, piece: [R; 2]) -> Span<R> {
+    Span::through(sample_shares(piece).map(value))
+}
+
+#[inline]
+fn sample_shares<R: Real>([from, to]: [R; 2]) -> [R; 5] {
+    SHARES.map(|share| if share == 1.0 { to } else { from + R::from_f32(share) * (to - from) })
 }
 
 /// A straight line.

@@ -43,7 +43,9 @@ impl DenseSize for super::size::Dynamic {
         super::layout::factor_set::Separate<R, Dense<Self>, S>;
 }
 
+/// Aligned so that no entry of a larger matrix straddles two cache lines.
 #[derive(Clone)]
+#[cfg_attr(target_feature = "avx512f", repr(C, align(64)))]
 pub struct DenseFactors<R: Real, Z: Size, E: Entry<R>> {
     entries: Z::Square<E>,
     pivots: Z::Vector<Pivot<R, E::Lanes>>,
@@ -188,6 +190,11 @@ impl<R: Real, Z: DenseSize> Layout<R> for Dense<Z> {
         } else {
             Treatment::<R, Z, E>::solve(self.0, factors, rhs);
         }
+    }
+
+    #[inline]
+    fn dense_room<E: Entry<R>>(factors: &mut Self::Factors<E>) -> Option<&mut [E]> {
+        Some(&mut factors.entries)
     }
 
     fn stage_factors<const W: usize>(

@@ -119,6 +119,12 @@ pub trait Layout<R: Real>: Clone {
     /// Overwrites `rhs` with the solution. The factors are mutable only for their scratch space.
     fn solve<E: Entry<R>>(&self, factors: &mut Self::Factors<E>, rhs: &mut [E]);
 
+    /// The n² entries of dense factors, for a caller that fills them in a way of its own.
+    #[inline]
+    fn dense_room<E: Entry<R>>(_factors: &mut Self::Factors<E>) -> Option<&mut [E]> {
+        None
+    }
+
     /// As [`Layout::solve`], for `rows` that hold the entries in another form. A layout may convert
     /// them as it goes, or all at once into `scratch`.
     #[cfg_attr(not(debug_assertions), inline(always))]

@@ -159,10 +159,10 @@ impl<R: Real, D: Shape<R>, K: Matrix, const S: usize> AdditiveStepper<R, D, K, S
         shares: [f32; 2],
         norm: Norm,
     ) -> Result<R, Failure> {
-        let [state, defect, ..] = &mut self.scratch;
         // Unfiltered, where no stage is implicit, it errs on the safe side.
         let filter = |context: &_, defect: &mut _| _ = self.matrix.solve(context, defect);
-        let defect = largest_defect(problem, step, (shares, norm), [state, defect], filter)?;
+        let defect =
+            largest_defect(problem, step, (shares, norm), self.scratch.each_mut(), filter)?;
         Ok(defect / R::from_f32(DEFECT_PER_ERROR))
     }
 }
@@ -241,7 +241,7 @@ impl<R: Real, D: Shape<R>, K: Matrix, const S: usize> Stepper<R, D>
     }
 
     fn advise(&mut self, outcome: Result<(), Failure>, ratio: f32) -> f32 {
-        if outcome.is_ok() { self.matrix.renewal.advise(ratio) } else { ratio }
+        if outcome.is_ok() { self.matrix.renewal.advise(ratio, false) } else { ratio }
     }
 }
 

@@ -147,7 +147,7 @@ impl<R: Real> Algebraic<R> {
                         (posed, &self.time_scale),
                         step,
                     );
-                    stages.learn(&problem.context, result);
+                    stages.learn::<L, P>(problem, result);
                     if self.noise.is_due(&problem.context, result) {
                         self.noise = stages.estimate_noise::<L, P>(problem, &start, interval);
                     }

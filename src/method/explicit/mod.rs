@@ -36,7 +36,7 @@ pub struct Explicit<R: Real, D: Shape<R>, const S: usize> {
     pub facts: Facts,
     weights: Weights<R, S>,
     slopes: [Vector<R, D>; S],
-    scratch: [Scratch<R, D>; 2],
+    scratch: [Scratch<R, D>; 3],
     /// The longest step whose dense output needs no probe.
     unprobed: R,
 }
@@ -79,7 +79,7 @@ impl<R: Real, D: Shape<R>, const S: usize> Explicit<R, D, S> {
             #[cfg_attr(not(debug_assertions), inline(always))]
             || {
                 let Problem { model, context, .. } = problem;
-                let Self { facts, weights, slopes, scratch: [state, _], .. } = self;
+                let Self { facts, weights, slopes, scratch: [state, ..], .. } = self;
                 let (len, h) = (context.size.len(), interval.size);
                 let mut state = context.size.temporary(state, R::ZERO);
                 let x0 = &start.state[..len];

@@ -78,7 +78,7 @@ pub fn combine<R: Real>(
         )*};
     }
     if len >= FEWEST_IN_GROUPS {
-        groups_of!(16, 4, 2);
+        groups_of!(32, 16, 8, 4, 2);
     }
     groups_of!(1);
 }

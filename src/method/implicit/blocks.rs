@@ -2,7 +2,6 @@
 
 use super::equations::StageEquations;
 use super::formula::Formula;
-use super::rates::CAREFUL;
 use super::rows::combine;
 use super::systems::Decoupled;
 use super::weighing::Weighing;
@@ -71,12 +70,6 @@ where
                 self.stages.slopes[i][j] = self.slopes(i, j);
             }
         }
-    }
-
-    /// Sets the rows of the correction to f at each stage of an ODE.
-    fn set_model_terms(&mut self) {
-        self.stages.correction.fill([R::ZERO; W]);
-        self.add_model_terms::<CAREFUL>();
     }
 
     /// The residual A f - P of a block whose A has no inverse, where P stands for A times the

@@ -9,7 +9,10 @@ use super::{Plan, Stages};
 use crate::iteration::matrix::Matrix;
 use crate::linalg::size::Size;
 use crate::problem::Problem;
+use crate::problem::evaluator::Evaluator;
+use crate::problem::lanes::Points;
 use crate::problem::system::{Form, FormKind, Shape, System};
+use crate::scalar::lanes::BATCH;
 use crate::scalar::{Lanes, Real};
 
 impl<R, D, P, K, F, L, G, const W: usize> StageEquations<'_, R, P, K, F, L, G, W>
@@ -85,6 +88,35 @@ where
     /// the slopes there by it.
     #[cfg_attr(not(debug_assertions), inline(always))]
     pub fn add_model_terms<const WAY: u8>(&mut self) {
+        if !self.model_terms_in_lanes(true) {
+            self.add_model_terms_in_turn::<WAY>();
+        }
+    }
+
+    /// Sets the rows of the correction to f at each stage of an ODE.
+    #[cfg_attr(not(debug_assertions), inline(always))]
+    pub fn set_model_terms(&mut self) {
+        if !self.model_terms_in_lanes(false) {
+            self.stages.correction.fill([R::ZERO; W]);
+            self.add_model_terms_in_turn::<CAREFUL>();
+        }
+    }
+
+    /// Takes all stages through the model at once if that pays, and returns whether it did.
+    #[inline]
+    fn model_terms_in_lanes(&mut self, adds: bool) -> bool {
+        let (Problem { model, context, .. }, Stages { increments, correction, times, .. }) =
+            (&mut *self.problem, &mut *self.stages);
+        let points = Points { count: L::STAGES, times, start: self.start, increments };
+        let done = const { Evaluator::<P>::HAS_LANES && L::ONE_BLOCK && 1 < W && W <= BATCH }
+            && model.wants_lanes(L::STAGES)
+            && model.rhs_in_lanes(points, adds, correction);
+        context.stats.evaluations += if done { L::STAGES as u64 } else { 0 };
+        done
+    }
+
+    #[cfg_attr(not(debug_assertions), inline(always))]
+    fn add_model_terms_in_turn<const WAY: u8>(&mut self) {
         let (range, Problem { model, context, .. }) = (self.range(), &mut *self.problem);
         let Stages { increments, slopes, correction, scratch, times, .. } = &mut *self.stages;
         context.stats.evaluations += range.len() as u64;

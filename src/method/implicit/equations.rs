@@ -221,6 +221,24 @@ where
             self.weighing.weigh(context, step, moves, |i| start[i].abs().larger(reached(i)));
     }
 
+    /// Counts the correction that is in the rows, and returns its size.
+    #[cfg_attr(not(debug_assertions), inline(always))]
+    pub fn take_correction(&mut self) -> Result<R, Failure> {
+        self.problem.context.stats.iterations += 1;
+        if self.weighs_by_iterate() {
+            self.weigh_by_iterate();
+        }
+        let size = self.correction_size();
+        self.made.add(size);
+        // Corrections of a DAE's round-off do not shrink, but say nothing against the step size.
+        let noise = self.goal.round_off * R::from_f32(8.0);
+        if D::Form::IS_ODE || self.corrections == 0 || self.sizes[1] > noise {
+            self.sizes = [if self.corrections == 0 { size } else { self.sizes[0] }, size];
+            self.corrections += 1;
+        }
+        if size <= R::MAX { Ok(size) } else { Err(Failure::NotFinite) }
+    }
+
     /// The largest weighted entry of the correction. A NaN may pass for a small one here, but it
     /// stays in the iterate, and fails the step when that is finished.
     #[cfg_attr(not(debug_assertions), inline(always))]
@@ -289,7 +307,7 @@ where
 
     #[cfg_attr(not(debug_assertions), inline(always))]
     fn linearise_lazily(&mut self) -> Result<bool, Failure> {
-        if self.stages.systems.wants_jacobian() {
+        if self.stages.systems.wants_jacobian(self.interval.size) {
             self.differentiate();
         }
         if !self.stages.systems.renewal.is_factored_for(self.interval.size) {
@@ -303,20 +321,8 @@ where
         let block = self.block();
         self.note_residual();
         let Stages { systems, formula, correction, .. } = &mut *self.stages;
-        self.problem.context.stats.iterations += 1;
         systems.solve::<L>(&self.problem.context, formula, &block, correction)?;
-        if self.weighs_by_iterate() {
-            self.weigh_by_iterate();
-        }
-        let size = self.correction_size();
-        self.made.add(size);
-        // Corrections of a DAE's round-off do not shrink, but say nothing against the step size.
-        let noise = self.goal.round_off * R::from_f32(8.0);
-        if D::Form::IS_ODE || self.corrections == 0 || self.sizes[1] > noise {
-            self.sizes = [if self.corrections == 0 { size } else { self.sizes[0] }, size];
-            self.corrections += 1;
-        }
-        if size <= R::MAX { Ok(size) } else { Err(Failure::NotFinite) }
+        self.take_correction()
     }
 
     #[cfg_attr(not(debug_assertions), inline(always))]

@@ -1,5 +1,7 @@
 //! A step's own estimate of its error.
 
+use core::array;
+
 use super::formula::{Formula, estimates_by_defect};
 use super::rows::{combine_group, dot, groups};
 use super::systems::Decoupled;
@@ -12,9 +14,11 @@ use crate::method::polynomial::Polynomial;
 use crate::method::probes::{DENSE_PROBES, DENSE_SLACK, jump_probes};
 use crate::method::stepper::{Step, StepMatrix};
 use crate::problem::context::{Context, Linearisation};
-use crate::problem::evaluator::Point;
-use crate::problem::system::{Shape, System};
+use crate::problem::evaluator::{Evaluator, Point};
+use crate::problem::lanes::Points;
+use crate::problem::system::{Form, Shape, System};
 use crate::problem::{Norm, Problem};
+use crate::scalar::lanes::BATCH;
 use crate::scalar::lanes::dispatch::widest;
 use crate::scalar::{Lanes, Real};
 
@@ -45,7 +49,10 @@ impl<R: Real, D: Shape<R>, K: Matrix, F: Decoupled<R, D, W>, const W: usize> Sta
                     self.probe_defect::<L, P>(problem, step, end_gain)?;
                     self.filter::<L>(&problem.context, h);
                     let error = problem.context.tolerance.measure(norm, |i| self.filtered(i));
-                    if error <= R::ONE && !self.filter_holds::<L, P>(problem, step, error) {
+                    if error <= R::ONE
+                        && !self.systems.is_bypassed()
+                        && !self.filter_holds::<L, P>(problem, step, error)
+                    {
                         self.systems.forget();
                         return Err(Failure::Diverged);
                     }
@@ -123,6 +130,19 @@ impl<R: Real, D: Shape<R>, K: Matrix, F: Decoupled<R, D, W>, const W: usize> Sta
         step: &Polynomial<R, D::Size, W>,
         end_gain: f32,
     ) -> Result<(), Failure> {
+        let gain = R::from_f32(end_gain);
+        if const {
+            Evaluator::<P>::HAS_LANES
+                && !D::Form::IS_IMPLICIT
+                && L::BY_DEFECT
+                && !L::OFFSET_SLOPES
+                && 3 <= W
+                && W <= BATCH
+        } && model.wants_lanes(3)
+            && self.probe_in_lanes::<L, P>(model, context, step, gain)
+        {
+            return self.check_probes();
+        }
         let Self { formula, increments, correction, probes, scratch, .. } = self;
         let [state, slope, defect] = scratch;
         let mut state = context.size.temporary(state, R::ZERO);
@@ -130,11 +150,7 @@ impl<R: Real, D: Shape<R>, K: Matrix, F: Decoupled<R, D, W>, const W: usize> Sta
         let mut defect = context.size.temporary(defect, R::ZERO);
         let (interval, inverse_h) = (&step.interval, R::ONE / step.interval.size);
         for (i, row) in increments.iter().enumerate() {
-            let mut values = [R::ZERO; 4];
-            for at in groups::<R, F::Lanes>(0..4) {
-                let group: F::Lanes = combine_group(&formula.probes, row, 0..L::STAGES, at);
-                group.store(&mut values[at..]);
-            }
+            let values = at_probes::<R, F::Lanes, L, W>(formula, row);
             state[i] = step.start[i] + values[0];
             slope[i] = values[1] * inverse_h;
             probes[i] = [values[2] * inverse_h, values[3] * inverse_h];
@@ -154,12 +170,53 @@ impl<R: Real, D: Shape<R>, K: Matrix, F: Decoupled<R, D, W>, const W: usize> Sta
 
         let end = Point { time: interval.last, state: &step.end, slope: &state };
         model.defect(context, end, &mut defect);
-        let gain = R::from_f32(end_gain);
-        let mut sum = R::ZERO;
-        for (probe, &defect) in probes.iter_mut().zip(&*defect) {
-            probe[1] += gain * defect;
-            sum += probe[0] + probe[1];
+        probes.iter_mut().zip(&*defect).for_each(|(probe, &defect)| probe[1] += gain * defect);
+        drop((state, slope, defect));
+        self.check_probes()
+    }
+
+    /// The same with the three points in one batch. Returns whether they could go together.
+    #[cfg_attr(not(debug_assertions), inline(always))]
+    fn probe_in_lanes<L: Plan, P: System<Real = R, Shape = D>>(
+        &mut self,
+        model: &mut Evaluator<P>,
+        context: &mut Context<R, D>,
+        step: &Polynomial<R, D::Size, W>,
+        end_gain: R,
+    ) -> bool {
+        // With one block, the rows of the slopes are free.
+        let Self { formula, increments, slopes: moves, correction, probes, .. } = self;
+        let (interval, inverse_h) = (&step.interval, R::ONE / step.interval.size);
+        let row = |points: [R; 3]| array::from_fn(|lane| points[lane.min(2)]);
+        let combined =
+            |inside: R, start: R, end: R| [inside, start * formula.start_gain + end * end_gain];
+        for ((moves, probe), increments) in moves.iter_mut().zip(&mut **probes).zip(&**increments) {
+            let [moved, inside, start, end] = at_probes::<R, F::Lanes, L, W>(formula, increments);
+            *moves = row([moved, R::ZERO, increments[L::STAGES - 1]]);
+            *probe = combined(inside, start, end).map(|slope| slope * inverse_h);
         }
+        let times = &row([interval.time_at(formula.probe_node), interval.first, interval.last]);
+        if !model.rhs_in_lanes(
+            Points { count: 3, times, start: &step.start, increments: moves },
+            false,
+            correction,
+        ) {
+            return false;
+        }
+        context.stats.evaluations += 3;
+        for rates in correction.iter_mut() {
+            [rates[0], rates[1]] = combined(rates[0], rates[1], rates[2]);
+        }
+        context.for_each_mass(|row, column, mass| {
+            (0..2).for_each(|k| correction[row][k] -= mass * probes[column][k])
+        });
+        probes.iter_mut().zip(&**correction).for_each(|(probe, row)| *probe = [row[0], row[1]]);
+        true
+    }
+
+    #[inline]
+    fn check_probes(&self) -> Result<(), Failure> {
+        let sum = self.probes.iter().fold(R::ZERO, |sum, probe| sum + (probe[0] + probe[1]));
         if sum.is_finite() { Ok(()) } else { Err(Failure::NotFinite) }
     }
 
@@ -222,6 +279,20 @@ impl<R: Real, D: Shape<R>, K: Matrix, F: Decoupled<R, D, W>, const W: usize> Sta
             }
         }
     }
+}
+
+/// What a row of increments makes of [`Formula::probes`].
+#[cfg_attr(not(debug_assertions), inline(always))]
+fn at_probes<R: Real, V: Lanes<R>, L: Plan, const W: usize>(
+    formula: &Formula<R, W>,
+    row: &[R; W],
+) -> [R; 4] {
+    let mut values = [R::ZERO; 4];
+    for at in groups::<R, V>(0..4) {
+        combine_group::<R, V, W, 4>(&formula.probes, row, 0..L::STAGES, at)
+            .store(&mut values[at..]);
+    }
+    values
 }
 
 impl<R: Real, D: Shape<R>, K: Matrix, F: Decoupled<R, D, W>, const W: usize> StepMatrix<R, D>

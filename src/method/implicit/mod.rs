@@ -13,6 +13,7 @@ pub(crate) mod equations;
 pub(crate) mod estimate;
 mod evidence;
 pub(crate) mod formula;
+mod functional;
 mod plan;
 pub(crate) mod predictor;
 mod rates;

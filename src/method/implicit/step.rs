@@ -3,6 +3,7 @@
 use super::equations::{Posed, StageEquations};
 use super::rows::{combine, dot};
 use super::systems::Decoupled;
+use super::systems::prices::Prices;
 use super::weighing::{ByMagnitude, Weighing};
 use super::{Effort, Plan, Stages};
 use crate::error::Failure;
@@ -53,7 +54,7 @@ impl<R: Real, D: Shape<R>, K: Matrix, F: Decoupled<R, D, W>, const W: usize> Sta
                         self.set_end::<L>(options, step);
                         self.finish::<L>(step)
                     });
-                    self.learn(&problem.context, result);
+                    self.learn::<L, P>(problem, result);
                     if !tries_again(&problem.context, result, &mut extrapolate) {
                         return result;
                     }
@@ -99,11 +100,24 @@ impl<R: Real, D: Shape<R>, K: Matrix, F: Decoupled<R, D, W>, const W: usize> Sta
         Ok(())
     }
 
+    /// What the parts of a step cost, with blocks of so many stages.
+    #[inline]
+    pub fn prices<P: System<Real = R, Shape = D>>(problem: &Problem<P>, stages: usize) -> Prices {
+        Prices::of(problem, stages, F::relative_cost(&problem.context, stages))
+    }
+
     /// Notes how the iteration fared, for the next attempt.
     #[inline]
-    pub fn learn(&mut self, context: &Context<R, D>, result: Result<(), Failure>) {
-        self.systems.end_attempt(context, result.is_ok().then_some(self.effort.rate));
-        self.trouble.note(result.is_ok() || context.fixed_steps());
+    pub fn learn<L: Plan, P: System<Real = R, Shape = D>>(
+        &mut self,
+        problem: &Problem<P>,
+        result: Result<(), Failure>,
+    ) {
+        self.systems.end_attempt(
+            Self::prices(problem, if L::ONE_BLOCK { L::STAGES } else { 1 }),
+            result.is_ok().then_some(self.effort.rate),
+        );
+        self.trouble.note(result.is_ok() || problem.context.fixed_steps());
     }
 
     /// What the weights apply to: the increments of one block, or else the slopes, times a factor.

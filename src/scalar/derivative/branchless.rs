@@ -20,6 +20,13 @@ impl<T, const K: usize> DualParts<T, K> for Branchless<T, K> {
     fn into_parts(self) -> (T, [T; K]) {
         self.0.into_parts()
     }
+    #[inline]
+    fn tangent(&self, direction: usize) -> T
+    where
+        T: Copy,
+    {
+        self.0.tangents[direction]
+    }
 }
 
 impl<R: Real, T: Scalar<R, Base = R>, const K: usize> ScalarParts for Branchless<T, K> {

@@ -19,13 +19,23 @@ use crate::scalar::{Real, Scalar};
 #[derive(Clone, Copy, Debug)]
 pub struct Dual<T, const K: usize> {
     value: T,
-    tangents: [T; K],
+    pub(super) tangents: [T; K],
 }
 
 /// Builds and takes apart a dual number whose type generic code does not know.
 pub trait DualParts<T, const K: usize> {
     fn from_parts(value: T, tangents: [T; K]) -> Self;
     fn into_parts(self) -> (T, [T; K]);
+
+    /// The derivative in one direction.
+    #[inline]
+    fn tangent(&self, direction: usize) -> T
+    where
+        Self: Copy,
+        T: Copy,
+    {
+        self.into_parts().1[direction]
+    }
 }
 
 impl<T, const K: usize> Dual<T, K> {

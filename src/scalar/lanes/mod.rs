@@ -1,6 +1,18 @@
 //! A few reals that are computed with together: one, or the four of a vector register.
 
+#[cfg(all(
+    feature = "std",
+    any(test, not(debug_assertions)),
+    any(target_arch = "x86_64", target_arch = "aarch64")
+))]
+mod batch;
 pub(crate) mod dispatch;
+#[cfg(all(
+    feature = "std",
+    any(test, not(debug_assertions)),
+    any(target_arch = "x86_64", target_arch = "aarch64")
+))]
+pub(crate) mod functions;
 
 use crate::scalar::Real;
 
@@ -36,6 +48,13 @@ pub trait Lanes<R>: Copy + Send + Sync + 'static {
     /// Whether `self >= other` in every lane, which a NaN makes false.
     fn all_at_least(self, other: Self) -> bool;
     fn largest_lane(self) -> R;
+
+    /// `c - a b` in two groups of lanes, which a register twice as wide takes at once.
+    #[inline(always)]
+    fn pair_minus_multiple(c: [Self; 2], a: [Self; 2], b: R) -> [Self; 2] {
+        let b = Self::splat(b);
+        [c[0].minus_product(a[0], b), c[1].minus_product(a[1], b)]
+    }
 }
 
 impl<R: Real> Lanes<R> for R {
@@ -113,6 +132,58 @@ impl<R: Real> Lanes<R> for R {
     #[inline(always)]
     fn largest_lane(self) -> R {
         self
+    }
+}
+
+/// The points in a batch.
+pub const BATCH: usize = 8;
+
+/// Whether all lanes of a batch took the model's branches alike.
+#[derive(Clone, Copy, PartialEq, Eq, Debug)]
+pub enum Agreement {
+    Kept,
+    Broken,
+    /// Lanes differed on some other thread, which may have been working for this model.
+    Unknown,
+}
+
+/// Builds and takes apart a batch whose type generic code does not know.
+pub trait BatchParts<R> {
+    /// If not, this type stands in for a batch that does not exist, and must not be used as one.
+    const IS_VECTOR: bool;
+
+    fn from_lanes(lanes: [R; BATCH]) -> Self;
+    fn into_lanes(self) -> [R; BATCH];
+    /// `other` in the lanes where `self` is zero, and `chosen` in the rest.
+    fn choose(self, chosen: Self, other: Self) -> Self;
+    /// Runs `evaluate`, and tells what became of the comparisons in it.
+    fn in_agreement(evaluate: impl FnOnce()) -> Agreement;
+}
+
+impl<R: Real> BatchParts<R> for R {
+    const IS_VECTOR: bool = false;
+
+    fn from_lanes(lanes: [R; BATCH]) -> R {
+        lanes[0]
+    }
+    fn into_lanes(self) -> [R; BATCH] {
+        [self; BATCH]
+    }
+    fn choose(self, chosen: R, other: R) -> R {
+        if self == R::ZERO { other } else { chosen }
+    }
+    fn in_agreement(_: impl FnOnce()) -> Agreement {
+        Agreement::Broken
+    }
+}
+
+// Unoptimised, the calls around each vector instruction cost more than eight plain evaluations.
+cfg_select! {
+    all(feature = "std", not(debug_assertions), any(target_arch = "x86_64", target_arch = "aarch64")) => {
+        pub type BatchOfDoubles = batch::Batch;
+    }
+    _ => {
+        pub type BatchOfDoubles = f64;
     }
 }
 
@@ -283,6 +354,12 @@ impl Lanes<f64> for wide::f64x4 {
     fn largest_lane(self) -> f64 {
         let [a, b, c, d] = self.to_array();
         a.larger(c).larger(b.larger(d))
+    }
+    #[cfg(target_feature = "avx512f")]
+    #[inline(always)]
+    fn pair_minus_multiple(c: [Self; 2], a: [Self; 2], b: f64) -> [Self; 2] {
+        let joined = wide::bytemuck::cast::<[Self; 2], wide::f64x8>;
+        wide::bytemuck::cast(joined(a).mul_neg_add(wide::f64x8::splat(b), joined(c)))
     }
 }
 

@@ -44,6 +44,7 @@ impl Real for Extended {
     const NAN: Self = Self::from_parts(f64::NAN, 0.0);
 
     type Tangent = crate::scalar::Dual<Self, 1>;
+    type Batch = Self;
     type Four = crate::scalar::lanes::Four<Self>;
 
     common_real_items!();

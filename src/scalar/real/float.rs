@@ -24,7 +24,7 @@ macro_rules! library_functions {
 }
 
 macro_rules! float {
-    ($R:ident, $load:ident, $four:ty, $library:ident) => {
+    ($R:ident, $load:ident, $four:ty, $batch:ty, $library:ident) => {
         build_on_real!($R);
 
         impl Scalar<$R> for $R {
@@ -56,6 +56,7 @@ macro_rules! float {
             type Tangent = crate::scalar::Dual<Self, 1>;
 
             type Four = $four;
+            type Batch = $batch;
 
             common_real_items!();
 
@@ -91,5 +92,5 @@ macro_rules! float {
     };
 }
 
-float!(f64, to_f64, crate::scalar::lanes::FourDoubles, libm);
-float!(f32, to_f32, crate::scalar::lanes::Four<f32>, single);
+float!(f64, to_f64, crate::scalar::lanes::FourDoubles, crate::scalar::lanes::BatchOfDoubles, libm);
+float!(f32, to_f32, crate::scalar::lanes::Four<f32>, f32, single);

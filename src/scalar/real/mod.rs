@@ -65,12 +65,23 @@ pub trait Real: Scalar<Self> + Default + Display + LowerExp {
     /// Four of this type, in a vector register where there is one.
     #[doc(hidden)]
     type Four: crate::scalar::Lanes<Self>;
+    /// Several of this type that go through a model together, where there are vector registers.
+    #[doc(hidden)]
+    type Batch: Scalar<Self> + crate::scalar::lanes::BatchParts<Self>;
+    /// The number that counts a model's operations.
+    #[doc(hidden)]
+    #[cfg(feature = "std")]
+    type Meter: Scalar<Self>;
     /// The number that finds sparsity patterns.
     #[doc(hidden)]
     type Tracer: Scalar<Self> + TracerParts<Self>;
     /// The number that finds switches.
     #[doc(hidden)]
     type Enclosure: Scalar<Self> + crate::scalar::watch::EnclosureParts<Self>;
+    /// The number that rules them out.
+    #[doc(hidden)]
+    #[cfg(feature = "std")]
+    type Bounds: Scalar<Self> + crate::scalar::watch::bounds::BoundsParts<Self>;
     /// The number that tells whether there are any.
     #[doc(hidden)]
     #[cfg(target_os = "none")]
@@ -127,6 +138,10 @@ macro_rules! common_real_items {
         type Jet<T: Scalar<Self>, const P: usize> = crate::scalar::Jet<T, P>;
         type Tracer = crate::scalar::watch::tracer::Tracer<Self>;
         type Enclosure = crate::scalar::watch::Enclosure<Self>;
+        #[cfg(feature = "std")]
+        type Meter = crate::scalar::watch::meter::Meter<Self>;
+        #[cfg(feature = "std")]
+        type Bounds = crate::scalar::watch::bounds::Bounds<Self>;
         #[cfg(target_os = "none")]
         type Screen = crate::scalar::watch::Screen<Self>;
 
@@ -221,6 +236,10 @@ macro_rules! build_on_real {
         crate::scalar::derivative::branchless::scalar_branchless!($R);
         crate::scalar::watch::tracer::scalar_tracer!($R);
         crate::scalar::watch::scalar_enclosure!($R);
+        #[cfg(feature = "std")]
+        crate::scalar::watch::meter::scalar_meter!($R);
+        #[cfg(feature = "std")]
+        crate::scalar::watch::bounds::scalar_bounds!($R);
         #[cfg(target_os = "none")]
         crate::scalar::watch::screen::scalar_screen!($R);
     };

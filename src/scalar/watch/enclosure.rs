@@ -59,9 +59,14 @@ impl<R: Real> Enclosure<R> {
     /// The tightest limits that are known.
     #[inline]
     pub(super) fn bounds(&self) -> [R; 2] {
-        let [low, high] =
-            if self.has(Source::ROUGH) { self.span.range } else { self.span.smooth_bounds() };
         let [least, most] = self.span.extent();
+        // Most quantities are monotonic, and their range is as tight as can be.
+        let is_tight = self.span.range == [least, most];
+        let [low, high] = if is_tight || self.has(Source::ROUGH) {
+            self.span.range
+        } else {
+            self.span.smooth_bounds()
+        };
         [smaller(low, least), high.larger(most)]
     }
 
@@ -216,10 +221,9 @@ impl<R: Real> Carrier for Enclosure<R> {
     }
     #[inline]
     fn over(self, other: Self) -> Self {
-        let (mut divisor, [start, end]) = (other.marked(Source::WATCHED), other.span.ends());
+        let mut divisor = other.marked(Source::WATCHED);
         let [mut low, mut high] = other.span.range;
-        let clear = low.larger(-high) > smaller(start.abs(), end.abs()) * R::from_f32(DIP);
-        if !clear {
+        if !is_clear_of_zero([low, high], other.span.ends()) {
             [low, high] = divisor.watch_divisor(&self.span);
         }
         let range = match low.larger(-high) > R::ZERO {
@@ -298,9 +302,15 @@ impl<R: Real> Enclosure<R> {
     }
 }
 
+/// Whether a divisor with this range has neither a zero nor a deep dip between its ends.
+#[inline]
+pub(super) fn is_clear_of_zero<R: Real>([low, high]: [R; 2], [start, end]: [R; 2]) -> bool {
+    low.larger(-high) > smaller(start.abs(), end.abs()) * R::from_f32(DIP)
+}
+
 /// The range of a product.
 #[inline]
-fn product<R: Real>(a: [R; 2], [low, high]: [R; 2]) -> [R; 2] {
+pub(super) fn product<R: Real>(a: [R; 2], [low, high]: [R; 2]) -> [R; 2] {
     let (by_low, by_high) = (hull(a.times([low; 2])), hull(a.times([high; 2])));
     [smaller(by_low[0], by_high[0]), by_low[1].larger(by_high[1])]
 }

@@ -47,7 +47,7 @@ impl<R: Real> Enclosure<R> {
         {
             let margin = if self.to_real() < R::ZERO { -self } else { self };
             let across = margin.span.ends()[1] < R::ZERO;
-            watched.switches = match high - low > R::from_f32(STEEP) {
+            watched.switches = match is_steep([low, high]) {
                 true => watched.switches.with(Classes::PEAK, across, margin.bracket(across)),
                 false => watched.switches.marked(Source::BYPASSED),
             };
@@ -58,8 +58,7 @@ impl<R: Real> Enclosure<R> {
     /// Watches an exponent for that, and for a peak like that of a diode's brief conduction.
     #[inline]
     pub fn as_exponent(self) -> Self {
-        let ([start, end], mut watched) = (self.span.ends(), self.as_sigmoid());
-        let level = start.larger(end).larger(R::from_f32(LEAST_EXPONENT)) + R::from_f32(PEAK);
+        let (level, mut watched) = (peak_level(self.span.ends()), self.as_sigmoid());
         if self.span.range[1] > level && self.bounds()[1] > level {
             let bracket = self.negated().plus_real(level).bracket(false);
             watched.switches = watched.switches.with(Classes::PEAK, false, bracket);
@@ -81,14 +80,7 @@ impl<R: Real> Enclosure<R> {
     pub fn wave(self, crest: R, function: impl Fn(R) -> R) -> Self {
         let [low, high] = self.bounds();
         let mut wave = self.monotonic([-R::INFINITY, R::INFINITY], function);
-        let [from, to] =
-            [low, high].map(|x| (x / R::from_coefficient(HALF_TURN) - crest) * R::HALF);
-        if from.floor() != to.floor() {
-            wave.span.range[1] = R::ONE;
-        }
-        if (from + R::HALF).floor() != (to + R::HALF).floor() {
-            wave.span.range[0] = -R::ONE;
-        }
+        wave.span.range = wave_range([low, high], crest, wave.span.range);
         wave.marked(if high - low > R::from_f32(SMOOTH_PHASE) {
             Source::ROUGH
         } else {
@@ -145,6 +137,26 @@ impl<R: Real> Enclosure<R> {
         self.switches.marked(Source::WATCHED | Source::RELEASED).report();
         self.to_real()
     }
+}
+
+/// Whether an argument with this range passes through zero so fast that a sigmoid of it is a switch.
+#[inline]
+pub(super) fn is_steep<R: Real>([low, high]: [R; 2]) -> bool {
+    low < R::ZERO && R::ZERO < high && high - low > R::from_f32(STEEP)
+}
+
+/// The level above which an exponent with these ends has a peak.
+#[inline]
+pub(super) fn peak_level<R: Real>([start, end]: [R; 2]) -> R {
+    start.larger(end).larger(R::from_f32(LEAST_EXPONENT)) + R::from_f32(PEAK)
+}
+
+/// Widens the range of a wave by the crests and troughs that its `phases` pass.
+#[inline]
+pub(super) fn wave_range<R: Real>(phases: [R; 2], crest: R, [low, high]: [R; 2]) -> [R; 2] {
+    let [from, to] = phases.map(|x| (x / R::from_coefficient(HALF_TURN) - crest) * R::HALF);
+    let passes = |shift: R| (from + shift).floor() != (to + shift).floor();
+    [if passes(R::HALF) { -R::ONE } else { low }, if passes(R::ZERO) { R::ONE } else { high }]
 }
 
 /// `x` to a real power.

@@ -5,8 +5,12 @@
 //! travels with its result to the equations that use it. A comparison has no such result, and
 //! reports through a thread-local, which needs `std`.
 
+#[cfg(feature = "std")]
+pub(crate) mod bounds;
 mod enclosure;
 pub(super) mod functions;
+#[cfg(feature = "std")]
+pub(crate) mod meter;
 #[cfg(target_os = "none")]
 pub(super) mod screen;
 mod span;

@@ -2,7 +2,9 @@
 
 pub(crate) mod lockstep;
 mod per_stage;
+pub(crate) mod prices;
 pub(crate) mod serial;
+mod tiled;
 
 use core::ops::Range;
 
@@ -12,7 +14,6 @@ use super::rows::combine;
 use crate::error::Failure;
 use crate::iteration::matrix::{Class, Matrix};
 use crate::iteration::renewal::Renewal;
-use crate::linalg::layout::Layout;
 use crate::linalg::presence::Maybe;
 use crate::linalg::size::Allocator;
 use crate::problem::context::{Context, Linearisation};
@@ -20,6 +21,16 @@ use crate::problem::system::Shape;
 use crate::scalar::fast_log::Log;
 use crate::scalar::{Lanes, Real};
 use per_stage::PerStage;
+use prices::Prices;
+
+/// A Jacobian that costs as much as one correction is kept only at this rate of convergence, which
+/// hardly any but a linear model shows. The rate rises with the fourth power of the cost,
+const RATE_FOR_ONE_CORRECTION: f32 = 1e-5;
+/// up to this one. At 0.16 the network and the flame of `benches/run real` take a tenth longer.
+const SLOWEST_KEPT_RATE: f32 = 0.02;
+
+/// The usual cost of a step without its renewals, in corrections.
+const CORRECTIONS_PER_STEP: f32 = 6.0;
 
 /// The stages being solved for.
 pub struct Block<R> {
@@ -40,6 +51,12 @@ pub trait Decoupled<R: Real, D: Shape<R>, const W: usize>: Clone {
 
     /// Room for the systems, which a scheme has yet to be loaded into.
     fn blank(context: &Context<R, D>, allocator: &mut Allocator) -> Self;
+
+    /// The cost of a solve for so many stages, beside that of four complex systems in lockstep.
+    #[inline]
+    fn relative_cost(_context: &Context<R, D>, _stages: usize) -> f32 {
+        1.0
+    }
 
     /// Factorises the systems of every block.
     fn factor(
@@ -68,7 +85,7 @@ pub trait Decoupled<R: Real, D: Shape<R>, const W: usize>: Clone {
 
 #[derive(Clone)]
 pub struct Shared<R: Real, D: Shape<R>, F> {
-    point: Linearisation<R, D>,
+    pub point: Linearisation<R, D>,
     pub decoupled: F,
 }
 
@@ -79,6 +96,11 @@ pub struct Systems<R: Real, D: Shape<R>, K: Matrix, F: Clone, const W: usize> {
     /// |λ|/h for the filter, which outlasts a change of the stage count.
     rate: R,
     pub renewal: Renewal<R>,
+    /// Whether the Jacobian is kept even when the factors cannot be.
+    worth_new_factors: bool,
+    /// Whether a renewal costs more than all else in a step.
+    costly: bool,
+    bypassed: bool,
 }
 
 impl<R: Real, D: Shape<R>, K: Matrix, F: Decoupled<R, D, W>, const W: usize>
@@ -94,6 +116,9 @@ impl<R: Real, D: Shape<R>, K: Matrix, F: Decoupled<R, D, W>, const W: usize>
             per_stage: Maybe::new(|| PerStage::new(context, allocator)),
             rate: R::ZERO,
             renewal: Renewal::NOTHING,
+            worth_new_factors: false,
+            costly: false,
+            bypassed: false,
         }
     }
 
@@ -101,18 +126,37 @@ impl<R: Real, D: Shape<R>, K: Matrix, F: Decoupled<R, D, W>, const W: usize>
         self.renewal.forget();
     }
 
-    /// Decides whether the Jacobian stays, from the rate at which the iteration converged. The
-    /// dearer a new one, the slower the convergence that is put up with.
-    #[cfg_attr(not(debug_assertions), inline(always))]
-    pub fn end_attempt(&mut self, context: &Context<R, D>, rate: Option<Log>) {
-        let cost = context.layout.setup_cost().min(20);
-        let slowest = Log::of(1e-6 * (cost * cost * cost * cost) as f32);
-        self.renewal.end_attempt(rate.is_some_and(|rate| rate <= slowest));
+    /// Does without a matrix in a step of size `h`. The filter is then that of a zero Jacobian.
+    #[inline]
+    pub fn bypass(&mut self, h: R) {
+        self.renewal.forget();
+        let pole = self.shared.get().map_or(R::ZERO, |shared| shared.decoupled.pole());
+        (self.rate, self.bypassed) = (pole / h, true);
     }
 
+    #[inline]
+    pub fn is_bypassed(&self) -> bool {
+        cfg!(feature = "std") && self.bypassed
+    }
+
+    /// Decides whether the Jacobian stays, from the rate at which the iteration converged.
     #[cfg_attr(not(debug_assertions), inline(always))]
-    pub fn wants_jacobian(&self) -> bool {
-        !self.renewal.keeps_jacobian() || K::CLASS == Class::Newton
+    pub fn end_attempt(&mut self, prices: Prices, rate: Option<Log>) {
+        let serves =
+            |price: f32| rate.is_some_and(|rate| rate <= slowest_rate(price / prices.correction));
+        self.renewal.end_attempt(serves(prices.jacobian + prices.factors));
+        self.worth_new_factors = serves(prices.jacobian);
+        self.costly = prices.jacobian + prices.factors > CORRECTIONS_PER_STEP * prices.correction;
+    }
+
+    /// Whether a step of size `h` is to begin with a new Jacobian.
+    #[cfg_attr(not(debug_assertions), inline(always))]
+    pub fn wants_jacobian(&self, h: R) -> bool {
+        let keeps = self.renewal.keeps_jacobian()
+            && (self.worth_new_factors
+                || self.renewal.is_fresh()
+                || self.renewal.is_factored_for(h));
+        !keeps || K::CLASS == Class::Newton
     }
 
     #[cfg_attr(not(debug_assertions), inline(always))]
@@ -123,7 +167,7 @@ impl<R: Real, D: Shape<R>, K: Matrix, F: Decoupled<R, D, W>, const W: usize>
     /// Keeps the step size, and so the factors, rather than change it a little.
     #[cfg_attr(not(debug_assertions), inline(always))]
     pub fn advise(&self, ratio: f32) -> f32 {
-        if self.shared.get().is_some() { self.renewal.advise(ratio) } else { ratio }
+        if self.shared.get().is_some() { self.renewal.advise(ratio, self.costly) } else { ratio }
     }
 
     /// Where to put the new Jacobian of a stage.
@@ -148,7 +192,7 @@ impl<R: Real, D: Shape<R>, K: Matrix, F: Decoupled<R, D, W>, const W: usize>
         block: &Block<R>,
     ) -> Result<(), Failure> {
         self.renewal.note_factors(R::ZERO);
-        self.rate = R::ZERO;
+        (self.rate, self.bypassed) = (R::ZERO, false);
         context.stats.factorisations += u64::from(K::CLASS != Class::Simple);
         if let Some(Shared { point, decoupled }) = self.shared.get_mut() {
             decoupled.factor(context, point, block.inverse_h)?;
@@ -182,6 +226,9 @@ impl<R: Real, D: Shape<R>, K: Matrix, F: Decoupled<R, D, W>, const W: usize>
     ) -> Option<R> {
         if self.rate == R::ZERO {
             return None;
+        } else if self.is_bypassed() {
+            let length = self.rate.recip();
+            probes.iter_mut().flatten().for_each(|probe| *probe *= length);
         } else if let Some(shared) = self.shared.get_mut() {
             shared.decoupled.filter(context, probes);
         } else if let Some(per_stage) = self.per_stage.get_mut() {
@@ -211,6 +258,13 @@ impl<R: Real, D: Shape<R>, K: Matrix, F: Decoupled<R, D, W>, const W: usize>
         }
         Ok(())
     }
+}
+
+/// The slowest convergence that is put up with, where a renewal costs so many corrections.
+#[inline]
+fn slowest_rate(corrections: f32) -> Log {
+    let square = corrections * corrections;
+    Log::of((RATE_FOR_ONE_CORRECTION * square * square).min(SLOWEST_KEPT_RATE))
 }
 
 /// X ← x₀ + hA g for differential variables, and Y ← Y - c for algebraic ones.
