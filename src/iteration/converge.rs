@@ -99,8 +99,8 @@ pub fn iterate<R: Real, K: Matrix>(
 }
 
 /// Whether a small component fails to settle, and not for round-off, while a shorter step may help.
-#[inline]
-pub fn is_astray<R: Real>(equations: &impl StepEquations<R>, goal: &Goal<R>) -> bool {
+#[cold]
+fn is_astray<R: Real>(equations: &impl StepEquations<R>, goal: &Goal<R>) -> bool {
     !(goal.steep || goal.last_chance)
         && equations.relative_change(R::from_f32(SETTLED_SHARE), STALL_UNITS) > R::ZERO
 }

@@ -14,7 +14,6 @@ pub(crate) mod renewal;
 pub(crate) mod trouble;
 
 pub(crate) use converge::{SETTLED_SHARE, SMALLEST_FOLLOWED};
-pub(crate) use converge::is_astray;
 pub(crate) use equations::iteration_share;
 pub use equations::{Goal, StepEquations};
 pub use kinds::{ModifiedNewton, Newton, Simple, SimplifiedNewton};

@@ -21,12 +21,12 @@ pub type Eight<R> = Complex<<R as Real>::Four>;
 /// Eight rows of a column: their real parts and, if `P` is 2, their imaginary parts.
 pub type Tile<R, const P: usize> = [Eight<R>; P];
 
-#[inline(always)]
+#[cfg_attr(not(debug_assertions), inline(always))]
 pub fn eight<R: Real>(values: [R; ROWS]) -> Eight<R> {
     Complex { re: Lanes::load(&values[..4]), im: Lanes::load(&values[4..]) }
 }
 
-#[inline(always)]
+#[cfg_attr(not(debug_assertions), inline(always))]
 fn each<R: Real>(
     a: Eight<R>,
     b: Eight<R>,
@@ -36,19 +36,19 @@ fn each<R: Real>(
 }
 
 /// `c - a b`.
-#[inline(always)]
+#[cfg_attr(not(debug_assertions), inline(always))]
 pub fn minus_multiple<R: Real>(c: Eight<R>, a: Eight<R>, b: R) -> Eight<R> {
     let [re, im] = Lanes::pair_minus_multiple([c.re, c.im], [a.re, a.im], b);
     Complex { re, im }
 }
 
-#[inline(always)]
+#[cfg_attr(not(debug_assertions), inline(always))]
 pub fn get<R: Real, const P: usize>(tile: &Tile<R, P>, row: usize) -> Complex<R> {
     let part = |k: usize| if row < 4 { &tile[k].re } else { &tile[k].im }.lane(row % 4);
     Complex { re: part(0), im: if P == 2 { part(P - 1) } else { R::ZERO } }
 }
 
-#[inline(always)]
+#[cfg_attr(not(debug_assertions), inline(always))]
 pub fn set<R: Real, const P: usize>(tile: &mut Tile<R, P>, row: usize, value: Complex<R>) {
     for (part, value) in tile.iter_mut().zip([value.re, value.im]) {
         if row < 4 { &mut part.re } else { &mut part.im }.set_lane(row % 4, value);
@@ -56,7 +56,7 @@ pub fn set<R: Real, const P: usize>(tile: &mut Tile<R, P>, row: usize, value: Co
 }
 
 /// `c - a b`.
-#[inline(always)]
+#[cfg_attr(not(debug_assertions), inline(always))]
 fn eliminate<R: Real, const P: usize>(
     mut c: Tile<R, P>,
     a: &Tile<R, P>,
@@ -71,7 +71,7 @@ fn eliminate<R: Real, const P: usize>(
 }
 
 /// A tile with zeros in the rows that it does not `keep`.
-#[inline(always)]
+#[cfg_attr(not(debug_assertions), inline(always))]
 fn masked<R: Real, const P: usize>(tile: &Tile<R, P>, keep: impl Fn(usize) -> bool) -> Tile<R, P> {
     let mask = eight(array::from_fn(|row| if keep(row) { R::ONE } else { R::ZERO }));
     let mut kept = *tile;
@@ -81,7 +81,7 @@ fn masked<R: Real, const P: usize>(tile: &Tile<R, P>, keep: impl Fn(usize) -> bo
     kept
 }
 
-#[inline(always)]
+#[cfg_attr(not(debug_assertions), inline(always))]
 fn magnitudes<R: Real, const P: usize>(tile: &Tile<R, P>) -> Eight<R> {
     let sum = |a: R::Four, b: R::Four| {
         if P == 2 { a.absolute().plus(b.absolute()) } else { a.absolute() }
@@ -89,13 +89,13 @@ fn magnitudes<R: Real, const P: usize>(tile: &Tile<R, P>) -> Eight<R> {
     each::<R>(tile[0], tile[P - 1], sum)
 }
 
-#[inline(always)]
+#[cfg_attr(not(debug_assertions), inline(always))]
 fn largest<R: Real>(values: Eight<R>) -> R {
     values.re.larger(values.im).largest_lane()
 }
 
 /// Takes from `rows` the columns of a `panel`, from its tile `first` on, times what is `known`.
-#[inline(always)]
+#[cfg_attr(not(debug_assertions), inline(always))]
 fn subtract<R: Real, const P: usize>(
     rows: &mut [Tile<R, P>],
     (panel, height): (&[Tile<R, P>], usize),
@@ -129,7 +129,7 @@ macro_rules! written_out {
 }
 
 /// Forward substitution within the tile `block` of `column`, by the first `width` columns of its `panel`.
-#[inline(always)]
+#[cfg_attr(not(debug_assertions), inline(always))]
 fn forward_within<R: Real, const P: usize>(
     panel: &[Tile<R, P>],
     (block, width): (usize, usize),
@@ -144,7 +144,7 @@ fn forward_within<R: Real, const P: usize>(
 }
 
 /// The same in the tiles below it.
-#[inline(always)]
+#[cfg_attr(not(debug_assertions), inline(always))]
 fn forward_below<R: Real, const P: usize>(
     panel: &[Tile<R, P>],
     (block, width): (usize, usize),
@@ -156,7 +156,7 @@ fn forward_below<R: Real, const P: usize>(
 }
 
 /// Back substitution, within the tile and above it.
-#[inline(always)]
+#[cfg_attr(not(debug_assertions), inline(always))]
 fn backward<R: Real, const P: usize>(
     panel: &[Tile<R, P>],
     (block, width): (usize, usize),
@@ -177,7 +177,7 @@ fn backward<R: Real, const P: usize>(
 /// Overwrites the `n` columns of `tiles` with their factors, by scaled partial pivoting with a threshold.
 ///
 /// `exchange` hears of each exchange of rows. `scales` is scratch of a column's height.
-#[inline(always)]
+#[cfg_attr(not(debug_assertions), inline(always))]
 pub fn factor<R: Real, const P: usize>(
     tiles: &mut [Tile<R, P>],
     n: usize,
@@ -221,7 +221,7 @@ pub fn factor<R: Real, const P: usize>(
 }
 
 /// The row of the pivot of column `k`: its own, if that will do.
-#[inline(always)]
+#[cfg_attr(not(debug_assertions), inline(always))]
 fn choose_pivot<R: Real, const P: usize>(
     column: &[Tile<R, P>],
     scales: &[Tile<R, 1>],
@@ -252,7 +252,7 @@ fn swap_rows<R: Real, const P: usize>(column: &mut [Tile<R, P>], a: usize, b: us
 }
 
 /// Turns the rows below `row` of the first tile into multipliers, and the pivot into its reciprocal.
-#[inline(always)]
+#[cfg_attr(not(debug_assertions), inline(always))]
 fn divide_by_pivot<R: Real, const P: usize>(column: &mut [Tile<R, P>], row: usize) {
     let pivot = get::<R, P>(&column[0], row);
     let inverse = if P == 2 {
@@ -274,7 +274,7 @@ fn divide_by_pivot<R: Real, const P: usize>(column: &mut [Tile<R, P>], row: usiz
 /// One of the 2 × height phases that overwrite `column`, whose rows have been exchanged, with the solution.
 ///
 /// Each is a chain of dependent operations. Several systems that take turns fill each other's waits.
-#[inline(always)]
+#[cfg_attr(not(debug_assertions), inline(always))]
 pub fn solve_phase<R: Real, const P: usize>(
     factors: &[Tile<R, P>],
     n: usize,

@@ -125,6 +125,18 @@ impl<R: Real, G: Presence, A: Step<R>, B: Step<R>> Step<R> for Either<G, A, B> {
         either!(G, self, get, |it| it.off_chord(i))
     }
     #[inline]
+    fn values<const K: usize>(&self, shares: [R; K], i: usize) -> [R; K] {
+        either!(G, self, get, |it| it.values(shares, i))
+    }
+    #[inline]
+    fn start(&self, i: usize) -> R {
+        either!(G, self, get, |it| it.start(i))
+    }
+    #[inline]
+    fn bend(&self, i: usize) -> R {
+        either!(G, self, get, |it| it.bend(i))
+    }
+    #[inline]
     fn take_rounding(&mut self, i: usize, continued: bool) -> R {
         either!(G, self, get_mut, |it| it.take_rounding(i, continued))
     }
@@ -151,6 +163,11 @@ impl<R: Real, D: Shape<R>, S: Stepper<R, D>> Stepper<R, D> for OnGrids<R, D, S> 
     #[inline]
     fn restart(&mut self, context: &Context<R, D>, state: &[R]) {
         either!(Gaps<R, D>, self, get_mut, |it| it.restart(context, state))
+    }
+
+    #[inline]
+    fn resume(&mut self, context: &Context<R, D>, state: &[R]) {
+        either!(Gaps<R, D>, self, get_mut, |it| it.resume(context, state))
     }
 
     #[inline]

@@ -213,10 +213,14 @@ impl<R: Real, P: System<Real = R>, M: Method, I, C, X> Builder<P, M, I, C, X> {
         X: ExtrasFor<P>,
     {
         let (time, mut allocator) = (self.setup.time, mem::take(&mut self.setup.allocator));
-        let assembled = self.assemble::<STEADY, _>(&mut allocator, |solver| solver);
-        let mut solver = assembled.map_err(|cause| error_at(time, R::ZERO, cause))?;
-        solver.start(&mut allocator)?;
-        Ok(solver)
+        // Unoptimised, `map_err` and `?` would each leave copies of the solver on the stack.
+        match self.assemble::<STEADY, _>(&mut allocator, |solver| solver) {
+            Ok(mut solver) => {
+                solver.start(&mut allocator)?;
+                Ok(solver)
+            }
+            Err(cause) => Err(error_at(time, R::ZERO, cause)),
+        }
     }
 
     /// Checks the settings, and hands `place` a solver that is yet to be started.

@@ -156,7 +156,7 @@ where
         self.steps.clear();
         self.clock.set(time);
         let time = self.model_time();
-        self.restart(time, None).map_err(|cause| self.error(cause))
+        self.restart(time, None).map(|()| self.begin_run(time)).map_err(|cause| self.error(cause))
     }
 
     /// Takes one step, no further than the next break point. There are no events to report.

@@ -3,7 +3,10 @@
 #[path = "../support/allocations.rs"]
 mod allocations;
 mod dense_output;
+mod lanes;
+mod larger_dense;
 mod layers;
+mod non_stiff;
 mod settings;
 mod standard_problems;
 mod work_counters;

@@ -7,6 +7,7 @@ mod coefficient;
 mod differences;
 mod extended;
 mod function;
+mod in_the_solver;
 mod literals;
 mod operators;
 mod singular;

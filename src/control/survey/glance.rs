@@ -4,8 +4,10 @@ use super::Survey;
 use crate::linalg::size::{Allocator, Size};
 use crate::method::stepper::{Interval, Step};
 use crate::problem::Problem;
+use crate::problem::lanes::MOST_EQUATIONS;
 use crate::problem::system::{Form, Scratch, Shape, System};
 use crate::scalar::Real;
+use crate::scalar::watch::Source;
 use crate::scalar::watch::bounds::{BoundsParts, Sight, looking};
 
 /// The most steps that go without a glance after these have been in vain.
@@ -15,8 +17,8 @@ const PATIENCE: u8 = 4;
 
 #[derive(Clone)]
 pub struct Glance<R: Real, D: Shape<R>> {
-    /// The state and the rates.
-    room: [Scratch<R, D, R::Bounds>; 2],
+    /// The state and the rates. A large grid is spared that memory.
+    room: Option<[Scratch<R, D, R::Bounds>; 2]>,
     /// Whether an enclosure has shown that the switches depend on the time or the state. A glance cannot
     /// tell that, and a model whose switches do not needs no looking at.
     pub finds_switches: bool,
@@ -27,7 +29,8 @@ pub struct Glance<R: Real, D: Shape<R>> {
 
 impl<R: Real, D: Shape<R>> Glance<R, D> {
     pub fn new(size: D::Size, allocator: &mut Allocator) -> Self {
-        let room = core::array::from_fn(|_| size.scratch(R::ZERO.into(), allocator));
+        let room = (size.len() <= MOST_EQUATIONS)
+            .then(|| core::array::from_fn(|_| size.scratch(R::ZERO.into(), allocator)));
         Self { room, finds_switches: false, pause: 0, doubts: 0 }
     }
 
@@ -45,7 +48,10 @@ impl<R: Real, D: Shape<R>> Survey<R, D> {
         interval: &Interval<R>,
         step: &impl Step<R>,
     ) -> bool {
-        let Glance { room: [state, rates], finds_switches, pause, doubts } = &mut self.glance;
+        let Glance { room: Some([state, rates]), finds_switches, pause, doubts } = &mut self.glance
+        else {
+            return false;
+        };
         if D::Form::IS_IMPLICIT || *pause > 0 {
             *pause = pause.saturating_sub(1);
             return false;
@@ -59,7 +65,7 @@ impl<R: Real, D: Shape<R>> Survey<R, D> {
         let time = BoundsParts::around_chord([interval.first, interval.last], R::ZERO);
         match looking(|| model.system.rhs(time, &state[..len], &[], &mut rates)) {
             Sight::Nothing => {
-                self.watched = false;
+                (self.watched, self.latest) = (false, Some(Source::NONE));
                 model.set_smooth(true);
             }
             Sight::Clear if *finds_switches => *doubts = 0,

@@ -8,7 +8,7 @@ use super::weighing::ByMagnitude;
 use super::{Effort, Plan, Stages};
 use crate::error::Failure;
 use crate::iteration::matrix::Matrix;
-use crate::iteration::{Goal, Iteration, Options, Simple, StepEquations, is_astray};
+use crate::iteration::{Goal, Iteration, Options, SETTLED_SHARE, Simple, StepEquations};
 use crate::method::polynomial::Polynomial;
 use crate::method::stepper::{Interval, Start};
 use crate::problem::Problem;
@@ -21,6 +21,9 @@ const MOST_CORRECTIONS: u32 = 24;
 
 impl<R: Real, D: Shape<R>, K: Matrix, F: Decoupled<R, D, W>, const W: usize> Stages<R, D, K, F, W> {
     /// Takes a step of an ODE into `step`, with a tableau of one block.
+    ///
+    /// A component that does not settle, however small, may hold a mode that is too fast for the step.
+    /// Only a matrix can tell, so that fails as [`Failure::GrowingMode`].
     #[inline(never)]
     pub fn attempt_functional<L: Plan, P: System<Real = R, Shape = D>>(
         &mut self,
@@ -47,9 +50,8 @@ impl<R: Real, D: Shape<R>, K: Matrix, F: Decoupled<R, D, W>, const W: usize> Sta
                     0,
                 ));
                 Simple::default().solve(&mut equations)?;
-                // A mode too fast for the step may be at work in a component far below its tolerance.
-                if is_astray(&equations, &equations.goal()) {
-                    return Err(Failure::Diverged);
+                if equations.relative_change(R::from_f32(SETTLED_SHARE), 0.0) > R::ZERO {
+                    return Err(Failure::GrowingMode);
                 }
                 equations.0.conclude(options);
                 self.set_end::<L>(options, step);
@@ -120,8 +122,17 @@ where
     }
 
     #[cfg_attr(not(debug_assertions), inline(always))]
-    fn relative_change(&self, least: R, roundings: f32) -> R {
-        self.0.relative_change(least, roundings)
+    fn relative_change(&self, least: R, _: f32) -> R {
+        let (Stages { increments, correction, .. }, last) = (&*self.0.stages, L::STAGES - 1);
+        let mut most = R::ZERO;
+        for ((start, moved), change) in self.0.start.iter().zip(&**increments).zip(&**correction) {
+            let size = start.abs() + moved[last].abs() + R::MIN_POSITIVE;
+            if change[last].abs() > least * size {
+                core::hint::cold_path();
+                most = most.larger(change[last].abs() / size);
+            }
+        }
+        most
     }
 
     fn doubt(&mut self) -> R {

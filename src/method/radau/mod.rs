@@ -12,12 +12,12 @@ use crate::iteration::{Iteration, ModifiedNewton, Options, Predictor};
 use crate::linalg::size::Allocator;
 use crate::linalg::size::Size;
 use crate::method::bdf::Bdf;
-#[cfg(feature = "alloc")]
-use crate::method::on_grids::{Either::Usual as usual, OnGrids};
 use crate::method::by_form::ByForm;
 use crate::method::implicit::Stages;
 use crate::method::implicit::systems::Decoupled;
 use crate::method::implicit::systems::lockstep::{Lockstep, WIDTH};
+#[cfg(feature = "alloc")]
+use crate::method::on_grids::{Either::Usual as usual, OnGrids};
 use crate::method::polynomial::Polynomial;
 use crate::method::runge_kutta::RungeKutta;
 use crate::method::stepper::{Interval, Profile, Start, StepMatrix, Stepper};
@@ -217,7 +217,11 @@ impl<R: Real, D: Shape<R>, K: Matrix> Stepper<R, D> for RadauStepper<R, D, K> {
     /// Short calls are likely to be followed by more. Otherwise the model may start a transient.
     #[inline]
     fn resume(&mut self, context: &Context<R, D>, state: &[R]) {
-        if self.order.is_idle() { self.core.restart() } else { self.restart(context, state) }
+        if self.order.is_idle(context.tolerance.highest_index() > 1) {
+            self.core.restart()
+        } else {
+            self.restart(context, state)
+        }
     }
 
     #[cfg_attr(not(debug_assertions), inline(always))]

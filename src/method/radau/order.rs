@@ -52,10 +52,10 @@ impl Order {
         self.count
     }
 
-    /// Whether the count is as low as it is because the steps are cut short.
+    /// Whether the steps are being cut short, on a problem whose index is still as high or low as it was.
     #[inline]
-    pub fn is_idle(&self) -> bool {
-        self.idle > 0
+    pub fn is_idle(&self, high_index: bool) -> bool {
+        self.idle > 0 && high_index == self.high_index
     }
 
     fn change_to(&mut self, count: u32) {

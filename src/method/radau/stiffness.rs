@@ -55,7 +55,11 @@ impl Stiffness {
     /// Takes in how an attempt without a matrix went, and returns whether to go on so.
     #[inline]
     pub fn note_functional(&mut self, result: Result<(), Failure>, cost_ratio: f32) -> bool {
-        self.held += if result.is_err() { FAILURE } else { 0.0 };
+        self.held += match result {
+            Ok(()) => 0.0,
+            Err(Failure::GrowingMode) => f32::INFINITY,
+            Err(_) => FAILURE,
+        };
         if self.held > cost_ratio.clamp(FAILURE, 3.0 * FAILURE) {
             let wait = (2 * self.wait).min(WAIT[1]);
             *self = Self { needs_matrix: true, held: 0.0, countdown: wait, wait };

@@ -4,16 +4,15 @@
 //! no lane's result depends on the others.
 
 use core::array;
-use core::f64::consts::LOG2_E;
 
 use wide::f64x8;
 
 use super::BATCH;
 use super::dispatch::dispatched;
-use crate::scalar::Real;
+use super::kernels::{self, LARGEST_EXPONENT};
 
-/// Up to here eˣ is a normal number.
-const LARGEST_EXPONENT: f64 = 708.0;
+/// Up to this exponent the error of a logarithm adds no more than a unit to that of a power.
+const LARGEST_POWER: f64 = 8.0;
 /// Up to here wide's three parts of π/2 keep the digits of an angle.
 const LARGEST_ANGLE: f64 = 1e5;
 
@@ -46,60 +45,54 @@ fn is_normal_and_positive(x: f64x8) -> f64x8 {
 
 #[inline]
 pub fn exp(x: f64x8) -> f64x8 {
-    let fast = f64x8::from_array(exp_in_range(x.to_array()));
+    let fast = f64x8::from_array(exponentials(x.to_array()));
     mended(fast, x.abs().simd_le(f64x8::splat(LARGEST_EXPONENT)), move || each(x, f64::exp))
 }
 
-dispatched!(
-    /// eˣ = 2ᵏ eʳ, with Taylor's series for eʳ. wide has this too, but cannot use an AVX2 that is found
-    /// at run time, and so is no faster than eight plain calls in a default build.
-    #[inline]
-    fn exp_in_range(x: [f64; BATCH]) -> [f64; BATCH] {
-        // Adding this leaves the nearest whole number in the last bits.
-        const SHIFT: f64 = 1.5 * (1u64 << 52) as f64;
-        // ln 2, in a part whose multiples are exact and the rest.
-        const LN_2: [f64; 2] = [0.693_145_751_953_125, 1.428_606_820_309_417_2e-6];
-        // 1/2! to 1/13!.
-        const TERMS: [f64; 12] = {
-            let (mut terms, mut factorial, mut k) = ([0.0; 12], 1.0, 0);
-            while k < 12 {
-                factorial *= (k + 2) as f64;
-                terms[k] = 1.0 / factorial;
-                k += 1;
-            }
-            terms
-        };
-        let mut powers = [0.0; BATCH];
-        for (power, x) in powers.iter_mut().zip(x) {
-            let shifted = x.fast_mul_add(LOG2_E, SHIFT);
-            let whole = SHIFT - shifted;
-            let r = whole.fast_mul_add(LN_2[1], whole.fast_mul_add(LN_2[0], x));
-            // In groups of two and four, which do not wait for each other.
-            let (square, pair) = (r * r, |k: usize| r.fast_mul_add(TERMS[k + 1], TERMS[k]));
-            let (fourth, four) =
-                (square * square, |k: usize| square.fast_mul_add(pair(k + 2), pair(k)));
-            let series = fourth.fast_mul_add(fourth.fast_mul_add(four(8), four(4)), four(0));
-            let scale = f64::from_bits((shifted.to_bits() << 52).wrapping_add(1.0_f64.to_bits()));
-            *power = (1.0 + square.fast_mul_add(series, r)) * scale;
-        }
-        powers
-    }
-);
-
 #[inline]
 pub fn ln(x: f64x8) -> f64x8 {
-    mended(x.ln(), is_normal_and_positive(x), move || each(x, f64::ln))
+    mended(f64x8::from_array(logarithms(x.to_array())), is_normal_and_positive(x), move || {
+        each(x, f64::ln)
+    })
 }
 
 #[inline]
 pub fn powf(x: f64x8, exponent: f64x8) -> f64x8 {
-    /// wide's power loses digits in proportion to the exponent.
-    const LARGEST: f64 = 4.0;
-    let fast = x.powf_simd(exponent);
-    let moderate = exponent.abs().simd_le(f64x8::splat(LARGEST));
+    let fast = f64x8::from_array(powers(x.to_array(), exponent.to_array()));
+    let moderate = exponent.abs().simd_le(f64x8::splat(LARGEST_POWER));
     let sound = is_normal_and_positive(x) & is_normal_and_positive(fast) & moderate;
     mended(fast, sound, move || each_pair(x, exponent, f64::powf))
 }
+
+dispatched!(
+    #[inline]
+    fn exponentials(mut x: [f64; BATCH]) -> [f64; BATCH] {
+        for lane in &mut x {
+            *lane = kernels::exp(*lane, None);
+        }
+        x
+    }
+);
+
+dispatched!(
+    #[inline]
+    fn logarithms(mut x: [f64; BATCH]) -> [f64; BATCH] {
+        for lane in &mut x {
+            *lane = kernels::ln(*lane).0;
+        }
+        x
+    }
+);
+
+dispatched!(
+    #[inline]
+    fn powers(mut x: [f64; BATCH], exponents: [f64; BATCH]) -> [f64; BATCH] {
+        for (lane, exponent) in x.iter_mut().zip(exponents) {
+            *lane = kernels::pow(*lane, exponent);
+        }
+        x
+    }
+);
 
 #[inline]
 pub fn sin_cos(x: f64x8) -> (f64x8, f64x8) {
@@ -147,7 +140,7 @@ mod tests {
         }
 
         #[test]
-        fn powers_are_within_two_units(x in lanes(-40.0..40.0), y in lanes(-6.0..6.0)) {
+        fn powers_are_within_two_units(x in lanes(-40.0..40.0), y in lanes(-10.0..10.0)) {
             for base in [x, each(x, f64::exp)] {
                 prop_assert!(units(powf(base, y), each_pair(base, y, f64::powf)) <= 2);
             }

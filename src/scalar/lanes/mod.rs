@@ -1,18 +1,15 @@
 //! A few reals that are computed with together: one, or the four of a vector register.
 
-#[cfg(all(
-    feature = "std",
-    any(test, not(debug_assertions)),
-    any(target_arch = "x86_64", target_arch = "aarch64")
-))]
-mod batch;
 pub(crate) mod dispatch;
-#[cfg(all(
-    feature = "std",
-    any(test, not(debug_assertions)),
-    any(target_arch = "x86_64", target_arch = "aarch64")
-))]
-pub(crate) mod functions;
+
+cfg_select! {
+    all(feature = "std", any(test, not(debug_assertions)), any(target_arch = "x86_64", target_arch = "aarch64")) => {
+        mod batch;
+        mod functions;
+        mod kernels;
+    }
+    _ => {}
+}
 
 use crate::scalar::Real;
 

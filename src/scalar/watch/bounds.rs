@@ -159,6 +159,10 @@ impl<R: Real> ScalarParts for Bounds<R> {
     fn is_constant(self) -> bool {
         self.is_steady()
     }
+    fn opaque(self) -> Self {
+        meet(false);
+        self
+    }
     fn is_below(self, other: Self) -> bool {
         self < other
     }
