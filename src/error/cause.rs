@@ -207,8 +207,8 @@ impl fmt::Display for Cause {
             ),
             Self::OutsidePattern { row, column } => write!(
                 f,
-                "equation {row} depends on variable {column}, which the sparsity pattern lacks; add \
-                 the position with `Sparsity::with`, or trace its branch with `also_at`"
+                "equation {row} depends on variable {column}, which the sparsity pattern lacks; use \
+                 `Sparsity::automatic`, add the position with `Sparsity::with`, or trace its branch with `also_at`"
             ),
             Self::OutOfMemory { bytes } => write!(
                 f,

@@ -15,7 +15,7 @@ use crate::scalar::Real;
 impl<Model: LargeOde<R>, J: JacobianStorage<R>, R: Real> Solver<LargeOdeProblem<Model, J, R>> {
     /// Starts x' = g(t, x) from x(`t0`) = `x0`, whose length sets the size. `jacobian` is a
     /// [`Sparsity`](crate::Sparsity) or [`DenseJacobian`](crate::DenseJacobian). Needs the feature
-    /// `alloc`; all memory is taken by the end of `build`. See [`LargeOde`] for an example.
+    /// `alloc`; [`Sparsity::automatic`](crate::Sparsity::automatic) suits most models. See [`LargeOde`] for an example.
     pub fn large_ode(
         model: Model,
         t0: R,

@@ -4,7 +4,7 @@
 //! would have paid for the factors it takes them, and so never spends much over twice the least.
 
 use super::cost::Costs;
-use super::iterative::Iterative;
+use super::iterative::{BandLu, Iterative};
 use super::layout::{Factors, Sparse};
 use crate::error::Failure;
 use crate::linalg::layout::real_system::{Accuracy, RealSystem, Tally};
@@ -27,6 +27,8 @@ const FAR_SHORTER: f32 = 8.0;
 #[derive(Clone)]
 pub struct Hybrid<R: Real> {
     factors: Option<Factors<R, R>>,
+    /// For a narrow band: quicker factors, and whether they serve the current matrix.
+    band: Option<(BandLu<R>, bool)>,
     iterative: Option<Iterative<R>>,
     iterates: bool,
     /// `None` once factors are ruled out.
@@ -107,7 +109,10 @@ impl<R: Real> RealSystem<R, Sparse<R>> for Hybrid<R> {
             may_switch && layout.is_ordered() && layout.ordering.entries <= LARGEST_STANDBY;
         let iterative =
             iterates.then(|| Iterative::new(&layout.pattern, &layout.pivot_rows, custom.clone()));
+        let band = (layout.regime() == Regime::Band)
+            .then(|| BandLu::new(&layout.pattern, &layout.pivot_rows));
         Self {
+            band: band.and_then(|made| allocator.adopt(made)?).map(|band| (band, false)),
             factors: (standby || !iterates).then(|| layout.factors(allocator)),
             iterative: iterative.and_then(|made| allocator.adopt(made)),
             iterates,
@@ -125,6 +130,13 @@ impl<R: Real> RealSystem<R, Sparse<R>> for Hybrid<R> {
         shift: Option<R>,
         entry: impl Fn(Position) -> R,
     ) -> Result<(), Failure> {
+        if let Some((band, serves)) = &mut self.band {
+            // Only the pivots of a step's matrix are sure to suit short steps.
+            *serves = shift.is_some() && band.factor(layout.positions(), &entry);
+            if *serves {
+                return Ok(());
+            }
+        }
         self.shift = shift;
         self.iterates |= shift.is_some_and(|shift| shift.abs() > self.retry_above);
         let Some(iterative) = self.iterative.as_mut().filter(|_| self.iterates) else {
@@ -147,7 +159,9 @@ impl<R: Real> RealSystem<R, Sparse<R>> for Hybrid<R> {
         accuracy: Accuracy<'_, R>,
         drift: impl Fn(&[R], &mut [R]),
     ) -> Result<(), Failure> {
-        if !(self.iterates && self.iterate(layout, rhs, accuracy, &drift)?) {
+        if let Some((band, true)) = &mut self.band {
+            band.solve(rhs);
+        } else if !(self.iterates && self.iterate(layout, rhs, accuracy, &drift)?) {
             self.factors.as_mut().ok_or(Failure::Singular)?.solve(rhs);
         }
         Ok(())

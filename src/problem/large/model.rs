@@ -20,7 +20,7 @@ use crate::scalar::Scalar;
 ///     }
 /// }
 ///
-/// let mut solver = Solver::large_ode(Cascade, 0.0, vec![1.0; 1000], Sparsity::traced()).build()?;
+/// let mut solver = Solver::large_ode(Cascade, 0.0, vec![1.0; 1000], Sparsity::automatic()).build()?;
 /// solver.advance_to(1.0)?;
 /// assert!((solver.state()[1] - 2.0 / 1.0_f64.exp()).abs() < 1e-6);
 /// # Ok::<(), collocate::Error>(())
@@ -52,7 +52,7 @@ pub trait LargeOde<R = f64> {
 /// }
 ///
 /// let (x0, y0) = (vec![2.0; 100], vec![0.0; 100]);
-/// let mut solver = Solver::large_semi_explicit(Decays, 0.0, x0, y0, Sparsity::traced()).build()?;
+/// let mut solver = Solver::large_semi_explicit(Decays, 0.0, x0, y0, Sparsity::automatic()).build()?;
 /// solver.advance_to(2.0)?;
 /// assert!((solver.state()[100] - 0.16).abs() < 1e-6);
 /// # Ok::<(), collocate::Error>(())
@@ -90,7 +90,7 @@ pub trait LargeSemiExplicit<R = f64> {
 /// }
 ///
 /// let zeros = vec![0.0; 100];
-/// let mut solver = Solver::large_implicit(Cascade, 0.0, &zeros, &zeros, Sparsity::traced()).build()?;
+/// let mut solver = Solver::large_implicit(Cascade, 0.0, &zeros, &zeros, Sparsity::automatic()).build()?;
 /// solver.advance_to(1.0)?;
 /// assert!((solver.state()[1] - (2.0_f64.ln() - 1.0)).abs() < 1e-6);
 /// # Ok::<(), collocate::Error>(())

@@ -12,6 +12,8 @@ use collocate::prelude::*;
 use collocate_benches::ours;
 use collocate_problems::grids::Grid;
 use harness::{Entrant, Fallible, Tolerance, project::flag};
+use std::ffi::OsStr;
+use std::process::{Command, Stdio};
 
 const OURS: &str = "collocate";
 
@@ -37,9 +39,26 @@ fn entrant(name: &str, grid: Grid) -> Entrant {
     })
 }
 
+/// What a new process of `program` prints for the problem of this number.
+fn numbers(program: impl AsRef<OsStr>, number: usize, flag: &str) -> Fallible<Vec<f64>> {
+    let output = Command::new(program)
+        .args([&number.to_string(), flag])
+        .stderr(Stdio::inherit())
+        .output()?;
+    if !output.status.success() {
+        return Err(format!("problem {number} was not solved").into());
+    }
+    Ok(String::from_utf8(output.stdout)?
+        .split_whitespace()
+        .map(str::parse)
+        .collect::<Result<_, _>>()?)
+}
+
 fn main() -> Fallible<()> {
     if flag(memory::CHILD) {
         return memory::serve();
+    } else if flag(setup::CHILD) {
+        return setup::serve();
     }
     let parts: [(_, fn() -> _); 3] =
         [("--race", race::run), ("--memory", memory::run), ("--setup", setup::run)];

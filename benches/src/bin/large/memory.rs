@@ -1,15 +1,13 @@
 //! Peak memory on the cubes, each in a process of its own: against CVODE with GMRES, and for a million
 //! unknowns.
 
-use crate::{Figures, clock::seconds, entrant};
+use crate::{Figures, clock::seconds, entrant, numbers};
 use collocate_problems::grids::{Cells, Grid};
 use harness::{Fallible, Table, Tolerance, figure, memory::peak_growth, project};
 use std::env;
-use std::ffi::OsStr;
-use std::process::{Command, Stdio};
 
 /// After the number of a problem, makes this program solve it and print its bytes and seconds.
-pub const CHILD: &str = "--child";
+pub const CHILD: &str = "--measure-memory";
 const MILLION: Grid = Grid::AllenCahn(Cells { side: 100, dimensions: 3 });
 
 pub fn serve() -> Fallible<()> {
@@ -19,20 +17,6 @@ pub fn serve() -> Fallible<()> {
     let time = seconds(|| bytes = peak_growth(|| entrant(name, grid).end_state(tolerance)));
     println!("{} {time}", bytes?);
     Ok(())
-}
-
-fn numbers(program: impl AsRef<OsStr>, number: usize, flag: &str) -> Fallible<Vec<f64>> {
-    let output = Command::new(program)
-        .args([&number.to_string(), flag])
-        .stderr(Stdio::inherit())
-        .output()?;
-    if !output.status.success() {
-        return Err(format!("problem {number} was not solved").into());
-    }
-    Ok(String::from_utf8(output.stdout)?
-        .split_whitespace()
-        .map(str::parse)
-        .collect::<Result<_, _>>()?)
 }
 
 pub fn run() -> Figures {

@@ -65,6 +65,13 @@ impl<R: Real> IncompleteLu<R> {
         Ok(())
     }
 
+    /// Whether no pivot has grown beyond this `multiple` of its entry.
+    pub fn pivots_within(&self, matrix: &RowMatrix<R>, multiple: R) -> bool {
+        let places = matrix.pattern.all_slots().zip(&self.pivots);
+        let mut places = places.map(|(slots, &pivot)| slots.start + pivot as usize);
+        places.all(|at| (matrix.values[at] * self.values[at]).abs() * multiple >= R::ONE)
+    }
+
     /// Subtracts the earlier rows from row `k`. Returns the sum of what it had no room to subtract.
     #[inline]
     fn eliminate(&mut self, matrix: &RowMatrix<R>, k: usize, slots: Range<usize>) -> R {

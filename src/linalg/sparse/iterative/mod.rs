@@ -2,11 +2,13 @@
 //!
 //! The Krylov solvers of other crates allocate as they solve, or know only their own number types.
 
+mod band;
 mod bicgstab;
 mod incomplete;
 mod preconditioner;
 mod rows;
 
+pub use band::BandLu;
 pub use bicgstab::Effort;
 pub use preconditioner::{Custom, Preconditioner};
 

@@ -44,8 +44,10 @@ impl<R: Real> RowMatrix<R> {
         let columns = pattern.indices();
         entries.for_each(|(row, column, value)| {
             let cursor = &mut cursors[places[row] as usize];
-            // A structurally singular matrix has a pivot that is not in its pattern.
-            *cursor += usize::from(columns[*cursor] as usize != column);
+            // Places that the matrix lacks stay zero.
+            while columns[*cursor] as usize != column {
+                *cursor += 1;
+            }
             values[*cursor] = value;
             *cursor += 1;
         });
