@@ -30,7 +30,7 @@
 //! | Bound the error of the answer | [`LocalGlobal`] |
 //! | Stop, jump or give a dose | [`Events`] and [`Solver::add_to_state`] |
 //! | Keep solvers of any type | [`Integrator`] |
-//! | Differentiate by parameters | [`Parametric`] |
+//! | Differentiate by parameters | [`Parametric`], and `Adjoint` for many |
 //! | Use a method from a paper | [`tableau!`] and [`tableau::Analysis`] |
 //! | Understand a failure | [`Error`] and [`Cause`] |
 //!
@@ -41,7 +41,7 @@
 //! | Feature | Default | Adds |
 //! |---|---|---|
 //! | `alloc` | yes | Sizes chosen at run time, sparse Jacobians and stored trajectories |
-//! | `std` | yes | `alloc`, sight of a model's comparisons, CSV output, `build_boxed`, AVX2 chosen at run time, and the standard library's float functions |
+//! | `std` | yes | `alloc`, sight of a model's comparisons, adjoint gradients, CSV output, `build_boxed`, AVX2 chosen at run time, and the standard library's float functions |
 //! | `nalgebra` | yes | Its static vectors and matrices as arguments, and their norms and solves in a model |
 //! | `num-dual` | yes | `std`, Jacobians by its dual numbers, and an adapter for code written against it |
 //! | `ndarray` | no | What that adapter needs if any crate in the build turns on `num-dual/ndarray` |
@@ -85,7 +85,10 @@ pub mod prelude {
     pub use crate::iteration::{Iteration, ModifiedNewton, Newton, Simple, SimplifiedNewton};
     pub use crate::method::{Block, Hermite, Radau};
     #[cfg(feature = "alloc")]
-    pub use crate::problem::{DenseJacobian, LargeImplicit, LargeOde, LargeSemiExplicit, Sparsity};
+    pub use crate::problem::{
+        DenseJacobian, LargeImplicit, LargeOde, LargeParametric, LargeParametricImplicit,
+        LargeParametricOde, LargeParametricSemiExplicit, LargeSemiExplicit, Sparsity,
+    };
     pub use crate::problem::{
         Implicit, Ode, Parametric, ParametricImplicit, ParametricOde, ParametricSemiExplicit,
         SemiExplicit, SplitOde, Vary,
@@ -93,11 +96,13 @@ pub mod prelude {
     #[cfg(feature = "nalgebra")]
     pub use crate::scalar::{MatrixNorm, MatrixSolve};
     pub use crate::scalar::{Scalar, call_plain};
+    #[cfg(feature = "std")]
+    pub use crate::solver::{Adjoint, Loss};
     pub use crate::solver::{
         Crossing, Event, Events, Integrator, IntegratorOf, ParametricEvents, Response, Solver, Stop,
     };
     #[cfg(feature = "alloc")]
-    pub use crate::solver::{LargeEvents, Trajectory};
+    pub use crate::solver::{LargeEvents, LargeParametricEvents, Trajectory};
     pub use crate::tableau::{Gauss, RadauIIA, Tableau};
     pub use crate::{ode, tableau};
 }

@@ -147,6 +147,15 @@ impl<R: Real, S: Step<R>, C: Capacity> Steps<R, S, C> {
         self.accepted.map(|_| &self.interval)
     }
 
+    /// The same, with the times at which the model was asked about its ends.
+    pub fn seen_interval(&self) -> Option<Interval<R>> {
+        let (whole, last) = (*self.interval()?, self.last()?.interval().last);
+        let first = self.chain(self.accepted).last()?.1.step.interval().first;
+        // A step may have been taken together with the one before it.
+        let first = if (first - whole.start) * whole.size > R::ZERO { first } else { whole.start };
+        Some(Interval { first, last, ..whole })
+    }
+
     /// The dense output of the accepted step at a time within it.
     pub fn evaluate(&self, time: R, out: &mut [R]) {
         self.evaluate_at(self.interval.share_at(time), out);

@@ -43,7 +43,7 @@ pub enum Setting {
     BreakPoints,
     /// The components that may not be negative, or their values.
     NonNegative,
-    /// What sensitivities are taken to.
+    /// What derivatives are taken to, or its scales.
     Sensitivities,
     /// The trajectory that is to be continued.
     Trajectory,
@@ -51,6 +51,12 @@ pub enum Setting {
     Dose,
     /// The times of a model's schedule.
     Schedule,
+    /// The times of a loss.
+    Loss,
+    /// The values at which a gradient is taken.
+    Values,
+    /// The bound on the memory of an adjoint.
+    Memory,
 }
 
 impl Setting {
@@ -94,8 +100,9 @@ impl Setting {
                 "`non_negative` must list positions within the state, whose values are not negative"
             }
             Self::Sensitivities => {
-                "`sensitivities` must name finite parameters of a `Parametric` model, or initial \
-                 values within the state"
+                "what is varied must be a finite parameter of a `Parametric` or `LargeParametric` \
+                 model, or an initial value within the state; an adjoint must own that model, and \
+                 name each once; scales must be finite and positive, and one for each"
             }
             Self::Trajectory => {
                 "a `Trajectory` must be empty, or end at the current time with states of this \
@@ -106,6 +113,14 @@ impl Setting {
             }
             Self::Schedule => {
                 "a `schedule` needs finite times in increasing order, and a forward run"
+            }
+            Self::Loss => {
+                "a `Loss` needs one time at least, all finite and in order from the start"
+            }
+            Self::Values => "`evaluate` needs one finite value for each that is varied",
+            Self::Memory => {
+                "the `memory` of an adjoint must hold some 16 steps and as many checkpoints, and \
+                 all that happens at one time; raise it"
             }
             Self::OutputLength => "the output slice must have the length of the state",
         }

@@ -71,6 +71,11 @@ pub trait Method: Sealed + Clone {
         allocator: &mut Allocator,
     ) -> Result<Self::Stepper<R, D, K>, Cause>;
 
+    /// Has the problem take the memory for the scalars that this method evaluates it on.
+    #[doc(hidden)]
+    #[inline]
+    fn reserve<P: crate::problem::System>(_system: &P, _allocator: &mut Allocator) {}
+
     /// Completes the stepper where it will stay. Whatever takes a loop to fill is best left until
     /// then: a stepper made of constants needs no copy on the stack.
     #[doc(hidden)]

@@ -24,9 +24,17 @@ macro_rules! borrowed {
                 fn $name $(<$T: Scalar<R>>)? (&self, $($argument: $type),*) $(-> $Out)? {
                     <Model as $Trait>::$name(self, $($argument),*)
                 }
+                borrowed!(@beside $name);
             )*
         }
     };
+    // The parameters of a borrowed model stay its owner's to set.
+    (@beside liftable) => {
+        fn liftable_mut(&mut self) -> &mut [R] {
+            &mut []
+        }
+    };
+    (@beside $name:ident) => {};
 }
 
 borrowed!([const N: usize] Ode<N, R>; {
@@ -69,18 +77,40 @@ borrowed!([const N: usize, const P: usize] ParametricImplicit<N, P, R>; {
 
 #[cfg(feature = "alloc")]
 const _: () = {
-    use super::{LargeImplicit, LargeOde, LargeSemiExplicit};
+    use super::{
+        LargeImplicit, LargeOde, LargeParametricImplicit, LargeParametricOde,
+        LargeParametricSemiExplicit, LargeSemiExplicit,
+    };
 
     borrowed!([] LargeOde<R>; {
         fn rhs<T>(t: T, x: &[T], out: &mut [T]);
+        fn rhs_lifted<T>(t: T, x: &[T], lift: impl Fn(usize, R) -> T, out: &mut [T]);
+        fn liftable() -> &[R];
     });
 
     borrowed!([] LargeSemiExplicit<R>; {
         fn rhs<T>(t: T, x: &[T], y: &[T], out: &mut [T]);
         fn constraint<T>(t: T, x: &[T], y: &[T], out: &mut [T]);
+        fn both_lifted<T>(t: T, x: &[T], y: &[T], lift: impl Fn(usize, R) -> T, out: &mut [T]);
+        fn liftable() -> &[R];
     });
 
     borrowed!([] LargeImplicit<R>; {
         fn residual<T>(t: T, x: &[T], dx: &[T], out: &mut [T]);
+        fn residual_lifted<T>(t: T, x: &[T], dx: &[T], lift: impl Fn(usize, R) -> T, out: &mut [T]);
+        fn liftable() -> &[R];
+    });
+
+    borrowed!([] LargeParametricOde<R>; {
+        fn rhs<T>(t: T, x: &[T], p: impl Fn(usize) -> T, out: &mut [T]);
+    });
+
+    borrowed!([] LargeParametricSemiExplicit<R>; {
+        fn rhs<T>(t: T, x: &[T], y: &[T], p: impl Fn(usize) -> T, out: &mut [T]);
+        fn constraint<T>(t: T, x: &[T], y: &[T], p: impl Fn(usize) -> T, out: &mut [T]);
+    });
+
+    borrowed!([] LargeParametricImplicit<R>; {
+        fn residual<T>(t: T, x: &[T], dx: &[T], p: impl Fn(usize) -> T, out: &mut [T]);
     });
 };

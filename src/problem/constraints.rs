@@ -12,8 +12,8 @@ use super::context::{Context, Linearisation};
 use super::evaluator::{Evaluator, Point};
 use super::system::{Form, Shape, System, Values, Vector};
 use crate::error::Failure;
-use crate::linalg::layout::Layout;
 use crate::linalg::layout::real_system::{Accuracy, RealSystem};
+use crate::linalg::layout::{Layout, Position};
 use crate::linalg::size::{Allocator, Size};
 use crate::scalar::Real;
 
@@ -34,6 +34,19 @@ pub struct Constraints<R: Real, D: Shape<R>> {
     pub defect: Vector<R, D>,
     /// The change of x.
     pub change: Vector<R, D>,
+}
+
+#[inline]
+fn entry<R: Real, D: Shape<R>>(
+    context: &Context<R, D>,
+    point: &Linearisation<R, D>,
+    (projector, free): (&[R], &[bool]),
+    at: Position,
+) -> R {
+    match free[at.column] {
+        true => -context.layout.projected_entry(&point.jacobian, projector, at),
+        false => context.mass_entry(point, at).unwrap_or(R::ZERO),
+    }
 }
 
 impl<R: Real, D: Shape<R>> Constraints<R, D> {
@@ -65,12 +78,15 @@ impl<R: Real, D: Shape<R>> Constraints<R, D> {
     pub fn factor(&mut self, context: &mut Context<R, D>) -> Result<(), Failure> {
         self.find_projector(context);
         context.stats.factorisations += 1;
-        let (point, layout) = (&self.point, &context.layout);
         context.stats.count(self.system.take_tally());
-        self.system.prepare(layout, None, |at| match self.free[at.column] {
-            true => -layout.projected_entry(&point.jacobian, &self.projector, at),
-            false => context.mass_entry(point, at).unwrap_or(R::ZERO),
-        })
+        let Self { point, projector, free, system, .. } = self;
+        system.prepare(&context.layout, None, |at| entry(context, point, (projector, free), at))
+    }
+
+    /// An entry of the matrix of the last point, once Q is found.
+    #[cfg(feature = "std")]
+    pub fn entry(&self, context: &Context<R, D>, at: Position) -> R {
+        entry(context, &self.point, (&self.projector, &self.free), at)
     }
 
     /// Finds Q for the last point, and returns the number of algebraic variables.

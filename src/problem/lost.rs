@@ -9,7 +9,7 @@
 use super::evaluator::Point;
 use super::structure::irregular;
 use super::system::{Form, Scratch, Shape};
-use super::{Problem, System, Vary};
+use super::{Problem, System};
 use crate::linalg::size::Size;
 use crate::scalar::Real;
 use crate::scalar::watch::{Classes, EnclosureParts, Source, Span, Switches, listening};
@@ -78,9 +78,9 @@ impl<R: Real> Inputs<R> {
         }
     }
 
-    pub fn parameter(self, varied: &[Vary], position: usize, value: R) -> R::Enclosure {
+    pub fn parameter(self, varied: bool, position: usize, value: R) -> R::Enclosure {
         let scale = value.abs().max(self.demand.parameter_scale);
-        match varied.contains(&Vary::Parameter(position)) {
+        match varied {
             true => self.marked(2 * position + 7, value, scale, Source::NONE),
             false => value.into(),
         }
@@ -190,7 +190,8 @@ impl<R: Real, D: Shape<R>, P: System<Real = R, Shape = D>> Problem<P> {
                         );
                     }
                 }
-                let lift = |position, value| inputs.parameter(system.varied(), position, value);
+                let lift =
+                    |position, value| inputs.parameter(system.is_varied(position), position, value);
                 system.own_rhs_lifted(
                     inputs.time(at.time),
                     &state[..len],

@@ -38,7 +38,13 @@ pub use large::{
 };
 pub use model::{Implicit, Ode, SemiExplicit};
 pub use sensitivity::{
-    Parametric, ParametricImplicit, ParametricOde, ParametricSemiExplicit, SensitivityProblem, Vary,
+    IntoVaried, Parametric, ParametricImplicit, ParametricOde, ParametricSemiExplicit,
+    SensitivityProblem, Vary,
+};
+#[cfg(feature = "alloc")]
+pub use sensitivity::{
+    LargeParametric, LargeParametricImplicit, LargeParametricOde, LargeParametricSemiExplicit,
+    LargeSensitivityProblem,
 };
 pub use split::{SplitOde, SplitOdeProblem};
 pub use stats::Stats;

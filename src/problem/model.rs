@@ -2,6 +2,22 @@
 
 use crate::scalar::Scalar;
 
+/// The items of a model trait by which a wrapper offers its parameters to be varied.
+macro_rules! no_parameters {
+    () => {
+        #[doc(hidden)]
+        fn liftable(&self) -> &[R] {
+            &[]
+        }
+        #[doc(hidden)]
+        fn liftable_mut(&mut self) -> &mut [R] {
+            &mut []
+        }
+    };
+}
+#[cfg(feature = "alloc")]
+pub(super) use no_parameters;
+
 /// An ordinary differential equation x' = g(t, x) in `N` unknowns, or the right side of
 /// M x' = g(t, x).
 ///
@@ -48,11 +64,7 @@ pub trait Ode<const N: usize, R = f64> {
         self.rhs(t, x)
     }
 
-    /// The parameters that sensitivities can be taken to.
-    #[doc(hidden)]
-    fn liftable(&self) -> &[R] {
-        &[]
-    }
+    no_parameters!();
 }
 
 /// A differential-algebraic equation x' = g(t, x, y), 0 = c(t, x, y), with `M` differential and
@@ -102,11 +114,7 @@ pub trait SemiExplicit<const M: usize, const N: usize, R = f64> {
         (self.rhs(t, x, y), self.constraint(t, x, y))
     }
 
-    /// The parameters that sensitivities can be taken to.
-    #[doc(hidden)]
-    fn liftable(&self) -> &[R] {
-        &[]
-    }
+    no_parameters!();
 }
 
 /// A fully implicit equation 0 = F(t, x, x') in `N` unknowns.
@@ -148,9 +156,5 @@ pub trait Implicit<const N: usize, R = f64> {
         self.residual(t, x, dx)
     }
 
-    /// The parameters that sensitivities can be taken to.
-    #[doc(hidden)]
-    fn liftable(&self) -> &[R] {
-        &[]
-    }
+    no_parameters!();
 }

@@ -3,6 +3,8 @@
 use core::marker::PhantomData;
 
 use super::Vary;
+use super::sensitivity::note::Note;
+use super::sensitivity::scale::{Magnitudes, Scale};
 use crate::error::Cause;
 use crate::linalg::layout::Layout;
 use crate::linalg::presence::{Absent, Presence, Present};
@@ -58,21 +60,23 @@ pub trait Shape<R: Real>: Clone {
     type Size: Size;
     type Layout: Layout<R>;
     type Form: Form;
+    type Sensitivities: Presence;
 }
 
-pub struct ShapeOf<Z, L, F>(Marker<Z>, Marker<L>, Marker<F>);
+pub struct ShapeOf<Z, L, F, S = Absent>(Marker<Z>, Marker<L>, Marker<(F, S)>);
 type Marker<T> = PhantomData<fn() -> T>;
 
-impl<Z, L, F> Clone for ShapeOf<Z, L, F> {
+impl<Z, L, F, S> Clone for ShapeOf<Z, L, F, S> {
     fn clone(&self) -> Self {
         Self(PhantomData, PhantomData, PhantomData)
     }
 }
 
-impl<R: Real, Z: Size, L: Layout<R>, F: Form> Shape<R> for ShapeOf<Z, L, F> {
+impl<R: Real, Z: Size, L: Layout<R>, F: Form, S: Presence> Shape<R> for ShapeOf<Z, L, F, S> {
     type Size = Z;
     type Layout = L;
     type Form = F;
+    type Sensitivities = S;
 }
 
 /// One `T` per component of the state.
@@ -107,7 +111,7 @@ pub trait System: Sealed + Sized {
     type Model;
     #[doc(hidden)]
     type Shape: Shape<Self::Real>;
-    /// The number of blocks that follow the model's own state.
+    /// Not zero if blocks may follow the model's own state. Their number may be chosen at run time.
     #[doc(hidden)]
     const SENSITIVITIES: usize = 0;
 
@@ -119,6 +123,12 @@ pub trait System: Sealed + Sized {
     fn into_model(self) -> Self::Model;
     #[doc(hidden)]
     fn size(&self) -> SizeOf<Self>;
+    /// The length of the model's own state.
+    #[doc(hidden)]
+    #[inline]
+    fn block_len(&self) -> usize {
+        self.size().len()
+    }
     /// The matrix layout, which may depend on the starting point.
     #[doc(hidden)]
     fn layout(
@@ -185,11 +195,42 @@ pub trait System: Sealed + Sized {
         &[]
     }
 
-    /// What each sensitivity is taken to.
+    /// Takes the memory that `rhs` needs for a scalar other than the real type and its tangent.
     #[doc(hidden)]
-    fn varied(&self) -> &[Vary] {
-        &[]
+    fn reserve<T: Scalar<Self::Real>>(&self, _allocator: &mut Allocator) {}
+
+    /// The derivative of a parameter or an initial value, in the direction of a sensitivity.
+    #[doc(hidden)]
+    fn seed(&self, _direction: usize, _of: Vary) -> Self::Real {
+        Self::Real::ZERO
     }
+
+    /// Whether any sensitivity is taken to the parameter at this position.
+    #[doc(hidden)]
+    fn is_varied(&self, position: usize) -> bool {
+        let blocks = self.size().len().checked_div(self.block_len()).unwrap_or(0);
+        (1..blocks).any(|block| self.seed(block - 1, Vary::Parameter(position)) != Self::Real::ZERO)
+    }
+
+    /// The least and the most that the scale of a sensitivity may be, if it can be taken.
+    #[doc(hidden)]
+    fn scale_range(
+        &self,
+        _direction: usize,
+        _: Magnitudes<'_, Self::Real>,
+    ) -> Option<[Self::Real; 2]> {
+        None
+    }
+
+    /// The scale of each sensitivity.
+    #[doc(hidden)]
+    fn scales(&mut self) -> &mut [Scale<Self::Real>] {
+        &mut []
+    }
+
+    /// Hears what has happened to the sensitivities.
+    #[doc(hidden)]
+    fn note(&mut self, _note: Note<'_, Self::Real>) {}
 
     /// The parameters that can be varied.
     #[doc(hidden)]

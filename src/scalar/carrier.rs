@@ -33,6 +33,18 @@ pub trait Carrier: Copy {
     /// Hears of a comparison, for order or else for equality.
     #[inline(always)]
     fn compared(self, _other: impl FnOnce() -> Self, _for_order: bool) {}
+
+    /// The two values that decide a comparison, given the `plain` value of the other number.
+    #[inline(always)]
+    fn comparands(
+        self,
+        other: impl FnOnce() -> Self,
+        plain: Self::Real,
+        for_order: bool,
+    ) -> [Self::Real; 2] {
+        self.compared(other, for_order);
+        [self.to_real(), plain]
+    }
 }
 
 /// The multiple of `b` that `a % b` takes away. The rounded `a / b` could be one off.
@@ -69,16 +81,16 @@ macro_rules! assign_and_compare {
         impl<$($generics)*> PartialEq<$Rhs> for $X {
             #[cfg_attr(not(debug_assertions), inline(always))]
             fn eq(&self, other: &$Rhs) -> bool {
-                self.compared(|| (*other).into(), false);
-                self.to_real() == $real(*other)
+                let [a, b] = self.comparands(|| (*other).into(), $real(*other), false);
+                a == b
             }
         }
 
         impl<$($generics)*> PartialOrd<$Rhs> for $X {
             #[cfg_attr(not(debug_assertions), inline(always))]
             fn partial_cmp(&self, other: &$Rhs) -> Option<core::cmp::Ordering> {
-                self.compared(|| (*other).into(), true);
-                self.to_real().partial_cmp(&$real(*other))
+                let [a, b] = self.comparands(|| (*other).into(), $real(*other), true);
+                a.partial_cmp(&b)
             }
         }
     };

@@ -50,7 +50,9 @@ pub use real::Real;
 pub use real::coefficient::Coefficient;
 pub use traits::Scalar;
 
-pub(crate) use derivative::{dual::DualParts, jet::JetParts};
+pub(crate) use derivative::{dual::DualParts, jet::JetParts, sided};
+#[cfg(feature = "std")]
+pub(crate) use derivative::{tape, taped};
 pub(crate) use lanes::Lanes;
 pub(crate) use real::fast_log;
 pub(crate) use watch::tracer::{InputSet, TracerParts};

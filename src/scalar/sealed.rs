@@ -77,7 +77,7 @@ pub trait ScalarParts: Copy {
     /// Whether all derivatives are zero.
     fn is_constant(self) -> bool;
 
-    /// The plain values that this follows side by side, if it is an enclosure.
+    /// The plain values that this follows side by side, if it is an enclosure or a sided number.
     #[inline]
     fn samples(&mut self) -> &mut [Self::Base] {
         &mut []
@@ -86,6 +86,12 @@ pub trait ScalarParts: Copy {
     /// The same number, as an input of plain code.
     #[inline]
     fn handed_over(self) -> Self {
+        self
+    }
+
+    /// The same number with its value for each of its samples, if it has derivatives as well.
+    #[inline]
+    fn without_samples(self) -> Self {
         self
     }
 

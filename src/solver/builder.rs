@@ -9,6 +9,7 @@ use super::clock::{Clock, Limits};
 use super::events::Detect;
 use super::guard::Guard;
 use super::jumps::Jumps;
+use super::sensitivity::Switches;
 use super::{Extras, ExtrasFor, PerComponent, Solver, Status, error_at};
 use super::{sensitivity, start};
 use crate::control::global::{self, Watch};
@@ -100,8 +101,10 @@ impl<R: Real, P: System<Real = R>, M: Method, I, C, X> Builder<P, M, I, C, X> {
     /// Each step keeps the error of component i below `atol[i] + rtol[i] |x[i]|`.
     #[inline]
     pub fn rtol(mut self, rtol: impl PerComponent<R, BlockOf<P>>) -> Self {
+        let len = self.setup.system.block_len();
         let fits;
-        (self.setup.tolerance.rtol, fits) = overwritten::<P, _>(self.setup.tolerance.rtol, rtol);
+        (self.setup.tolerance.rtol, fits) =
+            overwritten::<P, _>(self.setup.tolerance.rtol, len, rtol);
         self.require(fits, Setting::Rtol)
     }
 
@@ -110,8 +113,10 @@ impl<R: Real, P: System<Real = R>, M: Method, I, C, X> Builder<P, M, I, C, X> {
     /// Values below it may be wrong in every digit, and in sign.
     #[inline]
     pub fn atol(mut self, atol: impl PerComponent<R, BlockOf<P>>) -> Self {
+        let len = self.setup.system.block_len();
         let fits;
-        (self.setup.tolerance.atol, fits) = overwritten::<P, _>(self.setup.tolerance.atol, atol);
+        (self.setup.tolerance.atol, fits) =
+            overwritten::<P, _>(self.setup.tolerance.atol, len, atol);
         self.require(fits, Setting::Atol)
     }
 
@@ -123,15 +128,15 @@ impl<R: Real, P: System<Real = R>, M: Method, I, C, X> Builder<P, M, I, C, X> {
     /// own time scale. So an index that is declared too high costs accuracy.
     pub fn index(mut self, index: impl PerComponent<u8, BlockOf<P>>) -> Self {
         self.setup.starts.detects_index = false;
-        let tolerance = &mut self.setup.tolerance;
+        let (tolerance, len) = (&mut self.setup.tolerance, self.setup.system.block_len());
         let write = |places: &mut [u8]| {
-            index.write(own_block::<P, _>(places)) && places.iter().all(|&index| index >= 1)
+            index.write(own_block(places, len)) && places.iter().all(|&index| index >= 1)
         };
         let valid = match tolerance.declare_indices(write) {
             Some(valid) => valid,
             None => {
                 let mut given = self.setup.system.size().vector(1, &mut self.setup.allocator);
-                index.write(own_block::<P, _>(&mut given)) && given.iter().all(|&index| index == 1)
+                index.write(own_block(&mut given, len)) && given.iter().all(|&index| index == 1)
             }
         };
         self.require(valid, Setting::Index)
@@ -333,6 +338,8 @@ impl<R: Real, P: System<Real = R>> Setup<P> {
         let scratch = core::array::from_fn(|_| context.size.scratch(R::ZERO, allocator));
         let (survey, carry) =
             (Survey::new(context.size, allocator), context.size.vector(R::ZERO, allocator));
+        let switches =
+            Maybe::new(|| Switches::new(&problem.model.system, context.layout.size(), allocator));
         let (clock, status) = (Clock::new(time, limits), Status::Stale);
         Ok(place(Solver {
             problem,
@@ -344,6 +351,7 @@ impl<R: Real, P: System<Real = R>> Setup<P> {
             watch,
             survey,
             jumps: Jumps::NONE,
+            switches,
             crawls: 0,
             clock,
             origin,
@@ -359,9 +367,10 @@ impl<R: Real, P: System<Real = R>> Setup<P> {
 #[cfg_attr(not(debug_assertions), inline(always))]
 fn overwritten<P: System, V: DerefMut<Target = [P::Real]>>(
     mut values: V,
+    len: usize,
     given: impl PerComponent<P::Real, BlockOf<P>>,
 ) -> (V, bool) {
-    let fits = given.write(own_block::<P, _>(&mut values));
+    let fits = given.write(own_block(&mut values, len));
     (values, fits)
 }
 
@@ -375,8 +384,8 @@ fn copy_front<'a, T: Copy>(places: &'a mut [T], values: &[T]) -> &'a mut [T] {
 
 /// The values that belong to the model's own state, and not to its sensitivities.
 #[cfg_attr(not(debug_assertions), inline(always))]
-fn own_block<P: System, T>(values: &mut [T]) -> &mut [T] {
-    let len = values.len() / (P::SENSITIVITIES + 1);
+fn own_block<T>(values: &mut [T], len: usize) -> &mut [T] {
+    let len = len.min(values.len());
     &mut values[..len]
 }
 

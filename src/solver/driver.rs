@@ -140,6 +140,7 @@ where
                 self.refresh().map_err(|cause| self.error(cause))?;
             }
             X::Events::step(self, stop)?;
+            self.catch_up()?;
             self.review_step(target).map_err(|cause| self.error(cause))?;
         }
         X::Events::deliver(self).map_err(|cause| self.error(cause))

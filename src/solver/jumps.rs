@@ -29,6 +29,8 @@ const GAP: f32 = 1e-3;
 const LONGEST_HOP: f32 = 3e-3;
 /// A hop that changes no component by this many tolerances needs no step, and takes no time.
 const SLIGHT: f32 = 0.01;
+/// A kink must be placed to this many tolerances of a sensitivity. About half of that is then lost.
+const MOST_BLUR: f32 = 8.0;
 /// So many hops back and forth, with no step that moves by [`PROGRESS`] tolerances, are sliding.
 const MOST_REVERSALS: u8 = 40;
 const PROGRESS: f32 = 10.0;
@@ -89,6 +91,11 @@ impl<R: Real> Jumps<R> {
 
     pub fn restart(&mut self) {
         self.ahead = Self::NONE.ahead;
+    }
+
+    /// Lets the model see the second of these times for the first.
+    pub fn hold(&mut self, times: [R; 2]) {
+        self.behind = times;
     }
 
     #[inline]
@@ -333,14 +340,28 @@ where
         else {
             return;
         };
-        if beyond * size.abs() <= length * R::from_f32(LONGEST_HOP) {
+        if beyond * size.abs() <= length * R::from_f32(LONGEST_HOP)
+            && !self.blurs((beyond - before) * size.abs(), jump)
+        {
             let time = self.hop(Route::Onward, interval, beyond, jump);
             self.clock.go_back_to(time);
+            if let Some(switches) = self.switches.get_mut() {
+                switches.smooth_until = R::ONE + before * size.abs() / length;
+            }
         } else {
             let aim = before.max(beyond * R::HALF) * size.abs() * R::from_f32(1.0 - GAP);
             (self.jumps.hop, self.clock.size) =
                 (Hop::Due, self.clock.size.map(|size| size.min(aim)));
         }
+    }
+
+    /// Whether a sensitivity would be spoilt by the wrong side of a kink for this long, as on a steep ramp.
+    fn blurs(&self, time: R, Jump { equation, size }: Jump<R>) -> bool {
+        let context = &self.problem.context;
+        P::SENSITIVITIES > 0
+            && equation >= context.block_len()
+            && equation % context.block_len() < context.differential_rows().unwrap_or(0)
+            && time * size.abs() * context.tolerance.weights()[equation] > R::from_f32(MOST_BLUR)
     }
 
     /// Hops without a step, if the way is too short to matter. Returns whether it was.
@@ -359,11 +380,13 @@ where
             .tolerance
             .measure(Norm::Max, |i| if context.is_algebraic(i) { R::ZERO } else { change(i) });
         // Only a differential equation tells what it costs to jump so much too early.
-        let early = match jump.equation < context.differential_rows().unwrap_or(0) {
+        let row =
+            if P::SENSITIVITIES > 0 { jump.equation % context.block_len() } else { jump.equation };
+        let early = match row < context.differential_rows().unwrap_or(0) {
             true => way * jump.size.abs() * context.tolerance.weights()[jump.equation],
             false => way / (retry.longest.max(interval.size.abs()) * R::EPSILON.sqrt()),
         };
-        let unresolved = way <= self.clock.shortest() * R::from_f32(4.0);
+        let unresolved = way <= self.clock.shortest() * R::from_f32(4.0) && !self.blurs(way, jump);
         if retry.crossings >= MOST_CROSSINGS
             || !(moved.max(early) <= R::from_f32(SLIGHT) || unresolved)
         {
@@ -376,6 +399,7 @@ where
 
     /// Moves the state to a share of a route. Returns the model's time there.
     fn hop(&mut self, route: Route, interval: Interval<R>, share: R, jump: Jump<R>) -> R {
+        self.drop_anchor();
         {
             let curve = route.curve(&self.steps, &self.origin, self.status, &interval);
             let mut beyond = self.problem.context.size.temporary(&mut self.scratch[0], R::ZERO);
@@ -394,7 +418,9 @@ where
         (self.status, self.clock.size) = (Status::Stale, None);
         let (jumps, equation, upward) =
             (&mut self.jumps, jump.equation as u32, jump.size > R::ZERO);
-        jumps.reversals += u8::from(jumps.equation == equation && jumps.upward != upward);
+        // Only the state can slide.
+        let own = P::SENSITIVITIES == 0 || jump.equation < self.problem.context.block_len();
+        jumps.reversals += u8::from(own && jumps.equation == equation && jumps.upward != upward);
         (jumps.equation, jumps.upward, jumps.hop) = (equation, upward, Hop::Made);
         self.seen_from_inside(interval).time_at(share)
     }

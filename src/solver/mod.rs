@@ -1,5 +1,7 @@
 //! The builder, and the solver with its one driver loop.
 
+#[cfg(feature = "std")]
+mod adjoint;
 mod aliases;
 mod breaks;
 mod builder;
@@ -35,6 +37,8 @@ mod start;
 mod trajectory;
 mod unseen_jump;
 
+#[cfg(feature = "std")]
+pub use adjoint::{Adjoint, Loss};
 #[cfg(feature = "alloc")]
 pub use aliases::LargeOdeSolver;
 pub use aliases::{ImplicitSolver, MassMatrixSolver, OdeSolver, SemiExplicitSolver, SolverOf};
@@ -45,7 +49,7 @@ pub use choice::{Chosen, IntoControl, Unset};
 pub use csv::Csv;
 pub use events::{Crossing, Detector, Event, Events, ParametricEvents, Response};
 #[cfg(feature = "alloc")]
-pub use events::{LargeDetector, LargeEvents};
+pub use events::{LargeDetector, LargeEvents, LargeParametricEvents};
 pub use extras::{Extras, ExtrasFor, Off};
 pub use guard::{Components, NonNegative};
 pub use inputs::{IntoRows, IntoVector, PerComponent};
@@ -69,7 +73,7 @@ use crate::linalg::size::{Allocator, Size};
 use crate::method::stepper::{Step, Stepper};
 use crate::method::{Method, Radau};
 use crate::problem::evaluator::{Gaps, Point};
-use crate::problem::system::{BlockOf, Form, FormOf, Scratch, Vector};
+use crate::problem::system::{BlockOf, Form, FormOf, Scratch, Shape, Vector};
 use crate::problem::{Problem, Stats, System};
 use crate::scalar::Real;
 use breaks::Schedule;
@@ -77,6 +81,7 @@ use clock::Clock;
 use events::Detect;
 use guard::Guard;
 use jumps::Jumps;
+use sensitivity::Switches;
 
 type StepperOf<P, M, I> =
     <M as Method>::Stepper<<P as System>::Real, <P as System>::Shape, <I as Iteration>::Matrix>;
@@ -131,6 +136,7 @@ where
     watch: Maybe<<C::Slots as Capacity>::Companions, WatchOf<P, M, I>>,
     survey: Survey<P::Real, P::Shape>,
     jumps: Jumps<P::Real>,
+    switches: Maybe<<P::Shape as Shape<P::Real>>::Sensitivities, Switches<P>>,
     clock: Clock<P::Real>,
     /// The state and its slope at the last restart.
     origin: [Vector<P::Real, P::Shape>; 2],
@@ -330,6 +336,7 @@ where
             &self.problem.context,
             allocator,
         );
+        M::reserve(&self.problem.model.system, allocator);
         allocator.check().map_err(|cause| self.error(cause))?;
         if P::SENSITIVITIES > 0 {
             self.problem
@@ -386,6 +393,9 @@ where
     /// changed.
     #[inline]
     fn restart(&mut self, time: R, values: Option<&[R]>) -> Result<(), Cause> {
+        if const { P::SENSITIVITIES > 0 } && values.is_none() {
+            self.cross_switches(time)?;
+        }
         while let Err(cause) = self.try_restart(time, values) {
             self.recover_from(cause)?;
         }
@@ -413,9 +423,11 @@ where
             }
             self.problem.context.tolerance.validate(&state)?;
             self.problem.context.tolerance.forget_noise();
-            let delayed = self.problem.model.system.delays().iter().any(|&delay| delay != R::ZERO);
-            let outcome = self.problem.audited(|problem| match delayed && values.is_none() {
-                true => problem.make_consistent_at_event(time, &mut state, &mut slope),
+            let before = values.is_none().then_some(&*self.origin[1]);
+            let outcome = self.problem.audited(|problem| match const { P::SENSITIVITIES > 0 } {
+                true => {
+                    problem.make_consistent_with_sensitivities(time, &mut state, &mut slope, before)
+                }
                 false => problem.make_consistent(time, &mut state, &mut slope),
             });
             let at = Point { time, state: &state, slope: &slope };
@@ -433,6 +445,9 @@ where
             self.problem.model.system.delays().fill(R::ZERO);
             self.carry.fill(R::ZERO);
             self.jumps = Jumps::NONE;
+        }
+        if let Some(switches) = self.switches.get_mut() {
+            switches.settle(time, values.is_some());
         }
         self.jumps.restart();
         self.crawls = 0;

@@ -110,6 +110,7 @@ where
             return self.tick();
         }
         self.commit(Trial(free), &planned);
+        self.cross_jumps_in_tick()?;
         Ok(Tick { correction: last.get() })
     }
 

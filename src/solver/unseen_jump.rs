@@ -11,7 +11,7 @@ use crate::iteration::Iteration;
 use crate::linalg::size::Size;
 use crate::method::Method;
 use crate::problem::lost::displacement;
-use crate::problem::{System, Vary};
+use crate::problem::System;
 use crate::scalar::Real;
 
 /// The share of a step that is left out at each end, where a declared event may lie.
@@ -54,7 +54,7 @@ where
             for (i, x) in state.iter_mut().enumerate() {
                 *x += moved * displacement(i, *x, context.tolerance.scale(i, *x));
             }
-            let lift = |j, value: R| match system.varied().contains(&Vary::Parameter(j)) {
+            let lift = |j, value: R| match system.is_varied(j) {
                 true if value == R::ZERO => moved,
                 true => value + moved * displacement(len + j, value, value.abs()),
                 false => value,

@@ -3,21 +3,12 @@
 use collocate::prelude::*;
 use collocate::{Cause, Error};
 
+use crate::closed_forms::dimer;
 use crate::models::{Dimer, MASS, VARIED};
-use crate::{ATOL, Exact, RTOL, assert_matches, seeded};
+use crate::{ATOL, RTOL, assert_matches};
 
 const P: f64 = 0.75;
 const X0: f64 = 2.0;
-
-/// 1/x grows at the rate p, and is halved whenever it reaches √(p/q).
-fn dimer(t: f64, q: f64) -> [Exact; 2] {
-    let [p, q, x0] = seeded([P, q, X0]);
-    let (mut inverse, limit) = (x0.recip() + p * t, (p / q).sqrt());
-    while inverse > limit {
-        inverse -= limit / 2.0;
-    }
-    [inverse.recip(), p / (inverse * inverse)]
-}
 
 /// Runs from good and bad guesses of z, and with thresholds that are reached never or thrice.
 macro_rules! check {
@@ -28,7 +19,7 @@ macro_rules! check {
             let mut solver = start.sensitivities(VARIED).build()?;
             for t in [0.0, 0.5, 1.2, 3.0] {
                 solver.advance_to(t)?;
-                assert_matches(solver.state(), solver.sensitivities(), dimer(t, q));
+                assert_matches(solver.state(), solver.sensitivities(), dimer(t, [P, q, X0]));
             }
         }
     };

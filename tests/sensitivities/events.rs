@@ -4,20 +4,9 @@ use collocate::prelude::*;
 use collocate::{Cause, Error};
 
 use crate::allocations::count_allocations;
+use crate::closed_forms::ball;
 use crate::models::{Law, ode};
-use crate::{Exact, assert_matches, seeded};
-
-/// A ball dropped from `x0`, followed from one bounce to the next.
-fn ball(t: f64, values: [f64; 3]) -> [Exact; 2] {
-    let [gravity, restitution, x0] = seeded(values);
-    let mut speed = (2.0 * gravity * x0).sqrt();
-    let mut flown = t + speed / gravity;
-    while flown > 2.0 * speed / gravity {
-        flown -= 2.0 * speed / gravity;
-        speed *= restitution;
-    }
-    [flown * (speed - gravity * flown / 2.0), speed - gravity * flown]
-}
+use crate::{assert_matches, seeded};
 
 over_methods! { odes:
     fn a_bouncing_ball() {

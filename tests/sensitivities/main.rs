@@ -1,17 +1,22 @@
-//! Forward sensitivities against closed forms, to 100 times the tolerance.
+//! Forward sensitivities and adjoint gradients against closed forms, to 100 times the tolerance.
 
 #[macro_use]
 #[path = "../support/methods.rs"]
 mod methods;
 
+mod adjoint;
 #[path = "../support/allocations.rs"]
 mod allocations;
+mod closed_forms;
 #[path = "../support/closeness.rs"]
 mod closeness;
 mod dae;
 mod events;
+mod large;
 mod models;
+mod networks;
 mod ode;
+mod switches;
 
 use closeness::{ATOL, RTOL, assert_equals};
 use collocate::scalar::Dual;

@@ -26,11 +26,83 @@ pub enum Law {
     Dosed,
     /// x' = p, with a condition that jumps through zero.
     Stair,
+    /// x' = 1 until x reaches p, and then q. An event is at the same place if it is `declared`.
+    Switch { by: Switch, declared: bool },
+    /// x' = 1 until x reaches p, and then 0, with an event there.
+    Full,
+    /// x' = p - x until the time q, and then -x.
+    Infusion,
+    /// Both go at the rate 1 until x reaches x0 + 1 = p and y reaches 1 = q, and then at 3.
+    Twins,
+    /// x' = p sin 20t - x, and y' = q - y.
+    Forced,
+    /// x'' = p - 400 x.
+    Spring,
+    /// x' = -q x, and p more during a brief pulse.
+    Pulse,
+    /// x follows cos t at the rate 1e7, and y' = 1 until x falls to p, and then q.
+    Follower { declared: bool },
+    /// x' = 1e20 p x once x + t reaches 2.
+    Onset,
+    /// x' = -p signum x.
+    Friction,
+    /// x' = 1 until x reaches a level that rises out of sight, and then q.
+    Chase,
+    /// x' = -p x and y' = x, in plain code that doubles y' from the time 1 on.
+    Plain,
+    /// x' = -p x, with the derivative to x or to p lost.
+    Lost { state: bool },
+}
+
+/// Ways to write 0 below a level and 1 above it.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum Switch {
+    Below,
+    AtMost,
+    Signum,
+    Floor,
+    Remainder,
+    Quotient,
+    Angle,
+    /// These are continuous, but as thin as a tolerance.
+    Tanh,
+    Clamp,
+    /// A level that plain code computes.
+    PlainLevel,
+    /// These are out of sight.
+    Value,
+    Plain,
+}
+
+impl Switch {
+    pub const SEEN: [Self; 10] = {
+        use Switch::*;
+        [Below, AtMost, Signum, Floor, Remainder, Quotient, Angle, Tanh, Clamp, PlainLevel]
+    };
+
+    /// For an `x` within 100 of the `level`.
+    fn step<T: Scalar>(self, x: T, level: T) -> T {
+        let (over, unit) = (x - level, |above| T::from(f64::from(above)));
+        match self {
+            Self::Below => unit(!x.lt(&level)),
+            Self::AtMost => unit(!x.le(&level)),
+            Self::Signum => 0.5 + 0.5 * over.signum(),
+            Self::Floor => (over / 100.0).floor() + 1.0,
+            Self::Remainder => (over + 100.0 - (over + 100.0) % 100.0) / 100.0,
+            Self::Quotient => 0.5 + 0.5 * over.abs() / over,
+            Self::Angle => 0.5 + (over.atan2(-1.0) + over.atan()) / std::f64::consts::TAU,
+            Self::Tanh => 0.5 + 0.5 * (over / 1e-8).tanh(),
+            Self::Clamp => 0.5 + (over / 1e-7).clamp(-0.5, 0.5),
+            Self::PlainLevel => unit(x.exp() > call_plain([level], |[level]| [level.exp()])[0]),
+            Self::Plain => call_plain([x, level], |[x, level]| [f64::from(x > level)])[0],
+            Self::Value => unit(x.value() > level.value()),
+        }
+    }
 }
 
 impl ParametricOde<2, 2> for Law {
-    fn rhs<T: Scalar>(&self, _t: T, &[x, y]: &[T; 2], &[p, q]: &[T; 2]) -> [T; 2] {
-        let rest = T::from(0.0);
+    fn rhs<T: Scalar>(&self, t: T, &[x, y]: &[T; 2], &[p, q]: &[T; 2]) -> [T; 2] {
+        let (rest, one) = (T::from(0.0), T::from(1.0));
         match self {
             Self::Chain => [-p * x, p * x - q * y],
             Self::Logistic => [p * x * (1.0 - x / q), x],
@@ -38,6 +110,21 @@ impl ParametricOde<2, 2> for Law {
             Self::Ball => [y, -p],
             Self::Heating { .. } | Self::Stair => [p, rest],
             Self::Cooling | Self::Dosed => [-x, rest],
+            Self::Switch { by, .. } => [1.0 + (q - 1.0) * by.step(x, p), rest],
+            Self::Full => [if x < p { one } else { rest }, rest],
+            Self::Infusion => [if t < q { p - x } else { -x }, rest],
+            Self::Twins => [[x, p], [y, q]].map(|[x, at]| 1.0 + 2.0 * Switch::Below.step(x, at)),
+            Self::Forced => [p * (20.0 * t).sin() - x, q - y],
+            Self::Spring => [y, p - 400.0 * x],
+            Self::Pulse => [if t > 0.7 && t < 0.701 { 1e3 * p } else { rest } - q * x, rest],
+            Self::Follower { .. } => [1e7 * (t.cos() - x) - t.sin(), if x > p { one } else { q }],
+            Self::Onset => [1e20 * p * if x + t > 2.0 { x } else { rest }, rest],
+            Self::Friction => [-p * x.signum(), rest],
+            Self::Plain => {
+                call_plain([t, x, p], |[t, x, p]| [-p * x, if t > 1.0 { 2.0 * x } else { x }])
+            }
+            Self::Lost { state } => [if *state { -p * x.value() } else { -p.value() * x }, rest],
+            Self::Chase => [if x < p + 0.5 * t.value() { one } else { q }, rest],
         }
     }
 }
@@ -49,6 +136,9 @@ impl ParametricEvents<1, 2> for Law {
             Self::Heating { .. } => x[0] - q,
             Self::Dosed => t - p,
             Self::Stair => x[0].floor() - 0.5,
+            Self::Switch { declared: true, .. }
+            | Self::Follower { declared: true }
+            | Self::Full => x[0] - p,
             _ => T::from(1.0),
         }]
     }

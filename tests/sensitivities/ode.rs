@@ -3,19 +3,9 @@
 use collocate::prelude::*;
 use collocate::{Cause, Error, Setting};
 
+use crate::closed_forms::{chain, logistic};
 use crate::models::{Law, ode};
-use crate::{ATOL, Exact, RTOL, assert_matches, seeded};
-
-fn chain(t: f64, values: [f64; 3]) -> [Exact; 2] {
-    let [p, q, x0] = seeded(values);
-    [x0 * (-p * t).exp(), x0 * p / (q - p) * ((-p * t).exp() - (-q * t).exp())]
-}
-
-fn logistic(t: f64, values: [f64; 3]) -> [Exact; 2] {
-    let [p, q, x0] = seeded(values);
-    let growth = 1.0 + x0 / q * (p * t).exp_m1();
-    [x0 * (p * t).exp() / growth, q / p * growth.ln()]
-}
+use crate::{ATOL, RTOL, assert_matches};
 
 over_methods! { odes:
     fn a_chain_of_decays_mild_or_stiff() {

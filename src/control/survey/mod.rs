@@ -212,6 +212,7 @@ impl<R: Real, D: Shape<R>> Survey<R, D> {
     ) -> Option<Obstacle<R>> {
         let ignored = match purpose {
             Purpose::Poles => !Classes::POLE,
+            Purpose::Branches if P::SENSITIVITIES > 0 => !(Classes::BRANCHES | Classes::KINKS),
             Purpose::Branches => !Classes::BRANCHES,
             _ => Classes::NONE,
         };
@@ -254,7 +255,7 @@ impl<R: Real, D: Shape<R>> Survey<R, D> {
         {
             self.glance.finds_switches = self.watched;
         }
-        self.branched = whole.source().has(Source::BRANCHED);
+        self.branched = whole.source().has(Source::BRANCHED) || P::SENSITIVITIES > 0;
         self.remember(Some(whole.source()));
         obstacle.flatten()
     }

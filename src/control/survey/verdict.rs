@@ -60,7 +60,8 @@ impl<R: Real, P: System<Real = R>> Search<'_, '_, '_, R, P> {
                     }
                     continue;
                 }
-                Some(found) if classes.meets(!Classes::KINKS) => {
+                // The equations of sensitivities jump at a kink.
+                Some(found) if classes.meets(!Classes::KINKS) || P::SENSITIVITIES > 0 => {
                     if let Some(obstacle) = self.discontinuity(found, [first, second]) {
                         self.budget.reward(classes);
                         return Some(obstacle);
@@ -103,9 +104,9 @@ impl<R: Real, P: System<Real = R>> Search<'_, '_, '_, R, P> {
         defects.iter_mut().zip(&*defect).for_each(|(row, &defect)| row[column] = defect);
     }
 
-    /// Turns the first column of `defects` into the errors that they cause. Returns the largest, in
-    /// tolerances, and the change of slope that goes with a unit error if a matrix was used.
-    fn error(&mut self, defects: &mut [[R; 2]]) -> (R, Option<R>) {
+    /// Turns the first column of `defects` into the errors that they cause. Returns the largest of the
+    /// leading `rows`, in tolerances, and the change of slope that goes with a unit error if a matrix was used.
+    fn error(&mut self, defects: &mut [[R; 2]], rows: usize) -> (R, Option<R>) {
         let Scene { problem, matrix, interval, .. } = &mut self.scene;
         defects.iter_mut().for_each(|row| row[1] = R::ZERO);
         let rate = matrix.as_mut().and_then(|matrix| matrix.filter(&problem.context, defects));
@@ -113,7 +114,7 @@ impl<R: Real, P: System<Real = R>> Search<'_, '_, '_, R, P> {
         let factor = if rate.is_some() { R::ONE } else { interval.size * R::from_f32(0.25) };
         let weights = problem.context.tolerance.weights();
         let size = |i: usize| defects[i][0].abs().larger(defects[i][1]) * factor * weights[i];
-        (Norm::Max.of(problem.context.block_len(), size), rate)
+        (Norm::Max.of(rows, size), rate)
     }
 
     /// Whether the model at a share of the step is not what the step took it for.
@@ -122,7 +123,8 @@ impl<R: Real, P: System<Real = R>> Search<'_, '_, '_, R, P> {
         self.defect([share; 2], raw, 0);
         let overflows = raw.iter().any(|row| row[0].abs() > R::MAX.sqrt());
         errors.copy_from_slice(raw);
-        let (mut error, rate) = self.error(errors);
+        // Sensitivities may feel a pulse that the state does not.
+        let (mut error, rate) = self.error(errors, raw.len());
         if let Some(rate) = rate.filter(|_| error <= R::from_f32(MISSED)) {
             let (time, path) = (self.time_at(share), self.scene.path);
             let component = |context: &Context<R, P::Shape>, i: usize| Component {
@@ -224,22 +226,44 @@ impl<R: Real, P: System<Real = R>> Search<'_, '_, '_, R, P> {
         }
     }
 
-    /// The largest of the changes in the first column of `change`, if the step would feel it.
+    /// The largest of the changes in the first column of `change`, if the step would feel it. One in the
+    /// state comes before any in its sensitivities.
     fn largest_jump(
         &mut self,
         change: &[[R; 2]],
         errors: &mut [[R; 2]],
         pole: bool,
     ) -> Option<Jump<R>> {
+        let own = self.largest_among(change, errors, pole, self.scene.problem.context.block_len());
+        match P::SENSITIVITIES > 0 && own.is_none() && !pole {
+            true => self.largest_among(change, errors, pole, change.len()),
+            false => own,
+        }
+    }
+
+    /// The same among the leading `rows`.
+    #[inline]
+    fn largest_among(
+        &mut self,
+        change: &[[R; 2]],
+        errors: &mut [[R; 2]],
+        pole: bool,
+        rows: usize,
+    ) -> Option<Jump<R>> {
         errors.copy_from_slice(change);
-        let (filtered, _) = self.error(errors);
+        let (filtered, _) = self.error(errors, rows);
         let (context, h) = (&self.scene.problem.context, self.scene.interval.size);
         let size = |i: usize| (change[i][0] * h * context.tolerance.weights()[i]).abs();
-        let equation = position_of_largest(context.block_len(), size)?;
+        let equation = position_of_largest(rows, size)?;
         // A stiff matrix hides a jump that switches the stiffness off, and the pole that makes it
         // stiff. In a constraint, nothing else tells whether a pole is small.
         let differential = context.differential_rows().unwrap_or(0);
-        let unfiltered = Norm::Max.of(differential, size);
+        let unfiltered = match P::SENSITIVITIES {
+            0 => Norm::Max.of(differential, size),
+            _ => Norm::Max.of(rows, |i| {
+                if i % context.block_len() < differential { size(i) } else { R::ZERO }
+            }),
+        };
         let in_constraint = pole && (differential..context.block_len()).any(|i| size(i) > R::ZERO);
         let least = match self.purpose {
             Purpose::Branches | Purpose::Jumps => R::from_f32(LEAST_JUMP_AFTER_FAILURE),

@@ -23,7 +23,7 @@ use crate::iteration::matrix::Matrix;
 use crate::iteration::{ModifiedNewton, Options};
 use crate::linalg::size::Allocator;
 use crate::problem::context::Context;
-use crate::problem::system::{Form, Sealed, Shape};
+use crate::problem::system::{Form, Sealed, Shape, System};
 use crate::scalar::Real;
 use stepper::HermiteStepper;
 
@@ -75,5 +75,10 @@ impl<const P: usize> Method for Hermite<P> {
             ));
         }
         Ok(HermiteStepper::new(context, options, allocator))
+    }
+
+    fn reserve<S: System>(system: &S, allocator: &mut Allocator) {
+        system.reserve::<<S::Real as Real>::Jet<S::Real, P>>(allocator);
+        system.reserve::<<S::Real as Real>::Jet<<S::Real as Real>::Dual<S::Real, 1>, P>>(allocator);
     }
 }

@@ -31,7 +31,7 @@ dispatched!(
         rows: &mut [[P::Real; W]],
     ) {
         let (size, implicit) = (system.size(), FormOf::<P::Real, P::Shape>::IS_IMPLICIT);
-        let n = if WAY == STATE_ONLY { size.len() / (P::SENSITIVITIES + 1) } else { size.len() };
+        let n = if WAY == STATE_ONLY { system.block_len() } else { size.len() };
         let (start, increments, rows) = (&start[..n], &increments[..n], &mut rows[..n]);
         for j in if L::ONE_BLOCK { 0..L::STAGES } else { stages } {
             let mut state = size.temporary(state, P::Real::ZERO);

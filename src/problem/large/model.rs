@@ -1,5 +1,6 @@
 //! The traits for models whose size is chosen at run time.
 
+use crate::problem::model::no_parameters;
 use crate::scalar::Scalar;
 
 /// An ordinary differential equation x' = g(t, x), or the right side of M x' = g(t, x), whose size
@@ -32,6 +33,20 @@ use crate::scalar::Scalar;
 pub trait LargeOde<R = f64> {
     /// Writes g(t, x) to `out`, which arrives filled with zeros, so terms can be added up in it.
     fn rhs<T: Scalar<R>>(&self, t: T, x: &[T], out: &mut [T]);
+
+    /// `rhs`, with each parameter turned into a `T` by `lift(position, value)`.
+    #[doc(hidden)]
+    fn rhs_lifted<T: Scalar<R>>(
+        &self,
+        t: T,
+        x: &[T],
+        _lift: impl Fn(usize, R) -> T,
+        out: &mut [T],
+    ) {
+        self.rhs(t, x, out);
+    }
+
+    no_parameters!();
 }
 
 /// A differential-algebraic equation x' = g(t, x, y), 0 = c(t, x, y), whose sizes are those of the
@@ -67,6 +82,23 @@ pub trait LargeSemiExplicit<R = f64> {
 
     /// Writes c(t, x, y) to `out`, which has the length of `y` and arrives filled with zeros.
     fn constraint<T: Scalar<R>>(&self, t: T, x: &[T], y: &[T], out: &mut [T]);
+
+    /// g and then c, with each parameter turned into a `T` by `lift(position, value)`.
+    #[doc(hidden)]
+    fn both_lifted<T: Scalar<R>>(
+        &self,
+        t: T,
+        x: &[T],
+        y: &[T],
+        _lift: impl Fn(usize, R) -> T,
+        out: &mut [T],
+    ) {
+        let (rates, residuals) = out.split_at_mut(x.len());
+        self.rhs(t, x, y, rates);
+        self.constraint(t, x, y, residuals);
+    }
+
+    no_parameters!();
 }
 
 /// A fully implicit equation 0 = F(t, x, x'), whose size is that of the initial values. Needs the
@@ -102,4 +134,19 @@ pub trait LargeSemiExplicit<R = f64> {
 pub trait LargeImplicit<R = f64> {
     /// Writes F(t, x, x') to `out`, which arrives filled with zeros, so terms can be added up in it.
     fn residual<T: Scalar<R>>(&self, t: T, x: &[T], dx: &[T], out: &mut [T]);
+
+    /// `residual`, with each parameter turned into a `T` by `lift(position, value)`.
+    #[doc(hidden)]
+    fn residual_lifted<T: Scalar<R>>(
+        &self,
+        t: T,
+        x: &[T],
+        dx: &[T],
+        _lift: impl Fn(usize, R) -> T,
+        out: &mut [T],
+    ) {
+        self.residual(t, x, dx, out);
+    }
+
+    no_parameters!();
 }

@@ -1,6 +1,7 @@
 //! The problems that sensitivities can be taken of.
 
-use crate::linalg::size::{Computed, Joined};
+use super::{SensitivityProblem, Vary};
+use crate::linalg::size::{Allocator, Computed, Joined};
 use crate::problem::forms::leading;
 use crate::problem::{
     Implicit, ImplicitProblem, MassMatrixProblem, Ode, OdeProblem, SemiExplicit,
@@ -8,12 +9,43 @@ use crate::problem::{
 };
 use crate::scalar::{Real, Scalar};
 
-/// A problem of const size whose parameters can carry derivatives.
+/// What [`Builder::sensitivities`](crate::Builder::sensitivities) accepts for the problem `P`: an array
+/// of [`Vary`] or, with the feature `alloc`, a `Vec` or a slice.
+#[diagnostic::on_unimplemented(
+    message = "sensitivities of `{P}` cannot be taken to `{Self}`",
+    note = "give an array, a `Vec` or a slice of `Vary`, and ask for sensitivities once"
+)]
+pub trait IntoVaried<P: System> {
+    /// The problem that results.
+    type Problem: System<Real = P::Real>;
+
+    #[doc(hidden)]
+    fn pose(self, inner: P, allocator: &mut Allocator) -> Self::Problem;
+}
+
+#[diagnostic::do_not_recommend]
+impl<P: Differentiable<With<K>: System<Real = P::Real>>, const K: usize> IntoVaried<P>
+    for [Vary; K]
+{
+    type Problem = P::With<K>;
+
+    #[inline]
+    fn pose(self, inner: P, allocator: &mut Allocator) -> P::With<K> {
+        inner.with(self, allocator)
+    }
+}
+
+/// A problem whose parameters can carry derivatives.
 #[diagnostic::on_unimplemented(
     message = "sensitivities cannot be taken of `{Self}`",
-    note = "they need a problem of const size, and can be asked for once"
+    note = "they can be asked for once, and not of a split model"
 )]
 pub trait Differentiable: System {
+    /// The problem with `K` sensitivities.
+    type With<const K: usize>;
+
+    fn with<const K: usize>(self, varied: [Vary; K], allocator: &mut Allocator) -> Self::With<K>;
+
     /// f, with each parameter turned into a `T` by `lift(position, value)`.
     fn rhs_lifted<T: Scalar<Self::Real>>(
         &self,
@@ -25,6 +57,30 @@ pub trait Differentiable: System {
     );
 
     fn liftable(&self) -> &[Self::Real];
+    /// None, if the model is borrowed.
+    fn liftable_mut(&mut self) -> &mut [Self::Real];
+}
+
+/// The items that hand on to the model, for a problem whose sensitivities are those of `$With`.
+macro_rules! handed_on {
+    ($With:ty, |$inner:ident, $varied:ident, $allocator:pat_param| $new:expr) => {
+        type With<const K: usize> = $With;
+
+        #[inline]
+        fn with<const K: usize>(self, $varied: [Vary; K], $allocator: &mut Allocator) -> $With {
+            let $inner = self;
+            $new
+        }
+        fn liftable(&self) -> &[R] {
+            self.model.liftable()
+        }
+        fn liftable_mut(&mut self) -> &mut [R] {
+            self.model.liftable_mut()
+        }
+    };
+    () => {
+        handed_on!(SensitivityProblem<Self, K, R>, |inner, varied, _| SensitivityProblem::new(inner, varied));
+    };
 }
 
 macro_rules! differentiable_odes {
@@ -42,9 +98,7 @@ macro_rules! differentiable_odes {
                 out[..N].copy_from_slice(&self.model.rhs_lifted(t, &leading(x), lift));
             }
 
-            fn liftable(&self) -> &[R] {
-                self.model.liftable()
-            }
+            handed_on!();
         }
     )*};
 }
@@ -72,9 +126,7 @@ where
         out[M..M + N].copy_from_slice(&constraints);
     }
 
-    fn liftable(&self) -> &[R] {
-        self.model.liftable()
-    }
+    handed_on!();
 }
 
 impl<Model: Implicit<N, R>, const N: usize, R: Real> Differentiable
@@ -93,7 +145,72 @@ impl<Model: Implicit<N, R>, const N: usize, R: Real> Differentiable
         out.iter_mut().zip(residual).for_each(|(value, residual)| *value = -residual);
     }
 
-    fn liftable(&self) -> &[R] {
-        self.model.liftable()
+    handed_on!();
+}
+
+#[cfg(feature = "alloc")]
+mod large {
+    use alloc::vec::Vec;
+
+    use super::{Allocator, Differentiable, IntoVaried, Real, Scalar, System, Vary};
+    use crate::problem::{
+        JacobianStorage, LargeImplicit, LargeImplicitProblem, LargeMassMatrixProblem, LargeOde,
+        LargeOdeProblem, LargeSemiExplicit, LargeSemiExplicitProblem, LargeSensitivityProblem,
+    };
+
+    macro_rules! lists {
+        ($($List:ty),*) => {$(
+            #[diagnostic::do_not_recommend]
+            impl<R: Real, P: Differentiable<Real = R>> IntoVaried<P> for $List
+            where
+                LargeSensitivityProblem<P, R>: System<Real = R>,
+            {
+                type Problem = LargeSensitivityProblem<P, R>;
+
+                fn pose(self, inner: P, allocator: &mut Allocator) -> Self::Problem {
+                    LargeSensitivityProblem::new(inner, self.to_vec(), allocator)
+                }
+            }
+        )*};
+    }
+
+    lists!(Vec<Vary>, &Vec<Vary>, &[Vary]);
+
+    /// `$body` adds f to `$out`, which starts as zeros.
+    macro_rules! differentiable {
+        ($($Problem:ident: $Trait:ident, |$problem:ident, $t:ident, $x:ident, $dx:pat_param, $lift:ident, $out:ident| $body:expr;)*) => {$(
+            impl<Model: $Trait<R>, J: JacobianStorage<R>, R: Real> Differentiable for $Problem<Model, J, R> {
+                handed_on!(LargeSensitivityProblem<Self, R>, |inner, varied, allocator| {
+                    LargeSensitivityProblem::new(inner, varied.to_vec(), allocator)
+                });
+
+                #[inline]
+                fn rhs_lifted<T: Scalar<R>>(
+                    &self,
+                    $t: T,
+                    $x: &[T],
+                    $dx: &[T],
+                    $lift: impl Fn(usize, R) -> T,
+                    $out: &mut [T],
+                ) {
+                    let $problem = self;
+                    $out.fill(T::zero());
+                    $body
+                }
+            }
+        )*};
+    }
+
+    differentiable! {
+        LargeOdeProblem: LargeOde, |it, t, x, _, lift, out| it.model.rhs_lifted(t, x, lift, out);
+        LargeMassMatrixProblem: LargeOde, |it, t, x, _, lift, out| it.model.rhs_lifted(t, x, lift, out);
+        LargeSemiExplicitProblem: LargeSemiExplicit, |it, t, state, _, lift, out| {
+            let (x, y) = state.split_at(it.differential);
+            it.model.both_lifted(t, x, y, lift, out);
+        };
+        LargeImplicitProblem: LargeImplicit, |it, t, x, dx, lift, out| {
+            it.model.residual_lifted(t, x, dx, lift, out);
+            out.iter_mut().for_each(|value| *value = -*value);
+        };
     }
 }

@@ -51,6 +51,20 @@ impl<Model, const P: usize, R: Real> Parametric<Model, P, R> {
     }
 }
 
+/// The items of a model trait that hand out the field `parameters`.
+macro_rules! liftable_parameters {
+    () => {
+        fn liftable(&self) -> &[R] {
+            &self.parameters
+        }
+        fn liftable_mut(&mut self) -> &mut [R] {
+            &mut self.parameters
+        }
+    };
+}
+#[cfg(feature = "alloc")]
+pub(super) use liftable_parameters;
+
 /// An [`Ode`] in `N` unknowns with `P` parameters. See [`Parametric`] for an example.
 pub trait ParametricOde<const N: usize, const P: usize, R = f64> {
     /// g(t, x, p).
@@ -87,9 +101,7 @@ where
         self.model.rhs(t, x, &self.lifted(lift))
     }
 
-    fn liftable(&self) -> &[R] {
-        &self.parameters
-    }
+    liftable_parameters!();
 }
 
 #[diagnostic::do_not_recommend]
@@ -120,9 +132,7 @@ where
         (self.model.rhs(t, x, y, p), self.model.constraint(t, x, y, p))
     }
 
-    fn liftable(&self) -> &[R] {
-        &self.parameters
-    }
+    liftable_parameters!();
 }
 
 #[diagnostic::do_not_recommend]
@@ -146,7 +156,5 @@ where
         self.model.residual(t, x, dx, &self.lifted(lift))
     }
 
-    fn liftable(&self) -> &[R] {
-        &self.parameters
-    }
+    liftable_parameters!();
 }

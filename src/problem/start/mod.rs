@@ -61,8 +61,10 @@ impl<R: Real, D: Shape<R>> Starter<R, D> {
 }
 
 impl<R: Real, D: Shape<R>, P: System<Real = R, Shape = D>> Problem<P> {
-    /// A sparse layout has no room for the projector of a mass matrix that varies.
-    const HAS_PROJECTOR: bool = !(D::Form::IS_IMPLICIT && <D::Layout as Layout<R>>::Gaps::PRESENT);
+    /// A sparse layout has no room for the projector of a mass matrix that varies. Sensitivities make do
+    /// with its zero columns, and are refused if those do not span its null space.
+    const HAS_PROJECTOR: bool =
+        !(D::Form::IS_IMPLICIT && <D::Layout as Layout<R>>::Gaps::PRESENT) || P::SENSITIVITIES > 0;
 
     /// Sets the options, and the components that no search may make negative.
     #[inline]

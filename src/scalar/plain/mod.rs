@@ -125,17 +125,33 @@ pub fn lift<R: Real, T: Scalar<R>>(
     point: &mut [R],
     room: &mut [R],
 ) {
-    let results = &mut room[..out.len()];
     let samples = T::zero().samples().len();
-    if samples > 0 {
+    if samples > 0 && T::DERIVATIVE_ORDER == 0 {
         out.fill(inputs.clone().map(T::handed_over).sum());
-        for k in 0..samples {
-            point.iter_mut().zip(inputs.clone()).for_each(|(to, mut x)| *to = x.samples()[k]);
-            routine(point, results);
-            out.iter_mut().zip(&*results).for_each(|(out, &result)| out.samples()[k] = result);
-        }
-        return out.iter_mut().for_each(|out| *out = out.opaque());
+    } else {
+        lift_value(inputs.clone().map(T::without_samples), out, &routine, point, room);
     }
+    let results = &mut room[..out.len()];
+    for k in 0..samples {
+        point.iter_mut().zip(inputs.clone()).for_each(|(to, mut x)| *to = x.samples()[k]);
+        routine(point, results);
+        out.iter_mut().zip(&*results).for_each(|(out, &result)| out.samples()[k] = result);
+    }
+    if samples > 0 {
+        out.iter_mut().for_each(|out| *out = out.opaque());
+    }
+}
+
+/// The same for the value of a scalar, and what it carries.
+#[inline]
+fn lift_value<R: Real, T: Scalar<R>>(
+    inputs: impl Iterator<Item = T> + Clone,
+    out: &mut [T],
+    routine: impl Fn(&[R], &mut [R]),
+    point: &mut [R],
+    room: &mut [R],
+) {
+    let results = &mut room[..out.len()];
     point.iter_mut().zip(inputs.clone()).for_each(|(to, x)| *to = x.value());
     routine(point, results);
     out.iter_mut().zip(&*results).for_each(|(out, &result)| *out = T::from(result));

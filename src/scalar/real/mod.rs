@@ -72,6 +72,13 @@ pub trait Real: Scalar<Self> + Default + Display + LowerExp {
     #[doc(hidden)]
     #[cfg(feature = "std")]
     type Meter: Scalar<Self>;
+    /// The number that looks across a switch.
+    #[doc(hidden)]
+    type Sided: Scalar<Self> + crate::scalar::sided::SidedParts<Self>;
+    /// The number for reverse-mode derivatives.
+    #[doc(hidden)]
+    #[cfg(feature = "std")]
+    type Taped: Scalar<Self> + crate::scalar::taped::TapedParts<Self>;
     /// The number that finds sparsity patterns.
     #[doc(hidden)]
     type Tracer: Scalar<Self> + TracerParts<Self>;
@@ -136,6 +143,9 @@ macro_rules! common_real_items {
         type Branchless<T: Scalar<Self>, const K: usize> =
             crate::scalar::derivative::branchless::Branchless<T, K>;
         type Jet<T: Scalar<Self>, const P: usize> = crate::scalar::Jet<T, P>;
+        type Sided = crate::scalar::sided::Sided<Self>;
+        #[cfg(feature = "std")]
+        type Taped = crate::scalar::taped::Taped<Self>;
         type Tracer = crate::scalar::watch::tracer::Tracer<Self>;
         type Enclosure = crate::scalar::watch::Enclosure<Self>;
         #[cfg(feature = "std")]
@@ -234,6 +244,9 @@ macro_rules! build_on_real {
         crate::scalar::derivative::rules::scalar_by_rules!([T: Scalar<$R>, const K: usize] crate::scalar::Dual<T, K>, $R);
         crate::scalar::derivative::rules::scalar_by_rules!([T: Scalar<$R>, const P: usize] crate::scalar::Jet<T, P>, $R);
         crate::scalar::derivative::branchless::scalar_branchless!($R);
+        crate::scalar::sided::scalar_sided!($R);
+        #[cfg(feature = "std")]
+        crate::scalar::taped::scalar_taped!($R);
         crate::scalar::watch::tracer::scalar_tracer!($R);
         crate::scalar::watch::scalar_enclosure!($R);
         #[cfg(feature = "std")]

@@ -3,7 +3,7 @@
 use super::condition::{Condition, Departure};
 use super::count::Count;
 use super::schedule::Progress;
-use super::search::Finding;
+use super::search::{Finding, SLOTS};
 use super::tracker::{Change, Tracker};
 use super::{Event, Response};
 use crate::control::StepControl;
@@ -14,8 +14,7 @@ use crate::method::Method;
 use crate::problem::System;
 use crate::problem::evaluator::{Point, derivative, tangent};
 use crate::problem::system::{Form, FormOf};
-use crate::scalar::Real;
-use crate::solver::breaks::Schedule;
+use crate::scalar::{Real, Scalar};
 use crate::solver::guard::Guard;
 use crate::solver::{ExtrasFor, Off, Solver, Status, check_dense};
 
@@ -27,6 +26,7 @@ const MOST_GAPS: f32 = 1024.0;
 const MOST_TIES: usize = 10_000;
 
 type Visit<'a, R> = dyn FnMut(usize, &mut Condition<R>, [R; 2]) + 'a;
+type Tangent<P> = <<P as System>::Real as Real>::Tangent;
 
 /// What the driver asks of events. The defaults stand for none.
 pub trait Detect<P: System>: Sized {
@@ -45,13 +45,50 @@ pub trait Detect<P: System>: Sized {
     #[cfg_attr(not(debug_assertions), inline(always))]
     fn reset(&mut self) {}
 
+    /// The number of conditions, and the bytes that a clone takes from the heap at most.
+    fn count(&self) -> usize {
+        0
+    }
+    fn bytes(&self) -> usize {
+        0
+    }
+
+    /// The model's conditions and its jump, with the parameters that `lift` gives.
+    fn conditions<T: Scalar<P::Real>>(
+        _: &P::Model,
+        _t: T,
+        _x: &[T],
+        _lift: impl Fn(usize, P::Real) -> T,
+        _out: &mut [T],
+    ) {
+    }
+    fn jump<T: Scalar<P::Real>>(
+        _: &P::Model,
+        _: Event,
+        _t: T,
+        _x: &mut [T],
+        _lift: impl Fn(usize, P::Real) -> T,
+    ) {
+    }
+
+    /// Shows `visit` each condition on dual numbers, with the parameters that `lift` gives.
+    fn visit_tangents(
+        &mut self,
+        _model: &P::Model,
+        _t: Tangent<P>,
+        _x: &[Tangent<P>],
+        _lift: impl Fn(usize, P::Real) -> Tangent<P>,
+        _visit: impl FnMut(usize, Tangent<P>),
+    ) {
+    }
+
     /// Takes a step toward `stop`, and goes back to the first event in it.
     #[cfg_attr(not(debug_assertions), inline(always))]
     fn step<M: Method, I: Iteration, C: StepControl<P::Real>, X: ExtrasFor<P, Events = Self>>(
         solver: &mut Solver<P, M, I, C, X>,
         stop: P::Real,
     ) -> Result<(), crate::Error> {
-        solver.step(stop)
+        solver.step_to_jump(stop)
     }
 
     /// Applies the pending events, up to one that stops the call.
@@ -83,16 +120,56 @@ impl<R: Real, P: System<Real = R>, Z: Count<P::Model, R>> Detect<P> for Tracker<
         self.progress = Progress::NONE;
     }
 
+    fn count(&self) -> usize {
+        self.count.len()
+    }
+    fn bytes(&self) -> usize {
+        let samples = size_of::<([R; SLOTS], R::Tangent, R::Enclosure)>();
+        self.count.len() * (size_of::<Condition<R>>() + samples)
+    }
+
+    fn conditions<T: Scalar<R>>(
+        model: &P::Model,
+        t: T,
+        x: &[T],
+        lift: impl Fn(usize, R) -> T,
+        out: &mut [T],
+    ) {
+        Z::conditions_lifted(model, t, x, lift, out);
+    }
+    fn jump<T: Scalar<R>>(
+        model: &P::Model,
+        event: Event,
+        t: T,
+        x: &mut [T],
+        lift: impl Fn(usize, R) -> T,
+    ) {
+        Z::jump_lifted(model, event, t, x, lift);
+    }
+
+    fn visit_tangents(
+        &mut self,
+        model: &P::Model,
+        t: R::Tangent,
+        x: &[R::Tangent],
+        lift: impl Fn(usize, R) -> R::Tangent,
+        mut visit: impl FnMut(usize, R::Tangent),
+    ) {
+        let mut conditions = self.count.temporary(&mut self.duals, R::ZERO.into());
+        Z::conditions_lifted(model, t, x, lift, &mut conditions);
+        conditions.iter().enumerate().for_each(|(i, &condition)| visit(i, condition));
+    }
+
     fn step<M: Method, I: Iteration, C: StepControl<R>, X: ExtrasFor<P, Events = Self>>(
         solver: &mut Solver<P, M, I, C, X>,
         stop: R,
     ) -> Result<(), crate::Error> {
         let stop = solver.keep_to_schedule(stop).map_err(|cause| solver.error(cause))?;
         if solver.conditions().is_empty() {
-            return solver.step(stop);
+            return solver.step_to_jump(stop);
         }
         solver.resume_watch(stop > solver.time()).map_err(|cause| solver.error(cause))?;
-        solver.step(stop)?;
+        solver.step_to_jump(stop)?;
         solver.go_back_to_event().map_err(|cause| solver.error(cause))
     }
 
@@ -242,11 +319,15 @@ where
             Finding::Nothing => Ok(()),
             Finding::Undefined { after, index } => {
                 self.go_back_to(after)?;
+                self.stay_before_jump();
                 Err(Cause::UndefinedEvent { event: index })
             }
             Finding::Event(time) => {
                 self.go_back_to(time)?;
                 self.sharpen_event();
+                if self.stay_before_jump() {
+                    self.correct_conditions();
+                }
                 if !FormOf::<R, P::Shape>::IS_ODE {
                     self.refresh()?;
                     self.correct_conditions();
@@ -332,7 +413,7 @@ where
         {
             return;
         }
-        let time = self.extras.breaks().inside(self.clock.time());
+        let time = self.model_time();
         let [state, slope] = &mut self.origin;
         self.problem.find_slope(time, state, slope);
         if !slope.iter().all(|value| value.is_finite()) {

@@ -45,7 +45,9 @@ where
                     for (i, x) in state.iter_mut().enumerate() {
                         *x = inputs.state(i, given[i], context.tolerance.scale(i, given[i]));
                     }
-                    let lift = |position, value| inputs.parameter(system.varied(), position, value);
+                    let lift = |position, value| {
+                        inputs.parameter(system.is_varied(position), position, value)
+                    };
                     if of_jump {
                         Z::jump_lifted(system.model(), event, inputs.time(time), state, lift);
                         read(state);

@@ -5,6 +5,8 @@ mod count;
 mod handling;
 #[cfg(feature = "alloc")]
 mod large;
+#[cfg(feature = "alloc")]
+mod large_parametric;
 mod lost;
 mod parametric;
 mod path;
@@ -15,6 +17,8 @@ mod tracker;
 pub use handling::Detect;
 #[cfg(feature = "alloc")]
 pub use large::{LargeDetector, LargeEvents};
+#[cfg(feature = "alloc")]
+pub use large_parametric::LargeParametricEvents;
 pub use parametric::ParametricEvents;
 pub use tracker::Detector;
 

@@ -8,9 +8,11 @@ use crate::error::Cause;
 use crate::iteration::Iteration;
 use crate::linalg::size::Size;
 use crate::method::Method;
-use crate::problem::evaluator::{derivative, tangent};
-use crate::problem::{Parametric, System};
+use crate::problem::evaluator::{Point, derivative, tangent};
+use crate::problem::sensitivity::note::{Note, Trigger};
+use crate::problem::{Parametric, System, Vary};
 use crate::scalar::{Real, Scalar};
+use crate::solver::sensitivity::Switches;
 use crate::solver::{ExtrasFor, Solver};
 
 /// The [`Events`] of a model that [`Parametric`] binds to `P` parameters.
@@ -124,52 +126,54 @@ where
     /// s + x' ∂τ. The restart that follows accounts for the change of slope.
     pub(super) fn jump_with_sensitivities(&mut self, event: Event) -> Result<bool, Cause> {
         self.check_event_derivatives(event)?;
+        self.find_slope();
+        let time = self.model_time();
+        let Some(switches) = self.switches.get_mut() else { return self.jump(event) };
+        let [state, slope] = &self.origin;
+        switches.scanner.low.set(time, |i| [state[i], R::ZERO]);
+        switches.take_arrival(slope, &self.problem.context);
+        switches.known = false;
         // An entry of the schedule is the zero of t minus a constant.
         let mut rate = R::ONE;
-        self.visit_conditions(true, &mut |i, _, [_, own]| {
-            rate = if i == event.index { own } else { rate }
+        self.visit_condition_derivatives(None, &mut |i, [_, own]| {
+            rate = if i == event.index { own } else { rate };
         });
-        let Tracker { count, duals: conditions, .. } = self.extras.events();
-        let mut conditions = count.temporary(conditions, R::ZERO.into());
-        let (time, size, len) =
-            (self.clock.time(), self.problem.context.size, self.problem.context.block_len());
-        let ([unknowns, slope], system) = (&self.origin, &self.problem.model.system);
-        let (mut jumped, mut delays) = (unknowns.clone(), size.owned(R::ZERO));
-        let mut duals = size.owned(tangent(R::ZERO, R::ZERO));
-        let duals = &mut duals.as_mut()[..len];
-        for (k, (&vary, delay)) in system.varied().iter().zip(delays.as_mut()).enumerate() {
-            let block = &mut jumped[(k + 1) * len..][..len];
-            let lift = |position, value| tangent(value, vary.seed(position));
-            let before = &unknowns[(k + 1) * len..][..len];
-            let load = |duals: &mut [R::Tangent], delay: R| {
-                (0..len)
-                    .for_each(|i| duals[i] = tangent(unknowns[i], before[i] + slope[i] * delay));
-            };
-            load(duals, R::ZERO);
-            Z::conditions_lifted(
-                system.model(),
-                tangent(time, R::ZERO),
-                duals,
-                lift,
-                &mut conditions,
-            );
-            let shift = conditions.get(event.index).map_or(R::ZERO, |&it| derivative(it));
-            *delay = if shift == R::ZERO && rate != R::ZERO { R::ZERO } else { -shift / rate };
-            load(duals, *delay);
-            Z::jump_lifted(system.model(), event, tangent(time, *delay), duals, lift);
-            (0..len).for_each(|i| block[i] = derivative::<R>(duals[i]) - slope[i] * *delay);
+        self.set_delays_of_condition(event.index, rate);
+        let outcome =
+            self.jump(event).and_then(|moved| self.jump_blocks(event, rate).map(|()| moved));
+        if let Some(Switches { scanner, .. }) = self.switches.get().filter(|_| outcome.is_err()) {
+            self.origin[0][..scanner.low.state.len()].copy_from_slice(&scanner.low.state);
+            self.problem.model.system.delays().fill(R::ZERO);
         }
-        drop(conditions);
+        outcome
+    }
+
+    /// Takes the sensitivities through a jump from the scanner's low side, unless any would not be finite.
+    fn jump_blocks(&mut self, event: Event, rate: R) -> Result<(), Cause> {
+        let Some(Switches { scanner, .. }) = self.switches.get() else { return Ok(()) };
+        let (at, context, model) =
+            (scanner.low.point(), &self.problem.context, &mut self.problem.model);
+        let (len, system, time) = (context.block_len(), &mut model.system, self.clock.time());
+        let mut jumped = context.size.temporary(&mut self.scratch[0], R::ZERO);
+        let mut duals = context.size.temporary(&mut model.duals[0], R::ZERO.into());
+        jumped.copy_from_slice(&self.origin[0]);
+        for (k, block) in jumped.chunks_exact_mut(len.max(1)).skip(1).enumerate() {
+            let delay = system.delays()[k];
+            (0..len).for_each(|i| duals[i] = tangent(at.state[i], block[i] + at.slope[i] * delay));
+            let lift = |j, value| tangent(value, system.seed(k, Vary::Parameter(j)));
+            Z::jump_lifted(system.model(), event, tangent(time, delay), &mut duals[..len], lift);
+            (0..len).for_each(|i| block[i] = derivative::<R>(duals[i]) - at.slope[i] * delay);
+        }
         if !jumped.iter().all(|value| value.is_finite()) {
             return Err(Cause::Unsuitable(
                 "the sensitivities are not finite at this event; its condition must be smooth and \
                  cross zero at a rate that is not zero, and its jump must be differentiable",
             ));
         }
-        let moved = self.jump(event)?;
-        self.origin[0][len..].copy_from_slice(&jumped[len..]);
-        let kept = self.problem.model.system.delays();
-        kept.iter_mut().zip(delays.as_ref()).for_each(|(to, &from)| *to = from);
-        Ok(moved)
+        self.origin[0].copy_from_slice(&jumped);
+        let delay = system.delays().first().copied().unwrap_or(R::ZERO);
+        system.note(Note::Arrival { at, trigger: Trigger::Condition(event.index, rate), delay });
+        system.note(Note::Jump { at: Point { time, ..at }, event: (event.index, event.rising) });
+        Ok(())
     }
 }

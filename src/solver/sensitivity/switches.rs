@@ -1,0 +1,341 @@
+//! Noticing that the solution has crossed a jump of the model, declared or not.
+//!
+//! Sensitivities belong to one side of each switch: that of the anchor. A step that contains a jump is
+//! cut just beyond it, and every restart looks for jumps between the anchor and where it starts.
+
+use crate::control::steps::Steps;
+use crate::control::survey::{Along, Path};
+use crate::control::{Capacity, StepControl};
+use crate::error::{Cause, Error};
+use crate::iteration::Iteration;
+use crate::linalg::size::{Allocator, Size};
+use crate::method::Method;
+use crate::method::stepper::{Interval, Step};
+use crate::problem::System;
+use crate::problem::sensitivity::note::Note;
+use crate::problem::sensitivity::scanner::{Scanner, Site, with_equations};
+use crate::problem::system::{BlockOf, Form, FormOf, Scratch};
+use crate::scalar::Real;
+use crate::solver::events::Detect;
+use crate::solver::guard::Guard;
+use crate::solver::{ExtrasFor, Solver, Status};
+
+/// A step is cut this many roundings beyond a jump, so that it still holds an event at the same place.
+const STAND_OFF: f32 = 16.0;
+/// So many steps in a row that are cut within this share of their length are sliding.
+const MOST_CUTS: u16 = 200;
+const EARLY: f32 = 1e-3;
+/// A step is cut so many widths before a layer, where the tail of a sigmoid is negligible.
+const FLANK: f32 = 8.0;
+/// Besides one for each component, so many jumps may come at once.
+const MOST_CROSSINGS: usize = 100;
+
+/// What a solver with sensitivities keeps for jumps and events.
+pub struct Switches<P: System> {
+    pub scanner: Scanner<P::Real, BlockOf<P>>,
+    /// Its time is always set, and its state if the solver has since been `displaced` without a step.
+    pub anchor: Site<P::Real, BlockOf<P>>,
+    pub displaced: bool,
+    /// Whether the model is held back at a time before an event.
+    held: bool,
+    cuts: u16,
+    /// A thin layer, or a jump that no number sees, makes steps fail. This is as far as those have reached.
+    suspect_until: P::Real,
+    /// A time over which the solution changes, with the sign of its travel.
+    pub travel: P::Real,
+    /// The share of the last step just before the switch that it was continued over, if it was.
+    pub smooth_until: P::Real,
+    /// Whether the state lies on the dense output of a smooth step.
+    pub on_step: bool,
+    /// The slope at which the solution has arrived, if it is `known`, and the length of that step.
+    pub arrival: <BlockOf<P> as Size>::Vector<P::Real>,
+    pub arrival_step: P::Real,
+    pub known: bool,
+    pub defects: Scratch<P::Real, P::Shape, [P::Real; 2]>,
+}
+
+impl<P: System> Clone for Switches<P> {
+    fn clone(&self) -> Self {
+        Self {
+            scanner: self.scanner.clone(),
+            anchor: self.anchor.clone(),
+            arrival: self.arrival.clone(),
+            defects: self.defects.clone(),
+            ..*self
+        }
+    }
+}
+
+impl<R: Real, P: System<Real = R>> Switches<P> {
+    pub fn new(system: &P, block: BlockOf<P>, allocator: &mut Allocator) -> Self {
+        Self {
+            scanner: Scanner::new(block, allocator),
+            anchor: Site::new(block, allocator),
+            displaced: false,
+            held: false,
+            cuts: 0,
+            suspect_until: R::NAN,
+            travel: R::ONE,
+            smooth_until: R::ONE,
+            on_step: false,
+            arrival: block.vector(R::ZERO, allocator),
+            arrival_step: R::ZERO,
+            known: false,
+            defects: system.size().scratch([R::ZERO; 2], allocator),
+        }
+    }
+
+    fn suspect(&mut self, until: R) {
+        if (until - self.suspect_until) * self.travel > R::ZERO || self.suspect_until.is_nan() {
+            self.suspect_until = until;
+        }
+    }
+
+    /// Notes that the sensitivities fit the current state, as the model sees it at `time`.
+    pub fn settle(&mut self, time: R, anew: bool) {
+        (self.anchor.time, self.displaced, self.on_step) = (time, false, false);
+        self.scanner.see();
+        if anew {
+            self.suspect_until = R::NAN;
+            (self.held, self.cuts, self.known, self.travel) = (false, 0, false, R::ONE);
+        }
+    }
+}
+
+/// Sets a site to a share of the accepted step, whose `interval` has the times that the model saw.
+fn set_to_share<R: Real, P: System<Real = R>, S: Step<R>, C: Capacity>(
+    site: &mut Site<R, BlockOf<P>>,
+    steps: &Steps<R, S, C>,
+    interval: &Interval<R>,
+    share: R,
+) {
+    let along = Along { steps, last: steps.accepted().unwrap_or(0), from: R::ZERO, scale: R::ONE };
+    let slope =
+        |i| if FormOf::<R, P::Shape>::IS_IMPLICIT { along.slope(share, i) } else { R::ZERO };
+    let time = if share == R::ZERO { interval.first } else { interval.time_at(share) };
+    site.set(time, |i| [along.value(share, i), slope(i)]);
+}
+
+impl<R, P, M, I, C, X> Solver<P, M, I, C, X>
+where
+    R: Real,
+    P: System<Real = R>,
+    M: Method,
+    I: Iteration,
+    C: StepControl<R>,
+    X: ExtrasFor<P>,
+{
+    /// Takes one accepted step, and with sensitivities ends it at its first jump.
+    #[inline]
+    pub(in crate::solver) fn step_to_jump(&mut self, target: R) -> Result<(), Error> {
+        if const { P::SENSITIVITIES == 0 } {
+            return self.step(target);
+        }
+        self.face(target).map_err(|cause| self.error(cause))?;
+        let last = self.steps.last().filter(|_| self.status == Status::Stepping);
+        self.problem.follow_scales(last.map_or(&*self.origin[0], Step::end));
+        let (start, wanted, rejections) = (self.time(), self.clock.size, self.stats().rejections);
+        if let Err(error) = self.step(target) {
+            self.leave_step();
+            let stuck = matches!(error.cause(), Cause::StepTooSmall(_));
+            if !(stuck && self.problem.loosen_idle_scales(&self.origin[0])) {
+                return Err(error);
+            }
+            self.clock.size = Some(self.clock.shortest() * R::from_f32(STAND_OFF));
+            self.step(target)?;
+        }
+        let rejected = self.stats().rejections != rejections;
+        if let Some(switches) = self.switches.get_mut().filter(|_| rejected) {
+            // The clock may stretch a step a little.
+            let reach =
+                wanted.map(|size| start + size * R::from_f32(1.1) * switches.travel.signum());
+            switches.suspect(reach.unwrap_or(target));
+        }
+        self.problem.model.system.note(Note::Step);
+        self.find_jump_in_step(true).map_err(|cause| self.error(cause))
+    }
+
+    /// Lets the sensitivities cross a jump in a step whose end may not move.
+    #[inline]
+    pub(in crate::solver) fn cross_jumps_in_tick(&mut self) -> Result<(), Error> {
+        if const { P::SENSITIVITIES == 0 } {
+            return Ok(());
+        }
+        self.find_jump_in_step(false).map_err(|cause| self.error(cause))?;
+        self.catch_up()
+    }
+
+    /// Lets the sensitivities cross what the last step has ended beyond.
+    #[inline]
+    pub(in crate::solver) fn catch_up(&mut self) -> Result<(), Error> {
+        match self.switches.get().is_some_and(|switches| switches.displaced) {
+            true => self.refresh().map_err(|cause| self.error(cause)),
+            false => Ok(()),
+        }
+    }
+
+    /// Notes that the state is about to be moved over a switch.
+    #[inline]
+    pub(in crate::solver) fn drop_anchor(&mut self) {
+        if const { P::SENSITIVITIES > 0 } {
+            let time = self.model_time();
+            let last = self.steps.last().filter(|_| self.status == Status::Stepping);
+            let state = last.map_or(&*self.origin[0], Step::end);
+            if let Some(switches) = self.switches.get_mut().filter(|it| !it.displaced) {
+                switches.anchor.set(time, |i| [state[i], R::ZERO]);
+                switches.displaced = true;
+            }
+        }
+    }
+
+    /// Brings the sensitivities to the model's time at the start of a step toward `target`.
+    fn face(&mut self, target: R) -> Result<(), Cause> {
+        let (time, way) = (self.time(), self.horizon(target) - self.time());
+        let length = self.steps.interval().map_or(way, |last| last.size).abs();
+        let Some(switches) = self.switches.get_mut() else { return Ok(()) };
+        (switches.travel, switches.known) = (time.abs().max(length) * way.signum(), false);
+        let seen = switches.anchor.time;
+        if core::mem::take(&mut switches.held) {
+            self.jumps.hold([R::NAN; 2]);
+        }
+        if self.status == Status::Restarted && self.model_time() != seen {
+            self.status = Status::Stale;
+        }
+        self.refresh()
+    }
+
+    /// Displaces the state to just beyond the first jump in the last step, or unless it may `cut` that, to
+    /// its end.
+    ///
+    /// A step is also cut before a thin layer that its stages have missed. The sensitivities change as much
+    /// in that as at a jump.
+    fn find_jump_in_step(&mut self, cut: bool) -> Result<(), Cause> {
+        let Some((interval, switches)) = self.steps.seen_interval().zip(self.switches.get_mut())
+        else {
+            return Ok(());
+        };
+        let ahead = (switches.suspect_until - interval.start) * interval.size > R::ZERO;
+        let (model, suspect) = (&self.problem.model, ahead && !switches.displaced);
+        if !switches.displaced {
+            switches.anchor.time = interval.last;
+        }
+        switches.on_step = !self.problem.context.fixed_steps();
+        let route =
+            |share, site: &mut _| set_to_share::<R, P, _, _>(site, &self.steps, &interval, share);
+        let scanner = &mut switches.scanner;
+        let roundings =
+            R::ONE + (interval.end / interval.size).abs().min(R::EPSILON.cbrt().powi(-2));
+        let reach = roundings * R::EPSILON * R::from_f32(STAND_OFF);
+        let (jump, steepest) = with_equations(&model.system, |equations| {
+            let seen =
+                (!model.is_smooth()).then(|| scanner.first_jump(equations, &route)).flatten();
+            let steepest =
+                (suspect && seen.is_none()).then(|| scanner.steepest_part(equations, &route));
+            let sharp =
+                steepest.is_some_and(|[from, to]| to - from <= reach * R::from_f32(STAND_OFF));
+            (if sharp { scanner.unseen_jump(equations, &route) } else { seen }, steepest)
+        });
+        if let Some([before, beyond]) = jump {
+            let end = if cut { (beyond + reach).min(R::ONE) } else { R::ONE };
+            self.cut_step(&interval, [(before - reach).max(R::ZERO), end])
+        } else if let Some([from, to]) = steepest.filter(|&part| self.was_missed(&interval, part)) {
+            self.clock.size = Some((to - from) * interval.size.abs() * R::from_f32(0.25));
+            self.cut_step(&interval, [(from - (to - from) * R::from_f32(FLANK)).max(R::ZERO); 2])
+        } else {
+            self.switches.get_mut().into_iter().for_each(|switches| switches.cuts = 0);
+            Ok(())
+        }
+    }
+
+    /// Whether the defect in the middle of a part of the last step shows that the sensitivities have missed it.
+    fn was_missed(&mut self, interval: &Interval<R>, [from, to]: [R; 2]) -> bool {
+        let (middle, length) = ((from + to) * R::HALF, (to - from) * interval.size);
+        let Some(Switches { scanner, .. }) = self.switches.get_mut() else { return false };
+        set_to_share::<R, P, _, _>(&mut scanner.low, &self.steps, interval, middle);
+        let (len, mut missed) = (self.problem.context.block_len(), false);
+        self.visit_slopes(middle, &mut |context, _, i, [_, defect]| {
+            missed |= i >= len && (defect * length).abs() * context.tolerance.weights()[i] > R::ONE;
+        });
+        missed
+    }
+
+    /// Drops the anchor at one share of the last step, and ends that at another.
+    fn cut_step(&mut self, interval: &Interval<R>, [before, end]: [R; 2]) -> Result<(), Cause> {
+        let Some((last, switches)) = self.steps.accepted().zip(self.switches.get_mut()) else {
+            return Ok(());
+        };
+        set_to_share::<R, P, _, _>(&mut switches.anchor, &self.steps, interval, before);
+        (switches.displaced, switches.on_step) = (true, false);
+        switches.cuts =
+            if before < R::from_f32(EARLY) { switches.cuts.saturating_add(1) } else { 0 };
+        let along = Along { steps: &self.steps, last, from: R::ZERO, scale: R::ONE };
+        let [state, slope] = &mut self.origin;
+        for (i, (state, slope)) in state.iter_mut().zip(&mut **slope).enumerate() {
+            (*state, *slope) = (along.value(end, i), along.slope(before, i));
+        }
+        self.extras.guard().clip(state);
+        if end < R::ONE || self.status != Status::Stepping {
+            self.clock.go_back_to(if end < R::ONE { interval.time_at(end) } else { interval.end });
+        }
+        self.status = Status::Stale;
+        if switches.cuts >= MOST_CUTS {
+            self.extras.events().disturb(true);
+            return Err(Cause::Sliding);
+        }
+        Ok(())
+    }
+
+    /// Whether a jump lies between the anchor and the current state, seen at `time`. The scanner then
+    /// has its sides.
+    fn finds_jump_since_anchor(&mut self, time: R) -> bool {
+        let Some(Switches { scanner, anchor, displaced, .. }) = self.switches.get_mut() else {
+            return false;
+        };
+        let [state, slope] = &self.origin;
+        if !*displaced && (anchor.time == time || anchor.time.is_nan()) {
+            return false;
+        }
+        let route = |share: R, site: &mut Site<R, BlockOf<P>>| {
+            let toward =
+                |from: R, to: R| if share == R::ONE { to } else { from + share * (to - from) };
+            let from = if *displaced { &anchor.state[..] } else { &state[..] };
+            site.set(toward(anchor.time, time), |i| [toward(from[i], state[i]), slope[i]]);
+        };
+        with_equations(&self.problem.model.system, |it| scanner.first_jump(it, &route)).is_some()
+    }
+
+    /// Takes the sensitivities over each jump between the anchor and the current state, seen at `time`.
+    pub(in crate::solver) fn cross_switches(&mut self, time: R) -> Result<(), Cause> {
+        for _ in 0..self.problem.context.block_len() + MOST_CROSSINGS {
+            if !self.finds_jump_since_anchor(time) {
+                return Ok(());
+            }
+            self.saltate()?;
+        }
+        Err(Cause::Sliding)
+    }
+
+    /// Keeps the state at an event on this side of a jump of the model at the same place, so that the
+    /// event comes first. Returns whether the state was moved.
+    #[inline]
+    pub(in crate::solver) fn stay_before_jump(&mut self) -> bool {
+        if const { P::SENSITIVITIES == 0 } {
+            return false;
+        }
+        let (clock, mut time) = (self.time(), self.model_time());
+        let is_past = |it: &Switches<P>| (time - it.anchor.time) * it.travel >= R::ZERO;
+        let moves = self.switches.get().is_some_and(is_past) && self.finds_jump_since_anchor(time);
+        let Some(switches) = self.switches.get_mut() else { return false };
+        let ([state, slope], low) = (&mut self.origin, &mut switches.scanner.low);
+        if moves {
+            state[..low.state.len()].copy_from_slice(&low.state);
+            (time, switches.held) = (low.time, true);
+            self.jumps.hold([clock, time]);
+        }
+        low.set(time, |i| [state[i], slope[i]]);
+        (switches.anchor.time, switches.displaced) = (time, false);
+        switches.scanner.see();
+        self.read_arrival();
+        moves
+    }
+}
