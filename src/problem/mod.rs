@@ -37,14 +37,13 @@ pub use large::{
     LargeOde, LargeOdeProblem, LargeSemiExplicit, LargeSemiExplicitProblem, Sparsity,
 };
 pub use model::{Implicit, Ode, SemiExplicit};
-pub use sensitivity::{
-    IntoVaried, Parametric, ParametricImplicit, ParametricOde, ParametricSemiExplicit,
-    SensitivityProblem, Vary,
-};
 #[cfg(feature = "alloc")]
 pub use sensitivity::{
     LargeParametric, LargeParametricImplicit, LargeParametricOde, LargeParametricSemiExplicit,
     LargeSensitivityProblem,
+};
+pub use sensitivity::{
+    Parametric, ParametricImplicit, ParametricOde, ParametricSemiExplicit, SensitivityProblem, Vary,
 };
 pub use split::{SplitOde, SplitOdeProblem};
 pub use stats::Stats;

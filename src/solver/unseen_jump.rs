@@ -10,8 +10,8 @@ use crate::error::Cause;
 use crate::iteration::Iteration;
 use crate::linalg::size::Size;
 use crate::method::Method;
-use crate::problem::lost::displacement;
 use crate::problem::System;
+use crate::problem::lost::displacement;
 use crate::scalar::Real;
 
 /// The share of a step that is left out at each end, where a declared event may lie.

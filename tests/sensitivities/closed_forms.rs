@@ -90,7 +90,9 @@ pub fn hard_cases() -> Vec<(Law, [f64; 3])> {
     ];
     for declared in [false, true] {
         for values in [[1.0, 3.0, 0.0], [0.0, 0.25, -0.7]] {
-            cases.extend(Switch::SEEN.map(|by| (Law::Switch { by, declared }, values)));
+            // An event would stop the solver on 0/0.
+            let ways = Switch::SEEN.into_iter().filter(|&by| !(declared && by == Switch::Quotient));
+            cases.extend(ways.map(|by| (Law::Switch { by, declared }, values)));
         }
         cases.push((Law::Follower { declared }, [0.3, 2.0, 1.0]));
     }

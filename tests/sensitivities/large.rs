@@ -30,7 +30,7 @@ fn assert_matches_bateman(state: &[f64], sensitivities: &[&[f64]]) {
 
 macro_rules! check {
     ($builder:expr) => {{
-        let mut solver = $builder.sensitivities(all_parameters()).build()?;
+        let mut solver = $builder.large_sensitivities(all_parameters()).build()?;
         let (outcome, allocations) = count_allocations(|| solver.advance_to(3.0));
         assert_eq!((outcome, allocations), (Ok(Stop::Reached), 0));
         assert_matches_bateman(solver.state(), &solver.sensitivities());
@@ -62,7 +62,7 @@ fn a_sparse_dae() -> Result<(), Error> {
 fn a_lost_derivative_is_refused() {
     for state in [true, false] {
         let start = Solver::ode(Parametric::new(Law::Lost { state }, [2.0, 0.0]), 0.0, [1.0, 0.0]);
-        let error = start.sensitivities(VARIED.to_vec()).build().unwrap_err();
+        let error = start.large_sensitivities(VARIED).build().unwrap_err();
         assert_eq!(error.cause(), Cause::LostDerivative { equation: 0 });
     }
 }
@@ -72,7 +72,7 @@ fn a_const_size_with_any_count() -> Result<(), Error> {
     for count in [0, 3, 9] {
         let varied: Vec<_> = VARIED.into_iter().cycle().take(count).collect();
         let start = Solver::ode(Parametric::new(Law::Chain, [0.5, 1e4]), 0.0, [2.0, 0.0]);
-        let mut solver = start.sensitivities(varied).rtol(RTOL).atol([ATOL; 2]).build()?;
+        let mut solver = start.large_sensitivities(varied).rtol(RTOL).atol([ATOL; 2]).build()?;
         solver.advance_to(2.0)?;
         let found = solver.sensitivities();
         assert_eq!(found.len(), count);

@@ -15,8 +15,8 @@ use crate::linalg::size::{Allocator, Dynamic, Size};
 use crate::problem::system::{Form, Sealed, ShapeOf, System};
 use crate::scalar::{DualParts, Real, Scalar};
 
-/// The problem `P` with sensitivities, as [`Builder::sensitivities`](crate::Builder::sensitivities)
-/// poses it where their number or the size of `P` is chosen at run time. Needs the feature `alloc`.
+/// The problem `P` with sensitivities, where their number or the size of `P` is chosen at run time. See
+/// [`Builder::large_sensitivities`](crate::Builder::large_sensitivities). Needs the feature `alloc`.
 // Four directions to an evaluation fill a vector register.
 pub type LargeSensitivityProblem<P, R = f64> = Directional<P, Vec<Vary>, R, 4>;
 

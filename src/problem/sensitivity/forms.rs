@@ -9,32 +9,6 @@ use crate::problem::{
 };
 use crate::scalar::{Real, Scalar};
 
-/// What [`Builder::sensitivities`](crate::Builder::sensitivities) accepts for the problem `P`: an array
-/// of [`Vary`] or, with the feature `alloc`, a `Vec` or a slice.
-#[diagnostic::on_unimplemented(
-    message = "sensitivities of `{P}` cannot be taken to `{Self}`",
-    note = "give an array, a `Vec` or a slice of `Vary`, and ask for sensitivities once"
-)]
-pub trait IntoVaried<P: System> {
-    /// The problem that results.
-    type Problem: System<Real = P::Real>;
-
-    #[doc(hidden)]
-    fn pose(self, inner: P, allocator: &mut Allocator) -> Self::Problem;
-}
-
-#[diagnostic::do_not_recommend]
-impl<P: Differentiable<With<K>: System<Real = P::Real>>, const K: usize> IntoVaried<P>
-    for [Vary; K]
-{
-    type Problem = P::With<K>;
-
-    #[inline]
-    fn pose(self, inner: P, allocator: &mut Allocator) -> P::With<K> {
-        inner.with(self, allocator)
-    }
-}
-
 /// A problem whose parameters can carry derivatives.
 #[diagnostic::on_unimplemented(
     message = "sensitivities cannot be taken of `{Self}`",
@@ -150,31 +124,11 @@ impl<Model: Implicit<N, R>, const N: usize, R: Real> Differentiable
 
 #[cfg(feature = "alloc")]
 mod large {
-    use alloc::vec::Vec;
-
-    use super::{Allocator, Differentiable, IntoVaried, Real, Scalar, System, Vary};
+    use super::{Allocator, Differentiable, Real, Scalar, System, Vary};
     use crate::problem::{
         JacobianStorage, LargeImplicit, LargeImplicitProblem, LargeMassMatrixProblem, LargeOde,
         LargeOdeProblem, LargeSemiExplicit, LargeSemiExplicitProblem, LargeSensitivityProblem,
     };
-
-    macro_rules! lists {
-        ($($List:ty),*) => {$(
-            #[diagnostic::do_not_recommend]
-            impl<R: Real, P: Differentiable<Real = R>> IntoVaried<P> for $List
-            where
-                LargeSensitivityProblem<P, R>: System<Real = R>,
-            {
-                type Problem = LargeSensitivityProblem<P, R>;
-
-                fn pose(self, inner: P, allocator: &mut Allocator) -> Self::Problem {
-                    LargeSensitivityProblem::new(inner, self.to_vec(), allocator)
-                }
-            }
-        )*};
-    }
-
-    lists!(Vec<Vary>, &Vec<Vary>, &[Vary]);
 
     /// `$body` adds f to `$out`, which starts as zeros.
     macro_rules! differentiable {

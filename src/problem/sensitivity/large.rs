@@ -26,9 +26,8 @@ use crate::scalar::{Real, Scalar};
 /// }
 ///
 /// let model = LargeParametric::new(Decays, vec![0.5; 20]);
-/// let varied: Vec<_> = (0..20).map(Vary::Parameter).collect();
 /// let builder = Solver::large_ode(model, 0.0, vec![1.0; 20], Sparsity::traced());
-/// let mut solver = builder.sensitivities(varied).build()?;
+/// let mut solver = builder.large_sensitivities((0..20).map(Vary::Parameter)).build()?;
 /// solver.advance_to(2.0)?;
 /// assert!((solver.sensitivities()[7][7] + 2.0 * (-1.0_f64).exp()).abs() < 1e-6);
 /// # Ok::<(), collocate::Error>(())

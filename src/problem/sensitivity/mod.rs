@@ -23,7 +23,6 @@ mod start;
 
 #[cfg(feature = "alloc")]
 pub use directional::LargeSensitivityProblem;
-pub use forms::IntoVaried;
 pub use inline::SensitivityProblem;
 #[cfg(feature = "alloc")]
 pub use large::{

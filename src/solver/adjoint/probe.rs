@@ -107,7 +107,7 @@ impl<Model: Clone, R: Real> Probe<Model, R> {
     pub fn aim(&mut self, values: impl Iterator<Item = (Vary, [R; 2])>) {
         self.least_scale = R::ONE;
         for (k, (vary, [magnitude, scale])) in values.enumerate() {
-            let factor = scramble::<R>(k, 0) * (scramble::<R>(k, 1) - R::from_f32(1.5)).signum();
+            let factor = scramble::<R>(k, 1) * (scramble::<R>(k, 2) - R::from_f32(1.5)).signum();
             self.weights.get_mut(vary).into_iter().for_each(|weight| *weight = scale * factor);
             self.least_scale = self.least_scale.min(magnitude / scale);
         }

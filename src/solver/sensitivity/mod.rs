@@ -16,22 +16,25 @@ use crate::linalg::layout::Layout;
 use crate::linalg::size::{Allocator, Size};
 use crate::method::Method;
 use crate::problem::context::Context;
+use crate::problem::sensitivity::forms::Differentiable;
 use crate::problem::sensitivity::scale::Scale;
 use crate::problem::system::Shape;
 use crate::problem::tolerance::Tolerance;
-use crate::problem::{IntoVaried, SensitivityProblem, System};
+use crate::problem::{SensitivityProblem, System, Vary};
 use crate::scalar::Real;
 
 impl<R: Real, P: System<Real = R>, M, I, C, X> Builder<P, M, I, C, X> {
-    /// Also solves for the derivative of the state with respect to each [`Vary`](crate::Vary) of `varied`:
-    /// an array or, with the feature `alloc`, a `Vec` or a slice. See [`Parametric`](crate::Parametric)
-    /// for an example.
+    /// Also solves for the derivative of the state with respect to each of `varied`. See
+    /// [`Parametric`](crate::Parametric) for an example.
     ///
     /// It works with ODEs and index-1 DAEs. Each sensitivity is under error control, at ten times the
     /// tolerances of the state, with `atol` divided by a [scale](Self::sensitivity_scales) of what is varied.
     #[inline]
-    pub fn sensitivities<V: IntoVaried<P>>(self, varied: V) -> Builder<V::Problem, M, I, C, X> {
-        self.with_blocks(|inner, allocator| varied.pose(inner, allocator))
+    pub fn sensitivities<const K: usize>(self, varied: [Vary; K]) -> Builder<P::With<K>, M, I, C, X>
+    where
+        P: Differentiable<With<K>: System<Real = R>>,
+    {
+        self.with_blocks(|inner, allocator| inner.with(varied, allocator))
     }
 
     /// For each of the [`sensitivities`](Self::sensitivities), which must be asked for first, a change of
@@ -179,8 +182,29 @@ where
 mod large {
     use alloc::vec::Vec;
 
-    use super::{Error, ExtrasFor, Iteration, Method, Real, Solver, StepControl, System};
+    use super::{
+        Builder, Differentiable, Error, ExtrasFor, Iteration, Method, Real, Solver, StepControl,
+        System, Vary,
+    };
     use crate::problem::LargeSensitivityProblem;
+
+    impl<R: Real, P: System<Real = R>, M, I, C, X> Builder<P, M, I, C, X> {
+        /// As [`sensitivities`](Self::sensitivities), for a number of them that is chosen at run time. See
+        /// [`LargeParametric`](crate::LargeParametric) for an example. Needs the feature `alloc`.
+        pub fn large_sensitivities(
+            self,
+            varied: impl IntoIterator<Item = Vary>,
+        ) -> Builder<LargeSensitivityProblem<P, R>, M, I, C, X>
+        where
+            P: Differentiable,
+            LargeSensitivityProblem<P, R>: System<Real = R>,
+        {
+            let varied = varied.into_iter().collect();
+            self.with_blocks(|inner, allocator| {
+                LargeSensitivityProblem::new(inner, varied, allocator)
+            })
+        }
+    }
 
     impl<R, P, M, I, C, X> Solver<LargeSensitivityProblem<P, R>, M, I, C, X>
     where

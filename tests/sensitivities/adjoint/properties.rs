@@ -116,7 +116,7 @@ fn nonlinear(p: [f64; COUNT], level: f64, times: &[f64]) -> Result<(), Error> {
     let model = || Cascade { doses: vec![0.0, 1.0], level, crowded: true };
     macro_rules! check {
         ($($form:ident $arguments:tt),*) => {$(
-            let solver = cascade!(model(), p, $form $arguments).sensitivities(all_parameters()).build()?;
+            let solver = cascade!(model(), p, $form $arguments).large_sensitivities(all_parameters()).build()?;
             let mut adjoint = cascade!(model(), p, $form $arguments).build_adjoint(all_parameters(), loss.clone())?;
             assert_all(adjoint.evaluate(&p)?, by_sensitivities!(solver, loss, p, COUNT));
         )*};

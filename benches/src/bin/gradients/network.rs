@@ -42,7 +42,8 @@ impl Network {
             Reaction { from: [a, b], to: [c, d], order, lit: i32::from(j.is_multiple_of(5)) }
         };
         let reactions = (0..count).map(&mut reaction).collect();
-        let rates = (0..count).map(|_| 10_f64.powf(DECADES[0] + (DECADES[1] - DECADES[0]) * uniform(seed)));
+        let rates =
+            (0..count).map(|_| 10_f64.powf(DECADES[0] + (DECADES[1] - DECADES[0]) * uniform(seed)));
         let rates = rates.collect();
         Self { name, reactions, rates, start: (0..species).map(|_| 0.5 + uniform(seed)).collect() }
     }
@@ -54,7 +55,8 @@ impl Network {
     /// One measurement of every species at so many even times: the solution, with errors of up to 20%.
     pub fn data(&self, span: f64, count: u32) -> Result<Data, collocate::Error> {
         let times: Vec<f64> = (1..=count).map(|k| span * f64::from(k) / f64::from(count)).collect();
-        let mut solver = Solver::large_ode(self.model(), 0.0, &self.start, Sparsity::traced()).build()?;
+        let mut solver =
+            Solver::large_ode(self.model(), 0.0, &self.start, Sparsity::traced()).build()?;
         let (mut measured, seed) = (Vec::new(), &mut 0);
         for sample in solver.sample_at(span, times.iter().copied()) {
             measured.extend(sample?.1.iter().map(|x| x * (0.8 + 0.4 * uniform(seed))));
@@ -67,7 +69,8 @@ impl LargeParametricOde for Network {
     fn rhs<T: Scalar>(&self, t: T, x: &[T], p: impl Fn(usize) -> T, out: &mut [T]) {
         let light = 1.0 + 0.5 * t.sin();
         for (j, reaction) in self.reactions.iter().enumerate() {
-            let ([a, b], [c, d]) = (reaction.from.map(|i| i as usize), reaction.to.map(|i| i as usize));
+            let ([a, b], [c, d]) =
+                (reaction.from.map(|i| i as usize), reaction.to.map(|i| i as usize));
             let mut flow = if reaction.lit == 1 { p(j) * light } else { p(j) } * x[a];
             if reaction.order == 2 {
                 flow *= x[b];
@@ -92,7 +95,8 @@ impl Loss for Data {
     }
 
     fn term<T: Scalar>(&self, index: usize, x: &[T], _p: impl Fn(usize) -> T) -> T {
-        let errors = x.iter().zip(&self.measured[index * x.len()..]).map(|(&x, &measured)| x - measured);
+        let errors =
+            x.iter().zip(&self.measured[index * x.len()..]).map(|(&x, &measured)| x - measured);
         errors.map(|error| error * error).sum()
     }
 }
