@@ -41,7 +41,9 @@ where
     #[inline(never)]
     pub(super) fn check_unseen_jump(&mut self) -> Result<(), Cause> {
         let Some(&interval) = self.steps.interval() else { return Ok(()) };
-        let reached = interval.share_at(self.time()).min(R::ONE);
+        // A jump that the step was cut at has been followed.
+        let cut_at = self.switches.get().map_or(R::ONE, |switches| switches.cut_at);
+        let reached = interval.share_at(self.time()).min(cut_at);
         let (context, system) = (&self.problem.context, &self.problem.model.system);
         let (size, len, mut evaluations) = (context.size, context.block_len(), 0);
         let [mut state, mut before, mut after] =

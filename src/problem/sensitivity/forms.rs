@@ -124,7 +124,7 @@ impl<Model: Implicit<N, R>, const N: usize, R: Real> Differentiable
 
 #[cfg(feature = "alloc")]
 mod large {
-    use super::{Allocator, Differentiable, Real, Scalar, System, Vary};
+    use super::{Allocator, Differentiable, Real, Scalar, Vary};
     use crate::problem::{
         JacobianStorage, LargeImplicit, LargeImplicitProblem, LargeMassMatrixProblem, LargeOde,
         LargeOdeProblem, LargeSemiExplicit, LargeSemiExplicitProblem, LargeSensitivityProblem,

@@ -39,6 +39,8 @@ impl<R: Real, P: System<Real = R>> Problem<P> {
             self.shift(state, &slope[..len], -R::ONE);
         }
         self.make_consistent(time, state, slope)?;
+        // The restart is repeated with a wider pattern, and must be noted once.
+        self.model.pattern_holds()?;
         let at = Point { time, state: &state[..len], slope: &slope[..len] };
         self.model.system.note(Note::Restart { at, slope_before: before.map(|it| &it[..len]) });
         Ok(())

@@ -5,7 +5,7 @@ use alloc::vec::Vec;
 use crate::error::{Cause, Failure};
 use crate::linalg::dense::Dense;
 use crate::linalg::entry::Complex;
-use crate::linalg::layout::{Layout, Needs, Position};
+use crate::linalg::layout::{Layout, Position};
 use crate::linalg::presence::Presence;
 use crate::linalg::size::{Allocator, Dynamic, Size};
 use crate::linalg::sparse::memory::{extend, filled};
@@ -57,7 +57,9 @@ impl<R: Real> Systems<R> {
         let mirrored = || (0..len).flat_map(|j| context.layout.positions_in(j));
         let mut slots = filled(mirrored().count(), 0)?;
         let storage = if <D::Layout as Layout<R>>::Gaps::PRESENT {
-            let pattern = Pattern::new(len, mirrored().map(|at| (at.column, at.row)))?;
+            let mut positions = Vec::new();
+            extend(&mut positions, mirrored().map(|at| (at.column, at.row)))?;
+            let pattern = Pattern::new(len, positions.iter().copied())?;
             mirrored().for_each(|at| slots[at.slot] = pattern.slot(at.column, at.row).unwrap_or(0));
             let (mut mass, mut stored) = (Vec::new(), Ok(()));
             context.for_each_mass(|row, column, _| {
@@ -65,8 +67,7 @@ impl<R: Real> Systems<R> {
                     stored.and_then(|()| extend(&mut mass, (row < len).then_some((column, row))));
             });
             let mass = Pattern::new(len, mass.iter().copied())?;
-            let mut layout = Sparse::varying(pattern, mass, Policy::fixed(reserve))?;
-            layout.plan(Needs { one_real_matrix: false, pivots: true })?;
+            let layout = Sparse::varying(pattern, mass, Policy::fixed(reserve))?;
             let factors = stored.map(|()| layout.factors(allocator))?;
             Storage::Sparse(Factored(layout, factors))
         } else {

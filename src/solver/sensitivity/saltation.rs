@@ -187,12 +187,9 @@ where
         state.copy_from_slice(unknowns);
         state[..len].copy_from_slice(&scanner.high.state);
         slope.copy_from_slice(before);
-        self.problem.make_consistent_with_sensitivities(
-            time,
-            &mut state,
-            &mut slope,
-            Some(before),
-        )?;
+        self.problem.audited(|problem| {
+            problem.make_consistent_with_sensitivities(time, &mut state, &mut slope, Some(before))
+        })?;
         if const { FormOf::<R, P::Shape>::IS_ODE } {
             // This delay is 1 less the ratio of the switch's rates on its two sides.
             let turn =

@@ -45,6 +45,8 @@ pub struct Switches<P: System> {
     pub travel: P::Real,
     /// The share of the last step just before the switch that it was continued over, if it was.
     pub smooth_until: P::Real,
+    /// The share of the last step at which it was cut, or 1.
+    pub cut_at: P::Real,
     /// Whether the state lies on the dense output of a smooth step.
     pub on_step: bool,
     /// The slope at which the solution has arrived, if it is `known`, and the length of that step.
@@ -77,6 +79,7 @@ impl<R: Real, P: System<Real = R>> Switches<P> {
             suspect_until: R::NAN,
             travel: R::ONE,
             smooth_until: R::ONE,
+            cut_at: R::ONE,
             on_step: false,
             arrival: block.vector(R::ZERO, allocator),
             arrival_step: R::ZERO,
@@ -219,7 +222,7 @@ where
         if !switches.displaced {
             switches.anchor.time = interval.last;
         }
-        switches.on_step = !self.problem.context.fixed_steps();
+        (switches.on_step, switches.cut_at) = (!self.problem.context.fixed_steps(), R::ONE);
         let route =
             |share, site: &mut _| set_to_share::<R, P, _, _>(site, &self.steps, &interval, share);
         let scanner = &mut switches.scanner;
@@ -265,7 +268,7 @@ where
             return Ok(());
         };
         set_to_share::<R, P, _, _>(&mut switches.anchor, &self.steps, interval, before);
-        (switches.displaced, switches.on_step) = (true, false);
+        (switches.displaced, switches.on_step, switches.cut_at) = (true, false, before);
         switches.cuts =
             if before < R::from_f32(EARLY) { switches.cuts.saturating_add(1) } else { 0 };
         let along = Along { steps: &self.steps, last, from: R::ZERO, scale: R::ONE };
