@@ -132,7 +132,6 @@ where
         let [state, slope] = &self.origin;
         switches.scanner.low.set(time, |i| [state[i], R::ZERO]);
         switches.take_arrival(slope, &self.problem.context);
-        switches.known = false;
         // An entry of the schedule is the zero of t minus a constant.
         let mut rate = R::ONE;
         self.visit_condition_derivatives(None, &mut |i, [_, own]| {

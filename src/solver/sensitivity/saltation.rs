@@ -27,7 +27,7 @@ const RETURNING: f32 = 1e-3;
 /// The slope of the dense output may be off by so many tolerances per step.
 const SLOPE_ERROR: f32 = 10.0;
 
-type Visit<'a, R, D> = dyn FnMut(&Context<R, D>, &mut [R], usize, [R; 2]) + 'a;
+type Visit<'a, R, D> = dyn FnMut(&Context<R, D>, &mut [[R; 2]], usize, [R; 2]) + 'a;
 
 const UNSEEN: Cause = Cause::Unsuitable(
     "the sensitivities cannot follow the time of a jump in plain code, on `value()`, or without the \
@@ -79,12 +79,11 @@ where
         if !system.delays().iter().all(|delay| delay.is_finite()) {
             return Err(GRAZING);
         }
-        if let Some(Switches { scanner, known, .. }) = self.switches.get_mut() {
+        if let Some(Switches { scanner, .. }) = self.switches.get_mut() {
             let switch = Trigger::Switch(scanner.high.time, &scanner.high.state);
             let (trigger, delay) = (condition.unwrap_or(switch), system.delays().first().copied());
             let (at, delay) = (scanner.low.point(), delay.unwrap_or(R::ZERO));
             system.note(Note::Arrival { at, trigger, delay });
-            *known = false;
         }
         Ok(())
     }
@@ -216,12 +215,11 @@ where
         let Some((interval, switches)) = self.steps.interval().zip(self.switches.get_mut()) else {
             return;
         };
-        switches.known = core::mem::take(&mut switches.on_step) && self.stepper.matrix().is_some();
-        if switches.known {
+        if core::mem::take(&mut switches.on_step) && self.stepper.matrix().is_some() {
             let share = interval.share_at(self.clock.time());
-            switches.arrival_step = interval.size.abs();
+            switches.arrival_step = Some(interval.size.abs());
             self.visit_slopes(share, &mut |_, arrival, i, [slope, defect]| {
-                arrival.get_mut(i).into_iter().for_each(|arrival| *arrival = slope + defect);
+                arrival.get_mut(i).into_iter().for_each(|it| *it = [slope + defect, R::NAN]);
             });
         }
     }
@@ -261,12 +259,19 @@ impl<R: Real, P: System<Real = R>> Switches<P> {
     /// The dense output alone gives the arrival of an algebraic variable. So in a DAE the model's slope
     /// stands, unless it differs by more than the error of that.
     pub fn take_arrival(&mut self, of_model: &[R], context: &Context<R, P::Shape>) {
-        let low = &mut self.scanner.low;
-        for (i, slope) in low.slope.iter_mut().enumerate() {
-            let doubt = context.tolerance.allowed(i, low.state[i].abs()) * R::from_f32(SLOPE_ERROR);
-            let differs = (of_model[i] - self.arrival[i]).abs() * self.arrival_step > doubt;
-            let corrects = self.known && (FormOf::<R, P::Shape>::IS_ODE || differs);
-            *slope = if corrects { self.arrival[i] } else { of_model[i] };
+        let (low, step) = (&mut self.scanner.low, self.arrival_step.unwrap_or(R::NAN));
+        for (i, [arrival, first]) in self.arrival.iter_mut().enumerate() {
+            *first = if first.is_nan() { of_model[i] } else { *first };
+            let doubt = match FormOf::<R, P::Shape>::IS_ODE {
+                true => R::ZERO,
+                false => {
+                    context.tolerance.allowed(i, low.state[i].abs()) * R::from_f32(SLOPE_ERROR)
+                }
+            };
+            // An earlier event or jump at the same place may have changed the slope.
+            let (correction, change) = ((*arrival - *first).abs(), (of_model[i] - *first).abs());
+            let corrects = correction * step > doubt && correction > change;
+            low.slope[i] = if corrects { *arrival } else { of_model[i] };
         }
     }
 }

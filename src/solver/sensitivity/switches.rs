@@ -49,10 +49,10 @@ pub struct Switches<P: System> {
     pub cut_at: P::Real,
     /// Whether the state lies on the dense output of a smooth step.
     pub on_step: bool,
-    /// The slope at which the solution has arrived, if it is `known`, and the length of that step.
-    pub arrival: <BlockOf<P> as Size>::Vector<P::Real>,
-    pub arrival_step: P::Real,
-    pub known: bool,
+    /// Each slope at which the solution has arrived, and the model's own when that was first asked for.
+    pub arrival: <BlockOf<P> as Size>::Vector<[P::Real; 2]>,
+    /// The length of the step that they were read from, while they are valid.
+    pub arrival_step: Option<P::Real>,
     pub defects: Scratch<P::Real, P::Shape, [P::Real; 2]>,
 }
 
@@ -81,9 +81,8 @@ impl<R: Real, P: System<Real = R>> Switches<P> {
             smooth_until: R::ONE,
             cut_at: R::ONE,
             on_step: false,
-            arrival: block.vector(R::ZERO, allocator),
-            arrival_step: R::ZERO,
-            known: false,
+            arrival: block.vector([R::ZERO; 2], allocator),
+            arrival_step: None,
             defects: system.size().scratch([R::ZERO; 2], allocator),
         }
     }
@@ -100,7 +99,7 @@ impl<R: Real, P: System<Real = R>> Switches<P> {
         self.scanner.see();
         if anew {
             self.suspect_until = R::NAN;
-            (self.held, self.cuts, self.known, self.travel) = (false, 0, false, R::ONE);
+            (self.held, self.cuts, self.arrival_step, self.travel) = (false, 0, None, R::ONE);
         }
     }
 }
@@ -196,7 +195,7 @@ where
         let (time, way) = (self.time(), self.horizon(target) - self.time());
         let length = self.steps.interval().map_or(way, |last| last.size).abs();
         let Some(switches) = self.switches.get_mut() else { return Ok(()) };
-        (switches.travel, switches.known) = (time.abs().max(length) * way.signum(), false);
+        switches.travel = time.abs().max(length) * way.signum();
         let seen = switches.anchor.time;
         if core::mem::take(&mut switches.held) {
             self.jumps.hold([R::NAN; 2]);
@@ -217,6 +216,7 @@ where
         else {
             return Ok(());
         };
+        switches.arrival_step = None;
         let ahead = (switches.suspect_until - interval.start) * interval.size > R::ZERO;
         let (model, suspect) = (&self.problem.model, ahead && !switches.displaced);
         if !switches.displaced {
