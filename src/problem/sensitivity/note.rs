@@ -4,7 +4,6 @@ use crate::problem::evaluator::Point;
 
 /// Each point has the model's own state alone.
 #[derive(Clone, Copy)]
-#[cfg_attr(not(feature = "std"), expect(dead_code, reason = "only the adjoint reads them"))]
 pub enum Note<'a, R> {
     /// A step was taken.
     Step,
@@ -19,7 +18,6 @@ pub enum Note<'a, R> {
 
 /// The function whose zero sets the time of an [`Note::Arrival`].
 #[derive(Clone, Copy)]
-#[cfg_attr(not(feature = "std"), expect(dead_code, reason = "only the adjoint reads them"))]
 pub enum Trigger<'a, R> {
     /// The event condition with this index, which changes at this rate.
     Condition(usize, R),
