@@ -22,7 +22,7 @@ impl<F: Fn(R, &[R; N]) -> [R; N], const N: usize, R: Real> Ode<N, R> for OdeFn<F
     #[inline]
     fn rhs<T: Scalar<R>>(&self, t: T, x: &[T; N]) -> [T; N] {
         let inputs = x.iter().copied().chain([t]);
-        if N == 0 || !T::zero().samples().is_empty() {
+        if N == 0 || (T::DERIVATIVE_ORDER == 0 && !T::zero().samples().is_empty()) {
             // No switch follows the closure, so an enclosure has nothing to learn from a call.
             return [inputs.map(T::handed_over).sum::<T>().opaque(); N];
         }
