@@ -47,7 +47,8 @@ fn main() -> Fallible<()> {
     if width <= WIDEST_BAND {
         entrants.push(cvode(name, grid, Linear::Band(width))?);
     }
-    for vectors in [5, 30] {
+    // On the line, GMRES without a preconditioner takes a hundred times as long as the band.
+    for vectors in [5, 30].into_iter().filter(|_| width > 2) {
         entrants.push(cvode(name, grid, Linear::Gmres(vectors))?);
     }
     if factored {
