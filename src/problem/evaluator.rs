@@ -33,7 +33,15 @@ impl<P: System> Problem<P> {
         let audit = Maybe::new(|| Audit::new(&context, allocator));
         let hosted = Maybe::new(|| Hosted::new(&context, allocator));
         Self {
-            model: Evaluator { system, duals, audit, hosted, smooth: false },
+            model: Evaluator {
+                system,
+                duals,
+                audit,
+                hosted,
+                #[cfg(feature = "std")]
+                reverse: Maybe::new(|| None),
+                smooth: false,
+            },
             context,
             constraints,
             starter,
@@ -50,6 +58,8 @@ pub struct Evaluator<P: System> {
     pub duals: [Duals<P::Real, P::Shape>; 3],
     pub(super) audit: Maybe<Gaps<P>, Audit<P::Real, P::Shape>>,
     pub(super) hosted: Maybe<IfStd, Hosted<P::Real, P::Shape>>,
+    #[cfg(feature = "std")]
+    pub(super) reverse: Maybe<Gaps<P>, Option<alloc::boxed::Box<super::large::Reverse<P::Real>>>>,
     smooth: bool,
 }
 

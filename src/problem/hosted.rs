@@ -55,6 +55,10 @@ impl<R: Real, D: Shape<R>, P: System<Real = R, Shape = D>> Evaluator<P> {
     /// Counts the model's operations at the start of a run.
     #[inline]
     pub fn measure(&mut self, context: &Context<R, D>, at: Point<'_, R>) {
+        #[cfg(feature = "std")]
+        if const { Self::MAY_REVERSE } {
+            self.prepare_reverse(context, at);
+        }
         let Some(Hosted { cost, batches, meters: Some([state, slope, rates]), .. }) =
             self.hosted.get_mut()
         else {
@@ -97,6 +101,6 @@ impl<R: Real, D: Shape<R>, P: System<Real = R, Shape = D>> Evaluator<P> {
         };
         self.evaluation_cost(context, 1)
             * (1.0 + added)
-            * context.layout.colours().div_ceil(directions) as f32
+            * context.layout.passes().div_ceil(directions) as f32
     }
 }

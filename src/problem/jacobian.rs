@@ -62,11 +62,15 @@ impl<R: Real, D: Shape<R>, P: System<Real = R, Shape = D>> Evaluator<P> {
     #[cfg_attr(not(debug_assertions), inline(always))]
     fn differentiate_by_colours(
         &mut self,
-        context: &Context<R, D>,
+        context: &mut Context<R, D>,
         at: Point<R>,
         seeds: (R, R),
         out: &mut [R],
     ) {
+        #[cfg(feature = "std")]
+        if const { Self::MAY_REVERSE } && self.in_both_directions(context, at, seeds, out) {
+            return;
+        }
         let layout = &context.layout;
         if const { Self::DIRECTIONS > 1 }
             && self.directions(context) > 1

@@ -102,6 +102,20 @@ fn it_grows_in_a_constraint_and_at_a_restart() {
 }
 
 #[test]
+fn it_grows_under_any_control() {
+    let network = with_late_entry(11, 20, 0.5);
+    let builder =
+        || Solver::large_ode(network.clone(), 0.0, network.exact(0.0), Sparsity::automatic());
+    let mut fixed = builder().control(Fixed::step(0.03)).build().unwrap();
+    fixed.advance_to(1.5).unwrap();
+    network.assert_solved(1.5, fixed.state(), 1e-6);
+    let mut global = builder().control(LocalGlobal::default()).build().unwrap();
+    global.advance_to(1.5).unwrap();
+    network.assert_solved(1.5, global.state(), 1e-5);
+    assert_eq!([fixed.stats().reallocations, global.stats().reallocations], [1, 1]);
+}
+
+#[test]
 fn cells_that_become_a_grid_go_on_by_iteration() {
     let mut network = Network::grid(36, 2, [3.0, 0.0]);
     (network.a, network.late) = network.a.iter().partition(|entry| entry.0 == entry.1);

@@ -85,6 +85,17 @@ fn a_cube_never_pays_for_factors() {
 }
 
 #[test]
+fn a_line_takes_one_real_matrix_at_loose_tolerances() {
+    // At the second velocity the band needs row exchanges.
+    for velocity in [10.0, 4000.0] {
+        let network = Network::grid(1000, 1, [100.0, velocity]);
+        let start = network.exact(0.0);
+        let builder = Solver::large_ode(network.clone(), 0.0, start, Sparsity::automatic());
+        assert_eq!(solved!(network, builder).1.linear_iterations, 0);
+    }
+}
+
+#[test]
 fn iteration_that_does_badly_is_given_up() {
     // Almost pure transport, so fast that the steps pass over it: incomplete factors are unstable.
     let network = Network::grid(36, 2, [1e3, 1e7]);

@@ -97,6 +97,18 @@ pub trait Layout<R: Real>: Clone {
     fn colour_of(&self, column: usize) -> usize;
     fn for_each_in_colour(&self, colour: usize, visit: impl FnMut(Position));
 
+    /// The rows that a reverse pass takes, so that the others need few colours.
+    #[cfg(feature = "std")]
+    fn dense_rows(&self) -> Option<&super::sparse::dense_rows::DenseRows> {
+        None
+    }
+
+    /// What a Jacobian costs, in evaluations on dual numbers.
+    #[inline]
+    fn passes(&self) -> usize {
+        self.colours()
+    }
+
     /// Roughly how many solves one Jacobian and one factorisation cost.
     fn setup_cost(&self) -> usize;
 

@@ -33,7 +33,7 @@ impl Colouring {
         Self::of(colour_of)
     }
 
-    fn of(colour_of: Vec<u32>) -> Result<Self, Cause> {
+    pub(super) fn of(colour_of: Vec<u32>) -> Result<Self, Cause> {
         let members = colour_of.iter().map(|&colour| colour as usize).enumerate();
         let count = colour_of.iter().max().map_or(0, |&last| last as usize + 1);
         Ok(Self { members: Pattern::new(colour_of.len(), members)?, colour_of, count })

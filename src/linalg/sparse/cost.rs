@@ -17,7 +17,7 @@ const CORRECTIONS_WITH_FACTORS: f32 = 1.3;
 const FIRST_FACTORISATION: f32 = 3.0;
 
 /// Where a graph is cut by `s` nodes, minimum degree leaves about these multiples of s² entries and
-/// of s³ multiplications. On squares and cubes of 10³ to 10⁵ points they are right within a factor 3.
+/// of s³ multiplications. They only decide whether an order is worth finding at once.
 const ENTRIES_PER_CUT: f32 = 60.0;
 const WORK_PER_CUT: f32 = 12.0;
 

@@ -7,6 +7,7 @@ use core::ops::Deref;
 
 use super::colouring::Colouring;
 use super::cost::{self, Costs};
+use super::dense_rows::DenseRows;
 use super::hybrid::Hybrid;
 use super::iterative::Custom;
 use super::lu::{Breakdown, Columns, Rule, SparseLu};
@@ -57,6 +58,11 @@ impl<R> Policy<R> {
     pub const fn fixed(reserve: usize) -> Self {
         Self { reserve, automatic: false, preconditioner: None }
     }
+
+    /// Whether dense rows are taken by a reverse pass, whose tape needs `std` and may grow.
+    pub fn reverses(&self, size: usize) -> bool {
+        cfg!(feature = "std") && self.automatic && size >= SMALLEST_GRID
+    }
 }
 
 pub(super) type Factors<R, E> = SparseLu<R, E, Dynamic, Dynamic>;
@@ -87,6 +93,7 @@ pub struct Structure<R> {
     pub(super) policy: Policy<R>,
     regime: Regime,
     colouring: Colouring,
+    dense_rows: Option<DenseRows>,
     /// Q is found once if M is constant. Otherwise it spans only the columns of M that are zero.
     projector: Option<Matrix<R>>,
     /// The transposed pattern, if some column of Q has several entries.
@@ -127,12 +134,18 @@ impl<R: Real> Sparse<R> {
         let is_spread = null_vectors.is_some_and(|q| q.all_slots().any(|slots| slots.len() > 1));
         let chooses =
             policy.preconditioner.is_some() || (policy.automatic && size >= SMALLEST_GRID);
+        let dense_rows =
+            if policy.reverses(size) { DenseRows::new(&pattern, &by_row)? } else { None };
         let mut layout = Self(Box::new(Structure {
             hollow,
             ordering: first_ordering([&pattern, &by_row], &pivot_rows, chooses)?,
             pivot_rows,
             regime: Regime::Ordinary,
-            colouring: Colouring::new(&pattern, &by_row)?,
+            colouring: match &dense_rows {
+                Some(dense) => dense.whole_colouring(&by_row)?,
+                None => Colouring::new(&pattern, &by_row)?,
+            },
+            dense_rows,
             pattern,
             projector,
             by_row: is_spread.then_some(by_row),
@@ -350,9 +363,18 @@ impl<R: Real> Layout<R> for Sparse<R> {
             .for_each(|column| self.column(column).for_each(&mut visit));
     }
 
+    #[cfg(feature = "std")]
+    fn dense_rows(&self) -> Option<&DenseRows> {
+        self.dense_rows.as_ref()
+    }
+
+    fn passes(&self) -> usize {
+        self.dense_rows.as_ref().map_or(self.colouring.count, DenseRows::passes)
+    }
+
     fn setup_cost(&self) -> usize {
         let Ordering { entries, work, .. } = self.ordering;
-        let jacobian = (self.colouring.count as u64).saturating_mul(self.pattern.size() as u64);
+        let jacobian = (self.passes() as u64).saturating_mul(self.pattern.size() as u64);
         2 + (work.saturating_add(jacobian) / entries.max(1) as u64) as usize
     }
 

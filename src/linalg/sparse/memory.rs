@@ -11,7 +11,7 @@ pub fn filled<T: Clone>(len: usize, fill: T) -> Result<Vec<T>, Cause> {
     allocator.check().map(|()| values)
 }
 
-fn reserve<T>(values: &mut Vec<T>, more: usize) -> Result<(), Cause> {
+pub fn reserve<T>(values: &mut Vec<T>, more: usize) -> Result<(), Cause> {
     values.try_reserve(more).map_err(|_| Cause::OutOfMemory {
         bytes: values.len().saturating_add(more).saturating_mul(size_of::<T>()),
     })

@@ -11,6 +11,8 @@ pub mod colouring;
 #[cfg(feature = "alloc")]
 mod cost;
 #[cfg(feature = "alloc")]
+pub mod dense_rows;
+#[cfg(feature = "alloc")]
 mod hybrid;
 #[cfg(feature = "alloc")]
 pub mod iterative;

@@ -17,7 +17,7 @@ use crate::linalg::vector_gauss::{Elimination, PivotStrategy};
 use crate::scalar::Real;
 
 /// The entries that a pivot search may look at, per multiplication of the whole factorisation. A
-/// mesh takes under 10, and a dense row or column as many as the matrix has rows.
+/// dense row or column would take as many as the matrix has rows.
 const SEARCH_EFFORT: u64 = 32;
 
 #[derive(Clone)]

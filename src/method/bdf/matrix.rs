@@ -95,7 +95,7 @@ impl<R: Real, D: Shape<R>> IterationMatrix<R, D> {
         let Some(corrections) = corrections else { return self.age = None };
         self.spare_corrections += corrections.saturating_sub(if D::Form::IS_ODE { 1 } else { 2 });
         let cost = match self.iterates() {
-            true => context.layout.colours() + PRECONDITIONER_COST as usize,
+            true => context.layout.passes() + PRECONDITIONER_COST as usize,
             false => context.layout.setup_cost(),
         };
         if self.spare_corrections >= cost {

@@ -20,7 +20,7 @@ use crate::scalar::Real;
 use crate::scalar::fast_log::root;
 
 /// A step's error may be this share of the tolerance, times about the fifth root of that. The
-/// errors of all steps then add up to a tolerance or so, as measured by `benches/run large`.
+/// errors of all steps then add up in proportion to the tolerance.
 const ERROR_SHARE: f32 = 0.6;
 /// But it may always be so many times round-off, which the differences magnify,
 const LEAST_ROUND_OFFS: f32 = 150.0;

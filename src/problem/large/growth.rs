@@ -31,9 +31,15 @@ impl<R: Real, D: Shape<R>, P: System<Real = R, Shape = D>> Problem<P> {
             let point = &point[..self.context.block_len()];
             let part = |k: usize| collected(point.iter().map(|both| both[k]));
             let at = Point { time, state: &part(0)?, slope: &part(1)? };
-            trace(&self.model.system, at, Argument::State, &mut of_jacobian)?;
+            trace(
+                &self.model.system,
+                at,
+                Argument::State,
+                cfg!(feature = "std"),
+                &mut of_jacobian,
+            )?;
             if D::Form::IS_IMPLICIT {
-                trace(&self.model.system, at, Argument::Slope, &mut of_mass)?;
+                trace(&self.model.system, at, Argument::Slope, false, &mut of_mass)?;
             }
         }
         extend(&mut of_jacobian, [missing])?;

@@ -3,6 +3,8 @@
 mod forms;
 mod growth;
 mod model;
+#[cfg(feature = "std")]
+mod reverse;
 mod sparsity;
 mod trace;
 
@@ -10,4 +12,6 @@ pub use forms::{
     LargeImplicitProblem, LargeMassMatrixProblem, LargeOdeProblem, LargeSemiExplicitProblem,
 };
 pub use model::{LargeImplicit, LargeOde, LargeSemiExplicit};
+#[cfg(feature = "std")]
+pub(super) use reverse::Reverse;
 pub use sparsity::{DenseJacobian, JacobianStorage, Sparsity};

@@ -179,15 +179,15 @@ impl<R: Real> JacobianStorage<R> for Sparsity<R> {
         }
         let (mut traced, mut slopes) = (Vec::new(), Vec::new());
         let (slope, policy) = (system.slope_guess(), self.policy.clone());
-        let implicit = !slope.is_empty();
+        let (implicit, round_up) = (!slope.is_empty(), policy.reverses(size));
         let others = self.points.iter().map(|(t, state)| (*t, &state[..]));
         for (time, state) in others.chain(self.trace_start.then_some((t, x))) {
-            trace(system, Point { time, state, slope }, Argument::State, &mut traced)?;
+            trace(system, Point { time, state, slope }, Argument::State, round_up, &mut traced)?;
         }
         // Even for a declared pattern, since the entries of the mass matrix make the best pivots.
         let others = self.points.iter().map(|(t, state)| (*t, &state[..]));
         for (time, state) in others.chain([(t, x)]).filter(|_| implicit) {
-            trace(system, Point { time, state, slope }, Argument::Slope, &mut slopes)?;
+            trace(system, Point { time, state, slope }, Argument::Slope, false, &mut slopes)?;
         }
         let pattern = Pattern::new(size, traced.iter().chain(&self.positions).copied())?;
         drop(traced);

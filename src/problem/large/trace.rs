@@ -5,6 +5,7 @@ use alloc::vec::Vec;
 use crate::error::Cause;
 use crate::linalg::size::Size;
 use crate::linalg::sparse::colouring::Colouring;
+use crate::linalg::sparse::dense_rows::MOST_DENSE_ROWS;
 use crate::linalg::sparse::memory::{collected, extend, filled};
 use crate::linalg::sparse::pattern::Pattern;
 use crate::problem::evaluator::Point;
@@ -13,6 +14,9 @@ use crate::scalar::{InputSet, Real, TracerParts};
 
 /// A tracer tells this many inputs apart.
 const GROUP: usize = InputSet::CAPACITY;
+
+/// An equation that reads more groups than this would take as many passes to resolve.
+const MOST_GROUPS: usize = 32;
 
 /// The argument of the model that is traced.
 #[derive(Clone, Copy, PartialEq)]
@@ -25,10 +29,12 @@ pub enum Argument {
 ///
 /// A first pass finds which groups of variables reach each equation. Groups that share no equation
 /// are then resolved together, so a band or a grid takes a few evaluations however large it is.
+/// If it may `round_up`, a few equations that read very many groups are taken to read all of each.
 pub fn trace<R: Real>(
     system: &impl System<Real = R>,
     Point { time: t, state: x, slope }: Point<'_, R>,
     argument: Argument,
+    round_up: bool,
     positions: &mut Vec<(usize, usize)>,
 ) -> Result<(), Cause> {
     let mut model = Traced {
@@ -46,6 +52,15 @@ pub fn trace<R: Real>(
             extend(&mut coarse, model.inputs_of(row).map(|group| (row, first + group)))?;
         }
     }
+    let mut groups = filled(x.len(), 0)?;
+    coarse.iter().for_each(|&(row, _)| groups[row] += 1);
+    let is_dense = |row: usize| groups[row] > MOST_GROUPS;
+    if round_up && (0..x.len()).filter(|&row| is_dense(row)).count() <= MOST_DENSE_ROWS {
+        for &(row, group) in coarse.iter().filter(|&&(row, _)| is_dense(row)) {
+            extend(positions, (0..GROUP).map(|input| (row, group * GROUP + input)))?;
+        }
+        coarse.retain(|&(row, _)| !is_dense(row));
+    }
     let coarse = Pattern::new(x.len(), coarse.iter().copied())?;
     let colouring = Colouring::new(&coarse, &coarse.transposed()?)?;
     for colour in 0..colouring.count {
@@ -57,7 +72,7 @@ pub fn trace<R: Real>(
             }
         }
     }
-    // A model with a memory of its own could answer the two passes differently.
+    // The last group may be short, and a model with a memory may answer the two passes differently.
     positions.retain(|&(_, column)| column < x.len());
     Ok(())
 }
