@@ -59,7 +59,7 @@ pub struct Evaluator<P: System> {
     pub(super) audit: Maybe<Gaps<P>, Audit<P::Real, P::Shape>>,
     pub(super) hosted: Maybe<IfStd, Hosted<P::Real, P::Shape>>,
     #[cfg(feature = "std")]
-    pub(super) reverse: Maybe<Gaps<P>, Option<alloc::boxed::Box<super::large::Reverse<P::Real>>>>,
+    pub(super) reverse: Maybe<Gaps<P>, super::large::ReverseSlot<P::Real>>,
     smooth: bool,
 }
 

@@ -13,5 +13,5 @@ pub use forms::{
 };
 pub use model::{LargeImplicit, LargeOde, LargeSemiExplicit};
 #[cfg(feature = "std")]
-pub(super) use reverse::Reverse;
+pub(super) use reverse::ReverseSlot;
 pub use sparsity::{DenseJacobian, JacobianStorage, Sparsity};

@@ -18,6 +18,9 @@ use crate::scalar::tape::{LANES, Row, Tape};
 /// entry of the Jacobian.
 const ROWS_PER_ENTRY: usize = 4;
 
+/// Empty until a pattern has dense rows.
+pub type ReverseSlot<R> = Option<Box<Reverse<R>>>;
+
 #[derive(Clone)]
 pub struct Reverse<R: Real> {
     tape: Tape<R>,
@@ -57,10 +60,10 @@ impl<R: Real, D: Shape<R>, P: System<Real = R, Shape = D>> Evaluator<P> {
     /// Records the model once, if it has dense rows, so that steps find the memory taken.
     pub(in crate::problem) fn prepare_reverse(&mut self, context: &Context<R, D>, at: Point<R>) {
         if context.layout.dense_rows().is_some()
-            && let Some(reverse @ None) = self.reverse.get_mut()
+            && let Some(slot @ None) = self.reverse.get_mut()
+            && let Ok(reverse) = Reverse::new(context)
         {
-            *reverse = Reverse::new(context).ok();
-            reverse.take_if(|reverse| !reverse.record(&self.system, at));
+            slot.insert(reverse).record(&self.system, at);
         }
     }
 
