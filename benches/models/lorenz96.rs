@@ -16,7 +16,9 @@ impl Ode<SITES> for Lorenz96 {
         for i in [0, 1, SITES - 1] {
             rates[i] = rate([SITES - 2, SITES - 1, 0, 1].map(|offset| (i + offset) % SITES));
         }
-        for (i, slot) in rates[2..SITES - 1].iter_mut().enumerate() { *slot = rate([i, i + 1, i + 2, i + 3]); }
+        for (i, slot) in rates[2..SITES - 1].iter_mut().enumerate() {
+            *slot = rate([i, i + 1, i + 2, i + 3]);
+        }
         rates
     }
 }

@@ -4,7 +4,14 @@ use std::error::Error;
 
 use plotters::prelude::*;
 
-const COLOURS: [RGBColor; 3] = [RGBColor(0, 114, 178), RGBColor(213, 94, 0), RGBColor(0, 158, 115)];
+const COLOURS: [RGBColor; 6] = [
+    RGBColor(0, 114, 178),
+    RGBColor(213, 94, 0),
+    RGBColor(0, 158, 115),
+    RGBColor(204, 121, 167),
+    RGBColor(230, 159, 0),
+    RGBColor(86, 180, 233),
+];
 
 /// A name for the legend, a line, and dots of the same colour.
 pub type Curve<'a> = (&'a str, Vec<(f64, f64)>, Vec<(f64, f64)>);

@@ -21,7 +21,8 @@ pub type Gradient<R, const K: usize> = <R as Real>::Branchless<R, K>;
 impl<R: Real, D: Shape<R>, P: System<Real = R, Shape = D>> Evaluator<P> {
     /// The directions of a pass, unless it turns out that there are few colours.
     const DIRECTIONS: usize = match D::Size::FIXED {
-        _ if !OPTIMISED || P::SENSITIVITIES > 0 || size_of::<R>() > 8 => 1,
+        _ if !OPTIMISED || size_of::<R>() > 8 => 1,
+        Some(_) if P::SENSITIVITIES > 0 => 1,
         Some(..=FEW_COLOURS) => 1,
         Some(..=DIRECTIONS) | None => DIRECTIONS,
         Some(_) => 2 * DIRECTIONS,
@@ -130,6 +131,7 @@ fn in_passes<R: Real, P: System<Real = R>, const K: usize>(
     let mut slope = const { <P::Shape as Shape<R>>::Form::IS_IMPLICIT }
         .then(|| context.size.temporary(slope, zero));
     let slope = slope.as_deref_mut().unwrap_or(&mut []);
+    let state = &mut state[..context.block_len()];
     for first in (0..layout.colours()).step_by(K) {
         let seeded = |i: usize, value: R, seed: R| {
             let direction = layout.colour_of(i).wrapping_sub(first);
@@ -140,7 +142,7 @@ fn in_passes<R: Real, P: System<Real = R>, const K: usize>(
         };
         state.iter_mut().enumerate().for_each(|(i, x)| *x = seeded(i, at.state[i], seeds.0));
         slope.iter_mut().enumerate().for_each(|(i, x)| *x = seeded(i, at.slope[i], seeds.1));
-        system.rhs(at.time.into(), &state, slope, &mut rates);
+        system.rhs(at.time.into(), state, slope, &mut rates);
         for k in 0..K.min(layout.colours() - first) {
             layout.for_each_in_colour(first + k, |to| out[to.slot] = rates[to.row].tangent(k));
         }

@@ -39,6 +39,17 @@ impl<R: Real, S: Step<R>, C: Capacity> Along<'_, R, S, C> {
     fn locate(&self, share: R) -> (&S, R) {
         self.steps.locate(self.last, self.chain_share(share))
     }
+
+    /// Component `i` at several shares.
+    #[cfg(feature = "std")]
+    #[inline]
+    pub fn values<const K: usize>(&self, shares: [R; K], i: usize) -> [R; K] {
+        let slot = &self.steps.slots()[usize::from(self.last)];
+        if slot.after.is_some() || slot.until != R::ONE {
+            return shares.map(|share| self.value(share, i));
+        }
+        slot.step.values(shares.map(|share| self.chain_share(share)), i)
+    }
 }
 
 impl<R: Real, S: Step<R>, C: Capacity> Path<R> for Along<'_, R, S, C> {
@@ -55,13 +66,7 @@ impl<R: Real, S: Step<R>, C: Capacity> Path<R> for Along<'_, R, S, C> {
 
     #[cfg(feature = "std")]
     fn span(&self, piece: [R; 2], i: usize) -> Span<R> {
-        let slot = &self.steps.slots()[usize::from(self.last)];
-        if slot.after.is_some() || slot.until != R::ONE {
-            return sampled_span(|share| self.value(share, i), piece);
-        }
-        Span::through(
-            slot.step.values(sample_shares(piece).map(|share| self.chain_share(share)), i),
-        )
+        Span::through(self.values(sample_shares(piece), i))
     }
 }
 

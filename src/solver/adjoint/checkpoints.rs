@@ -194,7 +194,7 @@ where
         };
         let slopes = if FormOf::<R, P::Shape>::IS_IMPLICIT { len } else { 0 };
         let rows = (0..2 * len + slopes).map(|i| match i.checked_sub(2 * len) {
-            None => shares.map(|share| along.value(share, i)),
+            None => along.values(shares, i),
             Some(i) => shares.map(|share| along.slope(share, i)),
         });
         let (start, size) = (interval.start, interval.size * reached);

@@ -14,6 +14,7 @@ use crate::method::Method;
 use crate::problem::sensitivity::scale::Scale;
 use crate::problem::{Stats, System, Vary};
 use crate::scalar::Real;
+use crate::scalar::tape::LANES;
 use crate::solver::events::Detect;
 use crate::solver::{ExtrasFor, Solver, error_at};
 
@@ -92,8 +93,14 @@ where
         } else {
             Backward::new(&solver.problem)
         };
-        let backward = suitable.map_err(|cause| solver.error(cause))?;
+        let mut backward = suitable.map_err(|cause| solver.error(cause))?;
         state.truncate(solver.state().len());
+        // A first recording takes the memory for all, which is no part of the bound.
+        let (system, start) = (&solver.problem.model.system, solver.origin.each_ref());
+        let input = |i: usize| [start[i / state.len()][i % state.len()]; LANES];
+        let recorded =
+            backward.collocation.record((system, &point.weights.parameters), [time; LANES], &input);
+        recorded.map_err(|cause| solver.error(cause))?;
         let (shown, model) = (alloc::vec![None; varied.len()], solver.model().clone());
         Ok(Self { solver, backward, loss, varied, shown, time, state, model, point })
     }

@@ -9,6 +9,8 @@ use crate::scalar::lanes::dispatch::widest;
 use crate::scalar::tape::{LANES, Row, Tape, values};
 use crate::scalar::taped::{Taped, TapedParts};
 
+type Function<'a, T> = dyn Fn(T, &[T], &mut [T]) + 'a;
+
 /// The arguments of a function.
 #[derive(Clone, Copy)]
 pub struct Arguments<'a, R> {
@@ -52,7 +54,7 @@ impl<R: Real> Pullback<R> {
         &mut self,
         Arguments { times, timed, len, input }: Arguments<'_, R>,
         results: usize,
-        function: &dyn Fn(R::Taped, &[R::Taped], &mut [R::Taped]),
+        function: &Function<'_, R::Taped>,
     ) -> Result<(), Cause> {
         let mut pending = u8::MAX;
         self.used = 0;

@@ -73,7 +73,7 @@ fn cost(problems: &[(&Network, &Data)]) -> Fallible<f64> {
             let steps =
                 [plain(network, data, rtol)?.1.steps, gradient(network, data, rtol)?.1.steps];
             let (mut alone, mut both) = (f64::INFINITY, f64::INFINITY);
-            for _ in 0..3 + 2000 / network.rates.len() {
+            for _ in 0..1 + 2500 / network.rates.len() {
                 alone = alone
                     .min(clock::seconds(|| _ = std::hint::black_box(plain(network, data, rtol))));
                 both = both.min(clock::seconds(|| drop(gradient(network, data, rtol))));
@@ -95,27 +95,29 @@ fn cost(problems: &[(&Network, &Data)]) -> Fallible<f64> {
 
 /// The least speed-up over the best of CVODES' variants.
 fn race_cvodes(problems: &[(&'static Network, &'static Data)]) -> Fallible<f64> {
-    let (cvodes, mut cases, mut entrants) = (Cvodes::install()?, Vec::new(), Vec::new());
+    let (cvodes, mut cases, mut curves) = (Cvodes::install()?, Vec::new(), Vec::new());
     for &(network, data) in problems {
         let tight = Tolerance { rtol: 1e-11, atol: atol(1e-11) };
         let reference = cvodes.entrant(network, data, [true; 2]).end_state(tight)?;
         let scale = reference.iter().fold(0.0, |most: f64, slope| most.max(slope.abs()));
         let sweep =
-            Sweep { fewest_digits: 2, most_digits: 10, points_per_decade: 2, time_limit: 1.0 };
+            Sweep { fewest_digits: 2, most_digits: 9, points_per_decade: 2, time_limit: 5.0 };
         let (measure, targets) = (Measure::Absolute { scale }, vec![1e-4, 1e-7]);
-        cases.push(Case { name: network.name, reference, atol, measure, targets, sweep });
-        entrants.push(Entrant::new(OURS, network.name, move |Tolerance { rtol, .. }| {
-            gradient(network, data, rtol)
-                .map(|(gradient, stats)| (gradient, work(stats)))
-                .map_err(Into::into)
-        }));
-        // Dense LU is far behind on the larger network.
-        let storages =
-            [true, false].into_iter().filter(|&sparse| sparse || network.start.len() < 100);
+        let case = [Case { name: network.name, reference, atol, measure, targets, sweep }];
+        let mut entrants =
+            vec![Entrant::new(OURS, network.name, move |Tolerance { rtol, .. }| {
+                gradient(network, data, rtol)
+                    .map(|(gradient, stats)| (gradient, work(stats)))
+                    .map_err(Into::into)
+            })];
+        // Dense LU is far behind on the larger network, whose solves are long enough to time once.
+        let small = network.start.len() < 100;
+        let storages = [true, false].into_iter().filter(|&sparse| sparse || small);
         let variants = storages.flat_map(|sparse| [[sparse, true], [sparse, false]]);
         entrants.extend(variants.map(|variant| cvodes.entrant(network, data, variant)));
+        curves.extend(race(&case, entrants, if small { 5 } else { 1 }));
+        cases.extend(case);
     }
-    let curves = race(&cases, entrants, 2);
     let standings = Standings { cases: &cases, curves: &curves, ours: &[OURS] };
     if project::flag("--points") {
         println!("{}\n{}", standings.sweeps(OURS), standings.sweeps(cvodes::NAME));
