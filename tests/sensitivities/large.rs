@@ -8,7 +8,7 @@ use crate::allocations::count_allocations;
 use crate::closed_forms::chain;
 use crate::models::{Law, VARIED};
 use crate::networks::{Cascade, PARAMETERS, TANKS, all_parameters, cascade};
-use crate::{ATOL, RTOL, assert_equals, assert_matches};
+use crate::{ATOL, RTOL, assert_equals, assert_matches, seeded};
 
 const DOSES: [f64; 3] = [0.0, 1.0, 1.0];
 
@@ -79,6 +79,60 @@ fn a_const_size_with_any_count() -> Result<(), Error> {
         for &three in found.as_chunks().0 {
             assert_matches(solver.state(), three, chain(2.0, [0.5, 1e4, 2.0]));
         }
+    }
+    Ok(())
+}
+
+/// x fills at the rate p. From the level q on, y also gains from z, which decays.
+#[derive(Clone)]
+struct Overflow;
+
+impl LargeParametricSemiExplicit for Overflow {
+    fn rhs<T: Scalar>(&self, _t: T, x: &[T], gain: &[T], p: impl Fn(usize) -> T, out: &mut [T]) {
+        out.copy_from_slice(&[p(0), gain[0], -x[2]]);
+    }
+
+    fn constraint<T: Scalar>(
+        &self,
+        _t: T,
+        x: &[T],
+        gain: &[T],
+        p: impl Fn(usize) -> T,
+        out: &mut [T],
+    ) {
+        out[0] = if x[0] > p(1) { gain[0] - x[2] } else { gain[0] };
+    }
+}
+
+struct Gained;
+
+impl Loss for Gained {
+    fn times(&self) -> &[f64] {
+        &[3.0]
+    }
+
+    fn term<T: Scalar>(&self, _index: usize, x: &[T], _p: impl Fn(usize) -> T) -> T {
+        x[1]
+    }
+}
+
+#[test]
+fn a_constraint_jumps_out_of_its_pattern() -> Result<(), Error> {
+    let values = [2.0, 1.5, 0.25];
+    let start = || {
+        let (model, x0) = (LargeParametric::new(Overflow, &values[..2]), [values[2], 0.0, 1.0]);
+        Solver::large_semi_explicit(model, 0.0, x0, [0.0], Sparsity::automatic())
+            .rtol(RTOL)
+            .atol(ATOL)
+    };
+    let mut solver = start().sensitivities(VARIED).build()?;
+    solver.advance_to(3.0)?;
+    assert!(solver.stats().reallocations > 0);
+    let mut adjoint = start().build_adjoint(VARIED, Gained)?;
+    let ([p, q, x0], (_, gradient)) = (seeded(values), adjoint.evaluate(&values)?);
+    for (k, exact) in ((x0 - q) / p).exp().into_parts().1.into_iter().enumerate() {
+        assert_equals(solver.sensitivities()[k][1], exact);
+        assert_equals(gradient[k], exact);
     }
     Ok(())
 }

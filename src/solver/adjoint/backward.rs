@@ -40,6 +40,8 @@ pub struct Sums<R> {
     pub influence: Vec<R>,
     /// How much the loss would change if each component changed by its own size.
     pub scale: R,
+    /// The most that it would change if, at one time, each changed by the size that its `atol` implies.
+    pub floor: R,
     /// The derivative by way of the state in the probe's direction, as the probe itself gives it.
     pub probed: R,
     /// The relative tolerance.
@@ -56,6 +58,7 @@ impl<R: Real> Sums<R> {
             direct: filled(count, R::ZERO)?,
             influence: filled(count, R::ZERO)?,
             scale: R::ZERO,
+            floor: R::ZERO,
             probed: R::ZERO,
             accuracy,
             parts: SPARE_PARTS,
@@ -169,7 +172,11 @@ impl<R: Real, D: Shape<R>> Backward<R, D> {
             .iter_mut()
             .zip(&sums.adjoint)
             .for_each(|(row, &it)| *row = row.plus(in_lane(END, it)));
-        self.collocation.reverse(problem, (piece, &self.seeds), (varied, &self.basis), sums, 0)
+        self.collocation.reverse(problem, (piece, &self.seeds), (varied, &self.basis), sums, 0)?;
+        let least = |i| problem.context.tolerance.scale(i, R::ZERO);
+        let floor: R = sums.adjoint.iter().enumerate().map(|(i, it)| it.abs() * least(i)).sum();
+        sums.floor = sums.floor.max(floor);
+        Ok(())
     }
 
     /// Sets the seeds to what the loss reads of a piece.

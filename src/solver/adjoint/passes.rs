@@ -21,6 +21,11 @@ use crate::solver::{ExtrasFor, Solver, error_at};
 /// The probe resolves a value whose weight is within this factor of its scale. The errors of a step are
 /// about as far below their estimates.
 const MISMATCH: f32 = 200.0;
+/// A value below this may be as good as zero, so that even 1 may be too small for its scale.
+const TINY: f32 = 1e-3;
+/// Any other keeps to its magnitude, unless its effect is so many times fainter than the loss. The steps
+/// would then pass it by altogether.
+const FAINT: f32 = 1e5;
 /// The scales have settled after so many passes, and so many places for the checkpoints are enough to keep
 /// them all off an event.
 const MOST_PASSES: usize = 3;
@@ -105,11 +110,13 @@ where
         Ok(Self { solver, backward, loss, varied, shown, time, state, model, point })
     }
 
-    /// The magnitude and the scale of the value at position `k`.
-    fn scale(&self, request: Request<'_, R>, k: usize) -> [R; 2] {
+    /// The magnitude and the scale of the value at position `k`, for a change that was `shown` to matter.
+    fn scale(request: Request<'_, R>, k: usize, shown: Option<R>) -> [R; 2] {
         let [least, most] = Scale::range(request.values[k].abs());
         let by_default = if least >= R::MIN_POSITIVE.sqrt() { least } else { most };
-        let shown = self.shown[k].map_or(by_default, |shown| shown.clamp(least, most));
+        let is_faint = shown.is_some_and(|shown| shown > most * R::from_f32(FAINT));
+        let most = if is_faint || least < R::from_f32(TINY) { R::INFINITY } else { most };
+        let shown = shown.map_or(by_default, |shown| shown.clamp(least, most));
         request.scales.map_or([least, shown], |scales| [scales[k]; 2])
     }
 
@@ -203,11 +210,18 @@ where
     /// Whether the probe had a weight far from the scale that a value has turned out to have. If so, all
     /// those scales are kept.
     fn learns_scales(&mut self, request: Request<'_, R>, sums: &Sums<R>) -> bool {
-        let shown = |k: usize| sums.scale / Self::derivative(sums, self.varied[k])[1];
+        // Each value's part of the probe must stand out from the others, and from `atol` where errors grow.
+        // An effect that is within `atol` for a change by 1 or by the value needs no more.
+        let level = sums.scale.max(sums.floor);
+        let gain = (level / sums.floor).min(R::EPSILON.cbrt().powi(-2));
+        let most = |k: usize| gain * request.values[k].abs().max(R::ONE);
+        let shown = |k: usize| match Self::derivative(sums, self.varied[k])[1] {
+            influence if influence > R::ZERO => Some((level / influence).min(most(k))),
+            _ => Some(R::ONE),
+        };
         let is_off = |k: usize| {
-            let ([least, most], [_, used]) =
-                (Scale::range(request.values[k].abs()), self.scale(request, k));
-            let ratio = shown(k).clamp(least, most) / used;
+            let [wanted, used] = [shown(k), self.shown[k]].map(|it| Self::scale(request, k, it)[1]);
+            let ratio = wanted / used;
             // A weight that is too large harms only the other values.
             ratio > R::from_f32(MISMATCH)
                 || (ratio * R::from_f32(MISMATCH) < R::ONE && self.varied.len() > 1)
@@ -215,7 +229,7 @@ where
         let learns =
             request.scales.is_none() && sums.scale > R::ZERO && (0..self.varied.len()).any(is_off);
         if learns {
-            self.shown = (0..self.varied.len()).map(|k| Some(shown(k))).collect();
+            self.shown = (0..self.varied.len()).map(shown).collect();
         }
         learns
     }
@@ -265,8 +279,9 @@ where
         self.solver.problem.context.stats = Stats::default();
         let (mut lessons, mut variant) = (0, 0);
         while lessons < MOST_PASSES && variant < MOST_PASSES {
-            let scales: Vec<_> =
-                (0..count).map(|k| (self.varied[k], self.scale(request, k))).collect();
+            let scales: Vec<_> = (0..count)
+                .map(|k| (self.varied[k], Self::scale(request, k, self.shown[k])))
+                .collect();
             let probe = self.solver.problem.model.system.probe();
             probe.aim(scales.into_iter());
             self.point.weights.clone_from(&probe.weights);

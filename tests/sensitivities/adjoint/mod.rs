@@ -109,6 +109,16 @@ fn the_hard_cases() -> Result<(), Error> {
 }
 
 #[test]
+fn a_faint_effect_is_not_drowned_by_a_large_value() -> Result<(), Error> {
+    [0.0, 1e-12, 1.0].into_iter().try_for_each(|p| check(Law::Forced, [p, 0.5, 1e9], &[3.0]))
+}
+
+#[test]
+fn a_derivative_grows_from_an_unstable_state_at_rest() -> Result<(), Error> {
+    check(Law::Logistic, [5.0, 3.0, 0.0], &[3.0])
+}
+
+#[test]
 fn times_may_repeat_be_the_start_or_run_backwards() -> Result<(), Error> {
     for times in [&[0.0][..], &[0.0, 0.0, 1.0, 1.0, 2.0, 2.0], &[-0.5, -2.0]] {
         check(Law::Logistic, [1.5, 3.0, 0.25], times)?;
