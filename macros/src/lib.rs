@@ -7,6 +7,7 @@ mod digits;
 mod emit;
 mod entry;
 mod generated;
+mod hermite;
 mod manual;
 mod parametric;
 mod rows;
@@ -39,4 +40,10 @@ pub fn block_coefficients(input: TokenStream) -> TokenStream {
 #[proc_macro]
 pub fn manual_page(input: TokenStream) -> TokenStream {
     manual::expand.parse(input).unwrap_or_else(syn::Error::into_compile_error).into()
+}
+
+/// The poles of all Hermite methods, within `collocate`.
+#[proc_macro]
+pub fn hermite_poles(_: TokenStream) -> TokenStream {
+    hermite::expand().into()
 }

@@ -68,7 +68,7 @@ pub struct Trials<'a, P: System, S: Stepper<P::Real, P::Shape>, I, C: Capacity> 
 
 impl<P: System, S: Stepper<P::Real, P::Shape>, I, C: Capacity> Trials<'_, P, S, I, C> {
     /// Whether a control may accept this trial.
-    #[cfg_attr(not(debug_assertions), inline(always))]
+    #[inline]
     pub fn is_complete(&self, Trial(index): Trial) -> bool {
         self.tried & (1 << index) != 0
             && self.steps.slots()[usize::from(index)].until == P::Real::ONE
@@ -85,12 +85,12 @@ where
     I: Iteration,
     C: Capacity,
 {
-    #[cfg_attr(not(debug_assertions), inline(always))]
+    #[inline]
     fn profile(&self) -> Profile {
         self.stepper.profile()
     }
 
-    #[cfg_attr(not(debug_assertions), inline(always))]
+    #[inline]
     fn step_size(&self) -> R {
         self.interval.size
     }
@@ -127,12 +127,12 @@ where
         Ok(Trial(free as u8))
     }
 
-    #[cfg_attr(not(debug_assertions), inline(always))]
+    #[inline]
     fn end(&self, Trial(index): Trial) -> &[R] {
         self.steps.slots()[usize::from(index)].step.end()
     }
 
-    #[cfg_attr(not(debug_assertions), inline(always))]
+    #[inline]
     fn embedded_error(&mut self, norm: Norm) -> Result<R, Failure> {
         let latest = self.latest.filter(|_| self.stepper.profile().embedded_order.is_some());
         let Trial(index) = latest.ok_or(Failure::Inaccurate)?;
@@ -162,7 +162,7 @@ where
         }
     }
 
-    #[cfg_attr(not(debug_assertions), inline(always))]
+    #[inline]
     fn advise(&mut self, outcome: Result<(), Failure>, ratio: f32) -> f32 {
         self.stepper.advise(outcome, ratio)
     }

@@ -56,7 +56,7 @@ impl Embedded {
     rule_setters!(rule);
 
     /// The ratio after an accepted step: if the ideal size is falling, it will fall again.
-    #[cfg_attr(not(debug_assertions), inline(always))]
+    #[inline]
     fn growth(&mut self, exponent: Log, size: f32, order: u32) -> f32 {
         // A very small error says little of the ideal size.
         let most = const { Log::of(4096.0) }.root(order + 1);

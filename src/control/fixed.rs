@@ -34,7 +34,7 @@ impl<R> Fixed<R> {
 impl<R: Real> StepControl<R> for Fixed<R> {
     type Slots = Slots<2>;
 
-    #[cfg_attr(not(debug_assertions), inline(always))]
+    #[inline]
     fn try_step(&mut self, attempts: &mut impl Attempts<R>) -> Verdict {
         match attempts.attempt(None, R::ONE) {
             Ok(trial) => Verdict::Accept { trial, ratio: 1.0 },
@@ -47,7 +47,7 @@ impl<R: Real> StepControl<R> for Fixed<R> {
         if usable { Ok(()) } else { Err(Cause::Invalid(Setting::FixedStep)) }
     }
 
-    #[cfg_attr(not(debug_assertions), inline(always))]
+    #[inline]
     fn fixed_step(&self) -> Option<R> {
         Some(self.0)
     }

@@ -91,7 +91,7 @@ pub trait StepControl<R>: Clone {
 
     /// The tolerances of the global error, if the driver is to enforce any.
     #[doc(hidden)]
-    #[cfg_attr(not(debug_assertions), inline(always))]
+    #[inline]
     fn global_demand(&self) -> Option<global::Demand<R>> {
         None
     }

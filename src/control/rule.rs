@@ -32,12 +32,12 @@ impl Rule {
     }
 
     /// The ratio that would bring an error of the given order to the tolerance.
-    #[cfg_attr(not(debug_assertions), inline(always))]
+    #[inline]
     pub fn exponent<R: Real>(error: R, order: u32) -> Log {
         -Log::of(error.to_f32()).root(order + 1)
     }
 
-    #[cfg_attr(not(debug_assertions), inline(always))]
+    #[inline]
     pub fn ratio(&self, exponent: Log) -> f32 {
         let ratio = self.safety * exponent.value();
         if ratio > self.grow {
@@ -53,7 +53,7 @@ impl Rule {
 
     /// As [`conclude`]. A method's caution must not turn the largest growth into shrinkage,
     /// or a tight limit would shrink the steps for ever.
-    #[cfg_attr(not(debug_assertions), inline(always))]
+    #[inline]
     pub fn conclude<R>(
         &self,
         attempts: &mut impl Attempts<R>,
@@ -71,7 +71,7 @@ impl Rule {
 }
 
 /// The verdict on an outcome, with the ratio as the method amends it.
-#[cfg_attr(not(debug_assertions), inline(always))]
+#[inline]
 pub fn conclude<R>(
     attempts: &mut impl Attempts<R>,
     outcome: Result<Trial, Failure>,

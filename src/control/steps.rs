@@ -51,7 +51,7 @@ impl<C: Capacity> Capacity for WithCompanions<C> {
     type Companions = Present;
     const HAS_COMPANIONS: bool = true;
 
-    #[cfg_attr(not(debug_assertions), inline(always))]
+    #[inline]
     fn fill<T: Clone>(make: impl FnMut() -> T) -> C::Of<T> {
         C::fill(make)
     }
@@ -88,28 +88,28 @@ impl<R: Real, S: Step<R>, C: Capacity> Steps<R, S, C> {
         Self { slots, accepted: None, interval: Interval::default() }
     }
 
-    #[cfg_attr(not(debug_assertions), inline(always))]
+    #[inline]
     pub fn slots(&self) -> &[Slot<R, S>] {
         self.slots.as_ref()
     }
 
-    #[cfg_attr(not(debug_assertions), inline(always))]
+    #[inline]
     pub fn slots_mut(&mut self) -> &mut [Slot<R, S>] {
         self.slots.as_mut()
     }
 
-    #[cfg_attr(not(debug_assertions), inline(always))]
+    #[inline]
     pub fn accepted(&self) -> Option<u8> {
         self.accepted
     }
 
     /// The last part of the accepted step.
-    #[cfg_attr(not(debug_assertions), inline(always))]
+    #[inline]
     pub fn last(&self) -> Option<&S> {
         self.accepted.map(|last| &self.slots()[usize::from(last)].step)
     }
 
-    #[cfg_attr(not(debug_assertions), inline(always))]
+    #[inline]
     pub fn accept(&mut self, last: u8, interval: &Interval<R>) {
         (self.accepted, self.interval) = (Some(last), *interval);
     }
@@ -119,7 +119,7 @@ impl<R: Real, S: Step<R>, C: Capacity> Steps<R, S, C> {
     }
 
     /// A slot and those that it comes after, the latest first.
-    #[cfg_attr(not(debug_assertions), inline(always))]
+    #[inline]
     pub fn chain(&self, last: Option<u8>) -> impl Iterator<Item = (u8, &Slot<R, S>)> {
         let link = |index: Option<u8>| Some((index?, self.slots().get(usize::from(index?))?));
         core::iter::successors(link(last), move |(_, slot)| link(slot.after))

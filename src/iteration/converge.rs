@@ -110,7 +110,7 @@ fn is_astray<R: Real>(equations: &impl StepEquations<R>, goal: &Goal<R>) -> bool
 /// After a wild predictor the second is small beside the first even if the matrix is useless. The
 /// target is about the root of the relative tolerance, so this takes the rate to be no better than
 /// the relative size of the first.
-#[cfg_attr(not(debug_assertions), inline(always))]
+#[inline]
 fn is_premature<R: Real>(first: R, second: R, goal: &Goal<R>) -> bool {
     let wild = !goal.last_chance && second < first && first * second * goal.target > R::ONE;
     wild || goal.trusted.is_some_and(|trusted| second > trusted)

@@ -74,7 +74,7 @@ pub struct Goal<R> {
 
 impl<R: Real> Goal<R> {
     /// A fixed step is iterated down to round-off, so that the result is the method's own.
-    #[cfg_attr(not(debug_assertions), inline(always))]
+    #[inline]
     pub(crate) fn new<D: Shape<R>>(context: &Context<R, D>, wanted: R, round_off: R) -> Self {
         let wanted = if context.fixed_steps() { R::ZERO } else { wanted };
         Self {
@@ -88,7 +88,7 @@ impl<R: Real> Goal<R> {
     }
 
     /// The same, after the given `trouble`.
-    #[cfg_attr(not(debug_assertions), inline(always))]
+    #[inline]
     pub(crate) fn after(self, trouble: Trouble) -> Self {
         let target = trouble.tighten(self.target, self.round_off);
         Self { target, troubled: trouble.is_recent(), steep: trouble.is_steep(), ..self }
@@ -99,7 +99,7 @@ impl<R: Real> Goal<R> {
 ///
 /// A step's end is far more accurate than the interior that the tolerance applies to, the more so
 /// the tighter that is, and the iteration should not spoil it.
-#[cfg_attr(not(debug_assertions), inline(always))]
+#[inline]
 pub fn iteration_share<R: Real>(round_off: R) -> R {
     let relative_tolerance = R::EPSILON / (round_off + R::EPSILON * R::from_f32(1e3));
     relative_tolerance.sqrt() * R::from_f32(0.8)

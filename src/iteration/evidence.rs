@@ -79,7 +79,7 @@ impl<R: Real> Shift<R> {
 
 /// Tries the model around an iterate whose latest correction had this `size`, until `try_at` says
 /// that every row is accounted for. The first shift serves a sound matrix, so one is usual.
-#[cfg_attr(not(debug_assertions), inline(always))]
+#[inline]
 pub fn confirm<R: Real>(size: R, mut try_at: impl FnMut(Shift<R>) -> bool) -> bool {
     let [least, most] = MULTIPLES.map(R::from_f32);
     let multiple = size.recip().larger(least);
@@ -214,7 +214,7 @@ impl<R: Real, F> Claim<R, F> {
 
     /// Whether the model bears the claim out, for the defects in the first column of `rows`. Those
     /// that it does not are left there, and the others cleared.
-    #[cfg_attr(not(debug_assertions), inline(always))]
+    #[inline]
     pub fn holds<D: Shape<R>, P: System<Real = R, Shape = D>, const K: usize>(
         &self,
         problem: &mut Problem<P>,
@@ -234,21 +234,17 @@ impl<R: Real, F> Claim<R, F> {
             clear &= row[0] == R::ZERO;
         }
         clear
-            || confirm(
-                self.size,
-                #[cfg_attr(not(debug_assertions), inline(always))]
-                |shift| {
-                    let mut clear = true;
-                    self.shifted(problem, scratch, shift, |i, defect| {
-                        clear &= account_for(&mut rows[i][0], defect);
-                    });
-                    clear
-                },
-            )
+            || confirm(self.size, |shift| {
+                let mut clear = true;
+                self.shifted(problem, scratch, shift, |i, defect| {
+                    clear &= account_for(&mut rows[i][0], defect);
+                });
+                clear
+            })
     }
 
     /// Visits the defects of the model's own equations at a shift from the point.
-    #[cfg_attr(not(debug_assertions), inline(always))]
+    #[inline]
     fn shifted<D: Shape<R>, P: System<Real = R, Shape = D>>(
         &self,
         Problem { model, context, .. }: &mut Problem<P>,

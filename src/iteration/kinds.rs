@@ -61,7 +61,7 @@ macro_rules! iterations {
                 iterate::<R, Self::Matrix>(equations, self.0.count)
             }
 
-            #[cfg_attr(not(debug_assertions), inline(always))]
+            #[inline]
             fn options(&self) -> Options {
                 self.0
             }

@@ -32,7 +32,7 @@ impl Trouble {
     pub const NONE: Self = Self { failures: 0, recent: 0, steep: 0, off_zero: false };
 
     /// Notes whether an attempt's iteration succeeded.
-    #[cfg_attr(not(debug_assertions), inline(always))]
+    #[inline]
     pub fn note(&mut self, succeeded: bool) {
         if succeeded {
             (self.failures, self.recent) = (0, self.recent.saturating_sub(1));

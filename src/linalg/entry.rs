@@ -23,12 +23,12 @@ pub trait Entry<R: Real>: Copy {
     fn copy_lane(&mut self, from: &Self, lane: usize);
 
     /// `self + a b`.
-    #[cfg_attr(not(debug_assertions), inline(always))]
+    #[inline]
     fn accumulate(self, a: Self, b: Self) -> Self {
         self.eliminate(a.opposite(), b)
     }
 
-    #[cfg_attr(not(debug_assertions), inline(always))]
+    #[inline]
     fn is_zero(self) -> bool {
         Self::Lanes::splat(R::ZERO).all_at_least(self.magnitude())
     }
@@ -37,43 +37,43 @@ pub trait Entry<R: Real>: Copy {
 impl<R: Real> Entry<R> for R {
     type Lanes = R;
 
-    #[cfg_attr(not(debug_assertions), inline(always))]
+    #[inline]
     fn zero() -> R {
         R::ZERO
     }
-    #[cfg_attr(not(debug_assertions), inline(always))]
+    #[inline]
     fn one() -> R {
         R::ONE
     }
-    #[cfg_attr(not(debug_assertions), inline(always))]
+    #[inline]
     fn sum(self, other: R) -> R {
         self + other
     }
-    #[cfg_attr(not(debug_assertions), inline(always))]
+    #[inline]
     fn product(self, other: R) -> R {
         self * other
     }
-    #[cfg_attr(not(debug_assertions), inline(always))]
+    #[inline]
     fn eliminate(self, a: R, b: R) -> R {
         self.minus_product(a, b)
     }
-    #[cfg_attr(not(debug_assertions), inline(always))]
+    #[inline]
     fn flushed(self) -> R {
         Lanes::flushed(self)
     }
-    #[cfg_attr(not(debug_assertions), inline(always))]
+    #[inline]
     fn opposite(self) -> R {
         -self
     }
-    #[cfg_attr(not(debug_assertions), inline(always))]
+    #[inline]
     fn reciprocal(self) -> R {
         R::ONE / self
     }
-    #[cfg_attr(not(debug_assertions), inline(always))]
+    #[inline]
     fn magnitude(self) -> R {
         self.abs()
     }
-    #[cfg_attr(not(debug_assertions), inline(always))]
+    #[inline]
     fn copy_lane(&mut self, from: &R, _: usize) {
         *self = *from;
     }
@@ -86,123 +86,91 @@ pub struct Complex<V> {
     pub im: V,
 }
 
-impl<R: Real, V: Lanes<R>> Entry<R> for Complex<V> {
-    type Lanes = V;
-
-    #[cfg_attr(not(debug_assertions), inline(always))]
-    fn zero() -> Self {
-        Self { re: V::splat(R::ZERO), im: V::splat(R::ZERO) }
-    }
-    #[cfg_attr(not(debug_assertions), inline(always))]
-    fn one() -> Self {
-        Self { re: V::splat(R::ONE), im: V::splat(R::ZERO) }
-    }
-    #[cfg_attr(not(debug_assertions), inline(always))]
-    fn sum(self, other: Self) -> Self {
-        Self { re: self.re.plus(other.re), im: self.im.plus(other.im) }
-    }
-    #[cfg_attr(not(debug_assertions), inline(always))]
-    fn product(self, other: Self) -> Self {
-        Self {
-            re: self.re.times(other.re).minus_product(self.im, other.im),
-            im: self.re.times(other.im).plus_product(self.im, other.re),
-        }
-    }
-    #[cfg_attr(not(debug_assertions), inline(always))]
-    fn eliminate(self, a: Self, b: Self) -> Self {
-        Self {
-            re: self.re.minus_product(a.re, b.re).plus_product(a.im, b.im),
-            im: self.im.minus_product(a.im, b.re).minus_product(a.re, b.im),
-        }
-    }
-    #[cfg_attr(not(debug_assertions), inline(always))]
-    fn flushed(self) -> Self {
-        Self { re: self.re.flushed(), im: self.im.flushed() }
-    }
-    #[cfg_attr(not(debug_assertions), inline(always))]
-    fn opposite(self) -> Self {
-        Self { re: self.re.negated(), im: self.im.negated() }
-    }
-    #[cfg_attr(not(debug_assertions), inline(always))]
-    fn reciprocal(self) -> Self {
-        let square = self.re.times(self.re).plus_product(self.im, self.im);
-        let in_range =
-            square.all_at_least(V::splat(R::MIN_POSITIVE)) && V::splat(R::MAX).all_at_least(square);
-        if !in_range {
-            return scaled_reciprocal(self);
-        }
-        let inverse = V::splat(R::ONE).over(square);
-        Self { re: self.re.times(inverse), im: self.im.negated().times(inverse) }
-    }
-    #[cfg_attr(not(debug_assertions), inline(always))]
-    fn magnitude(self) -> V {
-        self.re.absolute().plus(self.im.absolute())
-    }
-    #[inline]
-    fn copy_lane(&mut self, from: &Self, lane: usize) {
-        self.re.set_lane(lane, from.re.lane(lane));
-        self.im.set_lane(lane, from.im.lane(lane));
-    }
-}
-
-/// A complex number as arrays, so that a slice of reals can hold it. A plain `[R; 2]` would be
-/// two lanes.
+/// The same as arrays, so that a slice of reals can hold it. A plain `[R; 2]` would be two lanes.
 pub type Parts<R> = [[R; 1]; 2];
 
-impl<R: Real> Entry<R> for Parts<R> {
-    type Lanes = R;
+/// Complex arithmetic on lanes `$V`, for a type that the macro `$parts` builds and takes apart.
+macro_rules! complex_entry {
+    ([$($generics:tt)*] $Type:ty, $V:ty, $parts:ident) => {
+        impl<$($generics)*> Entry<R> for $Type {
+            type Lanes = $V;
 
-    #[cfg_attr(not(debug_assertions), inline(always))]
-    fn zero() -> Self {
-        [[R::ZERO]; 2]
-    }
-    #[cfg_attr(not(debug_assertions), inline(always))]
-    fn one() -> Self {
-        [[R::ONE], [R::ZERO]]
-    }
-    #[cfg_attr(not(debug_assertions), inline(always))]
-    fn sum(self, other: Self) -> Self {
-        parts(complex(self).sum(complex(other)))
-    }
-    #[cfg_attr(not(debug_assertions), inline(always))]
-    fn product(self, other: Self) -> Self {
-        parts(complex(self).product(complex(other)))
-    }
-    #[cfg_attr(not(debug_assertions), inline(always))]
-    fn eliminate(self, a: Self, b: Self) -> Self {
-        parts(complex(self).eliminate(complex(a), complex(b)))
-    }
-    #[cfg_attr(not(debug_assertions), inline(always))]
-    fn flushed(self) -> Self {
-        parts(complex(self).flushed())
-    }
-    #[cfg_attr(not(debug_assertions), inline(always))]
-    fn opposite(self) -> Self {
-        parts(complex(self).opposite())
-    }
-    #[cfg_attr(not(debug_assertions), inline(always))]
-    fn reciprocal(self) -> Self {
-        parts(complex(self).reciprocal())
-    }
-    #[cfg_attr(not(debug_assertions), inline(always))]
-    fn magnitude(self) -> R {
-        complex(self).magnitude()
-    }
-    #[cfg_attr(not(debug_assertions), inline(always))]
-    fn copy_lane(&mut self, from: &Self, _: usize) {
-        *self = *from;
-    }
+            #[inline]
+            fn zero() -> Self {
+                $parts!({ <$V>::splat(R::ZERO) }, { <$V>::splat(R::ZERO) })
+            }
+            #[inline]
+            fn one() -> Self {
+                $parts!({ <$V>::splat(R::ONE) }, { <$V>::splat(R::ZERO) })
+            }
+            #[inline]
+            fn sum(self, $parts!(c, d): Self) -> Self {
+                let $parts!(a, b) = self;
+                $parts!({ a.plus(c) }, { b.plus(d) })
+            }
+            #[cfg_attr(not(debug_assertions), inline(always))]
+            fn product(self, $parts!(c, d): Self) -> Self {
+                let $parts!(a, b) = self;
+                $parts!({ a.times(c).minus_product(b, d) }, { a.times(d).plus_product(b, c) })
+            }
+            #[cfg_attr(not(debug_assertions), inline(always))]
+            fn eliminate(self, $parts!(a, b): Self, $parts!(c, d): Self) -> Self {
+                let $parts!(re, im) = self;
+                $parts!({ re.minus_product(a, c).plus_product(b, d) }, {
+                    im.minus_product(b, c).minus_product(a, d)
+                })
+            }
+            #[inline]
+            fn flushed(self) -> Self {
+                let $parts!(re, im) = self;
+                $parts!({ Lanes::flushed(re) }, { Lanes::flushed(im) })
+            }
+            #[inline]
+            fn opposite(self) -> Self {
+                let $parts!(re, im) = self;
+                $parts!({ re.negated() }, { im.negated() })
+            }
+            #[cfg_attr(not(debug_assertions), inline(always))]
+            fn reciprocal(self) -> Self {
+                let $parts!(re, im) = self;
+                let square = re.times(re).plus_product(im, im);
+                let [least, most] = [R::MIN_POSITIVE, R::MAX].map(<$V>::splat);
+                if !(square.all_at_least(least) && most.all_at_least(square)) {
+                    let Complex { re, im } = scaled_reciprocal::<R, $V>(Complex { re, im });
+                    return $parts!(re, im);
+                }
+                let inverse = <$V>::splat(R::ONE).over(square);
+                $parts!({ re.times(inverse) }, { im.negated().times(inverse) })
+            }
+            #[inline]
+            fn magnitude(self) -> $V {
+                let $parts!(re, im) = self;
+                re.absolute().plus(im.absolute())
+            }
+            #[inline]
+            fn copy_lane(&mut self, $parts!(a, b): &Self, lane: usize) {
+                let $parts!(re, im) = self;
+                re.set_lane(lane, a.lane(lane));
+                im.set_lane(lane, b.lane(lane));
+            }
+        }
+    };
 }
 
-#[cfg_attr(not(debug_assertions), inline(always))]
-fn complex<R>([[re], [im]]: Parts<R>) -> Complex<R> {
-    Complex { re, im }
+macro_rules! in_fields {
+    ($re:tt, $im:tt) => {
+        Complex { re: $re, im: $im }
+    };
 }
 
-#[cfg_attr(not(debug_assertions), inline(always))]
-fn parts<R>(Complex { re, im }: Complex<R>) -> Parts<R> {
-    [[re], [im]]
+macro_rules! in_arrays {
+    ($re:tt, $im:tt) => {
+        [[$re], [$im]]
+    };
 }
+
+complex_entry!([R: Real, V: Lanes<R>] Complex<V>, V, in_fields);
+complex_entry!([R: Real] Parts<R>, R, in_arrays);
 
 /// The reciprocal of a number whose square overflows or underflows.
 #[cold]

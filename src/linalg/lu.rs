@@ -60,12 +60,12 @@ pub struct Pivot<R: Real, V: Lanes<R>>(V::Indices);
 
 impl<R: Real, V: Lanes<R>> Pivot<R, V> {
     /// The same row in every lane.
-    #[cfg_attr(not(debug_assertions), inline(always))]
+    #[inline]
     pub fn at(row: usize) -> Self {
         Self(V::splat_index(row as u16))
     }
 
-    #[cfg_attr(not(debug_assertions), inline(always))]
+    #[inline]
     fn exchange<E: Entry<R>>(self, column: &mut [E], k: usize) {
         let first = usize::from(self.0.as_ref()[0]);
         if V::COUNT > 1 && self.0 != Self::at(first).0 {
@@ -135,7 +135,7 @@ fn eliminate_column<R: Real, E: Entry<R>, X: Unroll>(
 }
 
 /// Stops the compiler from vectorising a loop across its entries, which would tear their lanes apart.
-#[cfg_attr(not(debug_assertions), inline(always))]
+#[inline]
 fn keep_lanes_together<R: Real, E: Entry<R>, X: Unroll>() {
     if const { X::UNROLLED == 0 && E::Lanes::COUNT > 1 && !cfg!(target_feature = "avx") } {
         core::hint::black_box(());
@@ -143,7 +143,7 @@ fn keep_lanes_together<R: Real, E: Entry<R>, X: Unroll>() {
 }
 
 /// The largest magnitude in a row, from the column `first` on.
-#[cfg_attr(not(debug_assertions), inline(always))]
+#[inline]
 fn largest_in_row<R: Real, E: Entry<R>>(
     matrix: &[E],
     n: usize,

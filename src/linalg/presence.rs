@@ -31,11 +31,11 @@ impl Presence for Present {
     fn make<T: Clone>(make: impl FnOnce() -> T) -> T {
         make()
     }
-    #[cfg_attr(not(debug_assertions), inline(always))]
+    #[inline]
     fn get<T: Clone>(part: &T) -> Option<&T> {
         Some(part)
     }
-    #[cfg_attr(not(debug_assertions), inline(always))]
+    #[inline]
     fn get_mut<T: Clone>(part: &mut T) -> Option<&mut T> {
         Some(part)
     }
@@ -47,13 +47,13 @@ impl Presence for Absent {
     type Proof = core::convert::Infallible;
     const PROOF: Option<Self::Proof> = None;
 
-    #[cfg_attr(not(debug_assertions), inline(always))]
+    #[inline]
     fn make<T: Clone>(_: impl FnOnce() -> T) {}
-    #[cfg_attr(not(debug_assertions), inline(always))]
+    #[inline]
     fn get<T: Clone>((): &()) -> Option<&T> {
         None
     }
-    #[cfg_attr(not(debug_assertions), inline(always))]
+    #[inline]
     fn get_mut<T: Clone>((): &mut ()) -> Option<&mut T> {
         None
     }
@@ -67,11 +67,11 @@ impl<P: Presence, T: Clone> Maybe<P, T> {
     pub fn new(make: impl FnOnce() -> T) -> Self {
         Self(P::make(make))
     }
-    #[cfg_attr(not(debug_assertions), inline(always))]
+    #[inline]
     pub fn get(&self) -> Option<&T> {
         P::get(&self.0)
     }
-    #[cfg_attr(not(debug_assertions), inline(always))]
+    #[inline]
     pub fn get_mut(&mut self) -> Option<&mut T> {
         P::get_mut(&mut self.0)
     }

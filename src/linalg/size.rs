@@ -80,7 +80,7 @@ pub trait Size: Copy + 'static {
     fn owned<T: Copy + fmt::Debug>(self, fill: T) -> Self::Owned<T>;
 
     /// Room for `S` matrices.
-    #[cfg_attr(not(debug_assertions), inline(always))]
+    #[inline]
     fn zero_squares<R: Real, const S: usize>(
         self,
         allocator: &mut Allocator,
@@ -106,14 +106,14 @@ pub struct InlineSquare<T, const N: usize>([[T; N]; N]);
 
 impl<T, const N: usize> Deref for Inline<T, N> {
     type Target = [T];
-    #[cfg_attr(not(debug_assertions), inline(always))]
+    #[inline]
     fn deref(&self) -> &[T] {
         &self.0
     }
 }
 
 impl<T, const N: usize> DerefMut for Inline<T, N> {
-    #[cfg_attr(not(debug_assertions), inline(always))]
+    #[inline]
     fn deref_mut(&mut self) -> &mut [T] {
         &mut self.0
     }
@@ -121,14 +121,14 @@ impl<T, const N: usize> DerefMut for Inline<T, N> {
 
 impl<T, const N: usize> Deref for InlineSquare<T, N> {
     type Target = [T];
-    #[cfg_attr(not(debug_assertions), inline(always))]
+    #[inline]
     fn deref(&self) -> &[T] {
         self.0.as_flattened()
     }
 }
 
 impl<T, const N: usize> DerefMut for InlineSquare<T, N> {
-    #[cfg_attr(not(debug_assertions), inline(always))]
+    #[inline]
     fn deref_mut(&mut self) -> &mut [T] {
         self.0.as_flattened_mut()
     }
@@ -145,11 +145,11 @@ impl<const N: usize> Size for Const<N> {
     type Scratch<T: Copy> = ();
     type Owned<T: Copy + fmt::Debug> = [T; N];
 
-    #[cfg_attr(not(debug_assertions), inline(always))]
+    #[inline]
     fn len(self) -> usize {
         N
     }
-    #[cfg_attr(not(debug_assertions), inline(always))]
+    #[inline]
     fn vector<T: Copy>(self, fill: T, _: &mut Allocator) -> Inline<T, N> {
         Inline([fill; N])
     }
@@ -158,17 +158,17 @@ impl<const N: usize> Size for Const<N> {
     fn zero_squares<R: Real, const S: usize>(self, _: &mut Allocator) -> InlineSquare<[R; S], N> {
         InlineSquare([const { [[R::ZERO; S]; N] }; N])
     }
-    #[cfg_attr(not(debug_assertions), inline(always))]
+    #[inline]
     fn square<T: Copy>(self, fill: T, _: &mut Allocator) -> InlineSquare<T, N> {
         InlineSquare([[fill; N]; N])
     }
-    #[cfg_attr(not(debug_assertions), inline(always))]
+    #[inline]
     fn scratch<T: Copy>(self, _: T, _: &mut Allocator) {}
-    #[cfg_attr(not(debug_assertions), inline(always))]
+    #[inline]
     fn owned<T: Copy + fmt::Debug>(self, fill: T) -> [T; N] {
         [fill; N]
     }
-    #[cfg_attr(not(debug_assertions), inline(always))]
+    #[inline]
     fn temporary<T: Copy>(self, (): &mut (), fill: T) -> impl DerefMut<Target = [T]> {
         Inline([fill; N])
     }
@@ -199,7 +199,7 @@ where
 pub struct Values<T, L: ArrayLength>(GenericArray<T, L>);
 
 impl<T: Copy, L: ArrayLength> Values<T, L> {
-    #[cfg_attr(not(debug_assertions), inline(always))]
+    #[inline]
     fn filled(fill: T) -> Self {
         Self(GenericArray::generate(|_| fill))
     }
@@ -207,14 +207,14 @@ impl<T: Copy, L: ArrayLength> Values<T, L> {
 
 impl<T, L: ArrayLength> Deref for Values<T, L> {
     type Target = [T];
-    #[cfg_attr(not(debug_assertions), inline(always))]
+    #[inline]
     fn deref(&self) -> &[T] {
         &self.0
     }
 }
 
 impl<T, L: ArrayLength> DerefMut for Values<T, L> {
-    #[cfg_attr(not(debug_assertions), inline(always))]
+    #[inline]
     fn deref_mut(&mut self) -> &mut [T] {
         &mut self.0
     }
@@ -245,25 +245,25 @@ impl<C: Computed> Size for C {
     type Scratch<T: Copy> = ();
     type Owned<T: Copy + fmt::Debug> = Values<T, C::Length>;
 
-    #[cfg_attr(not(debug_assertions), inline(always))]
+    #[inline]
     fn len(self) -> usize {
         <C::Length as typenum::Unsigned>::USIZE
     }
-    #[cfg_attr(not(debug_assertions), inline(always))]
+    #[inline]
     fn vector<T: Copy>(self, fill: T, _: &mut Allocator) -> Self::Vector<T> {
         Values::filled(fill)
     }
-    #[cfg_attr(not(debug_assertions), inline(always))]
+    #[inline]
     fn square<T: Copy>(self, fill: T, _: &mut Allocator) -> Self::Square<T> {
         Values::filled(fill)
     }
-    #[cfg_attr(not(debug_assertions), inline(always))]
+    #[inline]
     fn scratch<T: Copy>(self, _: T, _: &mut Allocator) {}
-    #[cfg_attr(not(debug_assertions), inline(always))]
+    #[inline]
     fn owned<T: Copy + fmt::Debug>(self, fill: T) -> Self::Owned<T> {
         Values::filled(fill)
     }
-    #[cfg_attr(not(debug_assertions), inline(always))]
+    #[inline]
     fn temporary<T: Copy>(self, (): &mut (), fill: T) -> impl DerefMut<Target = [T]> {
         Values::<T, C::Length>::filled(fill)
     }
@@ -288,7 +288,7 @@ mod dynamic {
         type Scratch<T: Copy> = Vec<T>;
         type Owned<T: Copy + fmt::Debug> = Vec<T>;
 
-        #[cfg_attr(not(debug_assertions), inline(always))]
+        #[inline]
         fn len(self) -> usize {
             self.0
         }
@@ -304,7 +304,7 @@ mod dynamic {
         fn owned<T: Copy + fmt::Debug>(self, fill: T) -> Vec<T> {
             alloc::vec![fill; self.0]
         }
-        #[cfg_attr(not(debug_assertions), inline(always))]
+        #[inline]
         fn temporary<T: Copy>(self, scratch: &mut Vec<T>, _: T) -> impl DerefMut<Target = [T]> {
             &mut scratch[..self.0]
         }

@@ -21,12 +21,12 @@ pub type Eight<R> = Complex<<R as Real>::Four>;
 /// Eight rows of a column: their real parts and, if `P` is 2, their imaginary parts.
 pub type Tile<R, const P: usize> = [Eight<R>; P];
 
-#[cfg_attr(not(debug_assertions), inline(always))]
+#[inline]
 pub fn eight<R: Real>(values: [R; ROWS]) -> Eight<R> {
     Complex { re: Lanes::load(&values[..4]), im: Lanes::load(&values[4..]) }
 }
 
-#[cfg_attr(not(debug_assertions), inline(always))]
+#[inline]
 fn each<R: Real>(
     a: Eight<R>,
     b: Eight<R>,
@@ -36,19 +36,19 @@ fn each<R: Real>(
 }
 
 /// `c - a b`.
-#[cfg_attr(not(debug_assertions), inline(always))]
+#[inline]
 pub fn minus_multiple<R: Real>(c: Eight<R>, a: Eight<R>, b: R) -> Eight<R> {
     let [re, im] = Lanes::pair_minus_multiple([c.re, c.im], [a.re, a.im], b);
     Complex { re, im }
 }
 
-#[cfg_attr(not(debug_assertions), inline(always))]
+#[inline]
 pub fn get<R: Real, const P: usize>(tile: &Tile<R, P>, row: usize) -> Complex<R> {
     let part = |k: usize| if row < 4 { &tile[k].re } else { &tile[k].im }.lane(row % 4);
     Complex { re: part(0), im: if P == 2 { part(P - 1) } else { R::ZERO } }
 }
 
-#[cfg_attr(not(debug_assertions), inline(always))]
+#[inline]
 pub fn set<R: Real, const P: usize>(tile: &mut Tile<R, P>, row: usize, value: Complex<R>) {
     for (part, value) in tile.iter_mut().zip([value.re, value.im]) {
         if row < 4 { &mut part.re } else { &mut part.im }.set_lane(row % 4, value);
@@ -81,7 +81,7 @@ fn masked<R: Real, const P: usize>(tile: &Tile<R, P>, keep: impl Fn(usize) -> bo
     kept
 }
 
-#[cfg_attr(not(debug_assertions), inline(always))]
+#[inline]
 fn magnitudes<R: Real, const P: usize>(tile: &Tile<R, P>) -> Eight<R> {
     let sum = |a: R::Four, b: R::Four| {
         if P == 2 { a.absolute().plus(b.absolute()) } else { a.absolute() }
@@ -89,7 +89,7 @@ fn magnitudes<R: Real, const P: usize>(tile: &Tile<R, P>) -> Eight<R> {
     each::<R>(tile[0], tile[P - 1], sum)
 }
 
-#[cfg_attr(not(debug_assertions), inline(always))]
+#[inline]
 fn largest<R: Real>(values: Eight<R>) -> R {
     values.re.larger(values.im).largest_lane()
 }

@@ -71,7 +71,7 @@ impl<R: Real, D: Shape<R>, K: Matrix, F: Decoupled<R, D, W>, const W: usize> ByF
     }
 
     /// See [`Stepper::advise`](super::stepper::Stepper::advise).
-    #[cfg_attr(not(debug_assertions), inline(always))]
+    #[inline]
     pub fn advise(&mut self, outcome: Result<(), Failure>, ratio: f32) -> f32 {
         match self.algebraic.get_mut().and_then(|algebraic| algebraic.advise(outcome, ratio)) {
             Some(ratio) => ratio,
@@ -85,7 +85,7 @@ impl<R: Real, D: Shape<R>, K: Matrix, F: Decoupled<R, D, W>, const W: usize> ByF
         self.algebraic.get().is_some_and(Algebraic::is_too_short)
     }
 
-    #[cfg_attr(not(debug_assertions), inline(always))]
+    #[inline]
     pub fn profile(facts: &Facts, context: &Context<R, D>, options: Options) -> Profile {
         let purpose = match D::Form::IS_ODE {
             true if evaluates_again::<R, D>(facts, options) => Purpose::OdeEstimateSplit,

@@ -79,7 +79,7 @@ pub trait Method: Sealed + Clone {
     /// Completes the stepper where it will stay. Whatever takes a loop to fill is best left until
     /// then: a stepper made of constants needs no copy on the stack.
     #[doc(hidden)]
-    #[cfg_attr(not(debug_assertions), inline(always))]
+    #[inline]
     fn initialise<R: Real, D: Shape<R>, K: Matrix>(
         _stepper: &mut Self::Stepper<R, D, K>,
         _space: &Context<R, D>,

@@ -48,7 +48,7 @@ impl<M: Method, C: Method> Method for Paired<M, C> {
         Ok(PairedStepper { main, companion, other, compare_dense: self.compare_dense })
     }
 
-    #[cfg_attr(not(debug_assertions), inline(always))]
+    #[inline]
     fn initialise<R: Real, D: Shape<R>, K: Matrix>(
         stepper: &mut Self::Stepper<R, D, K>,
         context: &Context<R, D>,

@@ -85,12 +85,12 @@ impl<R: Real, Z: Size, const W: usize> Polynomial<R, Z, W> {
 }
 
 impl<R: Real, Z: Size, const W: usize> Step<R> for Polynomial<R, Z, W> {
-    #[cfg_attr(not(debug_assertions), inline(always))]
+    #[inline]
     fn interval(&self) -> &Interval<R> {
         &self.interval
     }
 
-    #[cfg_attr(not(debug_assertions), inline(always))]
+    #[inline]
     fn end(&self) -> &[R] {
         &self.end
     }
@@ -99,7 +99,7 @@ impl<R: Real, Z: Size, const W: usize> Step<R> for Polynomial<R, Z, W> {
         &mut self.end
     }
 
-    #[cfg_attr(not(debug_assertions), inline(always))]
+    #[inline]
     fn end_slope(&self) -> Option<&[R]> {
         self.knows_end_slope.then_some(&*self.end_slope)
     }
@@ -137,7 +137,7 @@ impl<R: Real, Z: Size, const W: usize> Step<R> for Polynomial<R, Z, W> {
         (chord + (share + share) * derivative) / self.interval.size
     }
 
-    #[cfg_attr(not(debug_assertions), inline(always))]
+    #[inline]
     fn off_chord(&self, i: usize) -> R {
         // It is θ (q(2θ - 1) - q(1)), a sum with weights that the compiler knows.
         let [a, b, c] = CHORD_SHARES;

@@ -64,7 +64,7 @@ impl<R: Real> Interval<R> {
     }
 
     /// The model's time at a share of the step in [0, 1]. Rounding never takes it outside.
-    #[cfg_attr(not(debug_assertions), inline(always))]
+    #[inline]
     pub fn time_at(&self, share: R) -> R {
         let (low, high) =
             if self.size < R::ZERO { (self.last, self.first) } else { (self.first, self.last) };

@@ -42,12 +42,12 @@ impl<R: Real, D: Shape<R>, K: Matrix, L: Plan + Clone, const S: usize> Stepper<R
 {
     type Step = Polynomial<R, D::Size, S>;
 
-    #[cfg_attr(not(debug_assertions), inline(always))]
+    #[inline]
     fn profile(&self) -> Profile {
         self.profile
     }
 
-    #[cfg_attr(not(debug_assertions), inline(always))]
+    #[inline]
     fn blank_step(&self, context: &Context<R, D>, allocator: &mut Allocator) -> Self::Step {
         Polynomial::new(context.size, allocator)
     }
@@ -56,7 +56,7 @@ impl<R: Real, D: Shape<R>, K: Matrix, L: Plan + Clone, const S: usize> Stepper<R
         self.core.restart();
     }
 
-    #[cfg_attr(not(debug_assertions), inline(always))]
+    #[inline]
     fn attempt<P: System<Real = R, Shape = D>>(
         &mut self,
         problem: &mut Problem<P>,
@@ -68,7 +68,7 @@ impl<R: Real, D: Shape<R>, K: Matrix, L: Plan + Clone, const S: usize> Stepper<R
         self.core.attempt::<L, P>(problem, iteration, start, interval, step)
     }
 
-    #[cfg_attr(not(debug_assertions), inline(always))]
+    #[inline]
     fn embedded_error<P: System<Real = R, Shape = D>>(
         &mut self,
         problem: &mut Problem<P>,
@@ -90,7 +90,7 @@ impl<R: Real, D: Shape<R>, K: Matrix, L: Plan + Clone, const S: usize> Stepper<R
         Some(&mut self.core.stages)
     }
 
-    #[cfg_attr(not(debug_assertions), inline(always))]
+    #[inline]
     fn advise(&mut self, outcome: Result<(), Failure>, ratio: f32) -> f32 {
         self.core.advise(outcome, ratio)
     }

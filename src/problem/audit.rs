@@ -52,7 +52,7 @@ impl<R: Real, D: Shape<R>> Audit<R, D> {
 
 impl<R: Real, D: Shape<R>, P: System<Real = R, Shape = D>> Problem<P> {
     /// Runs a restart, whose success alone clears an earlier error.
-    #[cfg_attr(not(debug_assertions), inline(always))]
+    #[inline]
     pub fn audited(
         &mut self,
         restart: impl FnOnce(&mut Self) -> Result<(), Cause>,
@@ -66,12 +66,12 @@ impl<R: Real, D: Shape<R>, P: System<Real = R, Shape = D>> Problem<P> {
 
 impl<R: Real, D: Shape<R>, P: System<Real = R, Shape = D>> Evaluator<P> {
     /// Whether every Jacobian since the last restart kept to the pattern.
-    #[cfg_attr(not(debug_assertions), inline(always))]
+    #[inline]
     pub fn pattern_holds(&self) -> Result<(), Cause> {
         self.audit.get().map_or(Ok(()), |audit| audit.verdict)
     }
 
-    #[cfg_attr(not(debug_assertions), inline(always))]
+    #[inline]
     pub(super) fn set_verdict(&mut self, verdict: Result<(), Cause>) {
         if let Some(audit) = self.audit.get_mut() {
             audit.verdict = verdict;
@@ -79,7 +79,7 @@ impl<R: Real, D: Shape<R>, P: System<Real = R, Shape = D>> Evaluator<P> {
     }
 
     /// Checks the matrix `seeds.0 ∂f/∂x + seeds.1 ∂f/∂x'`. Does nothing for a dense layout.
-    #[cfg_attr(not(debug_assertions), inline(always))]
+    #[inline]
     pub(super) fn audit(
         &mut self,
         context: &Context<R, D>,

@@ -50,7 +50,7 @@ fn entry<R: Real, D: Shape<R>>(
 }
 
 impl<R: Real, D: Shape<R>> Constraints<R, D> {
-    #[cfg_attr(not(debug_assertions), inline(always))]
+    #[inline]
     pub fn new(context: &Context<R, D>, allocator: &mut Allocator) -> Self {
         Self {
             point: Linearisation::new(&context.layout, allocator),

@@ -110,20 +110,20 @@ impl<R: Real, D: Shape<R>> Context<R, D> {
     }
 
     /// The size of the matrices. The state holds one or more blocks of this size, which share them.
-    #[cfg_attr(not(debug_assertions), inline(always))]
+    #[inline]
     pub fn block_len(&self) -> usize {
         self.layout.size().len()
     }
 
     /// The first component of each block.
-    #[cfg_attr(not(debug_assertions), inline(always))]
+    #[inline]
     pub fn blocks(&self) -> impl Iterator<Item = usize> + use<R, D> {
         let len = self.block_len();
         (0..self.size.len().checked_div(len).unwrap_or(0)).map(move |block| block * len)
     }
 
     /// The number of leading rows with a unit mass, if the other rows have none.
-    #[cfg_attr(not(debug_assertions), inline(always))]
+    #[inline]
     pub fn differential_rows(&self) -> Option<usize> {
         match D::Form::KIND {
             FormKind::Ode => Some(self.block_len()),
@@ -133,7 +133,7 @@ impl<R: Real, D: Shape<R>> Context<R, D> {
     }
 
     /// Whether component `i` is one of a semi-explicit problem's algebraic variables.
-    #[cfg_attr(not(debug_assertions), inline(always))]
+    #[inline]
     pub fn is_algebraic(&self, i: usize) -> bool {
         D::Form::KIND == FormKind::SemiExplicit && i % self.block_len() >= self.differential_rows
     }
@@ -143,7 +143,7 @@ impl<R: Real, D: Shape<R>> Context<R, D> {
     }
 
     /// An entry of the mass matrix at `point`, or `None` where the form rules one out.
-    #[cfg_attr(not(debug_assertions), inline(always))]
+    #[inline]
     pub fn mass_entry(&self, point: &Linearisation<R, D>, at: Position) -> Option<R> {
         match self.mass.get().or(point.mass.get()) {
             Some(values) => Some(values[at.slot]),
@@ -152,7 +152,7 @@ impl<R: Real, D: Shape<R>> Context<R, D> {
     }
 
     /// Visits row, column and value of each nonzero of M, over the whole state.
-    #[cfg_attr(not(debug_assertions), inline(always))]
+    #[inline]
     pub fn for_each_mass(&self, mut visit: impl FnMut(usize, usize, R)) {
         for first in self.blocks() {
             if let Some(mass) = self.mass.get() {
@@ -169,7 +169,7 @@ impl<R: Real, D: Shape<R>> Context<R, D> {
     }
 
     /// Solves for each block of `rhs`.
-    #[cfg_attr(not(debug_assertions), inline(always))]
+    #[inline]
     pub fn solve<E: Entry<R>>(&self, factors: &mut Factors<R, D, E>, rhs: &mut [E]) {
         let len = rhs.len();
         for first in self.blocks().filter(|&first| first < len) {

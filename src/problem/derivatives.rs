@@ -45,14 +45,14 @@ pub fn time_derivatives<const K: usize, const N: usize, R: Real>(
 }
 
 /// t + h θ. Series in θ run forwards whichever way time does, which settles the side of a kink.
-#[cfg_attr(not(debug_assertions), inline(always))]
+#[inline]
 pub(crate) fn time_series<R: Real, T: Scalar<R>, const P: usize>(t: R, h: R) -> R::Jet<T, P> {
     let slope = |k| T::from(if k == 0 { h } else { R::ZERO });
     JetParts::from_parts(T::from(t), array::from_fn(slope))
 }
 
 /// The coefficient of θ^(`order` + 1) in the integral of h · `rate`.
-#[cfg_attr(not(debug_assertions), inline(always))]
+#[inline]
 pub(crate) fn integral_term<R: Real, T: Scalar<R>, const P: usize>(
     rate: R::Jet<T, P>,
     order: usize,

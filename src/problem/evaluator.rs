@@ -71,12 +71,12 @@ pub struct Point<'a, R> {
     pub slope: &'a [R],
 }
 
-#[cfg_attr(not(debug_assertions), inline(always))]
+#[inline]
 pub fn tangent<R: Real>(value: R, derivative: R) -> R::Tangent {
     DualParts::from_parts(value, [derivative])
 }
 
-#[cfg_attr(not(debug_assertions), inline(always))]
+#[inline]
 pub fn derivative<R: Real>(number: R::Tangent) -> R {
     number.into_parts().1[0]
 }
@@ -148,7 +148,7 @@ impl<R: Real, D: Shape<R>, P: System<Real = R, Shape = D>> Evaluator<P> {
     }
 
     /// Evaluates f on dual numbers that move t, x and x' in the given direction.
-    #[cfg_attr(not(debug_assertions), inline(always))]
+    #[inline]
     pub fn along(
         &mut self,
         context: &Context<R, D>,
@@ -187,7 +187,7 @@ impl<R: Real, D: Shape<R>, P: System<Real = R, Shape = D>> Evaluator<P> {
     }
 }
 
-#[cfg_attr(not(debug_assertions), inline(always))]
+#[inline]
 pub(super) fn drop_non_finite<R: Real>(values: &mut [R]) {
     for value in values.iter_mut().filter(|value| !value.is_finite()) {
         core::hint::cold_path();

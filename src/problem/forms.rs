@@ -60,11 +60,11 @@ macro_rules! dense_items {
         fn into_model(self) -> Model {
             self.model
         }
-        #[cfg_attr(not(debug_assertions), inline(always))]
+        #[inline]
         fn size(&self) -> $size {
             <$size>::default()
         }
-        #[cfg_attr(not(debug_assertions), inline(always))]
+        #[inline]
         fn layout(&self, _: R, _: &[R], _: &mut Allocator) -> Result<Dense<$size>, Cause> {
             Ok(Dense(self.size()))
         }
@@ -74,11 +74,11 @@ macro_rules! dense_items {
 /// The items of a problem whose model is an [`Ode`].
 macro_rules! ode_items {
     () => {
-        #[cfg_attr(not(debug_assertions), inline(always))]
+        #[inline]
         fn rhs<T: Scalar<R>>(&self, t: T, x: &[T], _: &[T], out: &mut [T]) {
             out[..N].copy_from_slice(&self.model.rhs(t, in_place(x)));
         }
-        #[cfg_attr(not(debug_assertions), inline(always))]
+        #[inline]
         fn supply_jacobian(&self, t: R, x: &[R], out: &mut [R]) -> bool {
             let Some(rows) = self.model.jacobian(t, &leading(x)) else { return false };
             for (slot, value) in out.iter_mut().enumerate() {
@@ -89,7 +89,7 @@ macro_rules! ode_items {
     };
 }
 
-#[cfg_attr(not(debug_assertions), inline(always))]
+#[inline]
 pub(super) fn leading<T: Copy, const N: usize>(values: &[T]) -> [T; N] {
     *in_place(values)
 }
@@ -123,7 +123,7 @@ where
 {
     dense_items!(Joined<M, N>, SemiExplicitForm);
 
-    #[cfg_attr(not(debug_assertions), inline(always))]
+    #[inline]
     fn rhs<T: Scalar<R>>(&self, t: T, state: &[T], _: &[T], out: &mut [T]) {
         let (x, y) = (in_place(state), in_place(&state[M..]));
         out[..M].copy_from_slice(&self.model.rhs(t, x, y));
@@ -138,7 +138,7 @@ where
 impl<Model: Implicit<N, R>, const N: usize, R: Real> System for ImplicitProblem<Model, N, R> {
     dense_items!(Const<N>, ImplicitForm);
 
-    #[cfg_attr(not(debug_assertions), inline(always))]
+    #[inline]
     fn rhs<T: Scalar<R>>(&self, t: T, x: &[T], dx: &[T], out: &mut [T]) {
         let residual = self.model.residual(t, in_place(x), in_place(dx));
         for (value, residual) in out.iter_mut().zip(residual) {

@@ -60,7 +60,7 @@ impl<R: Real, D: Shape<R>, P: System<Real = R, Shape = D>> Evaluator<P> {
     }
 
     /// The matrix `seeds.0 ∂f/∂x + seeds.1 ∂f/∂x'`.
-    #[cfg_attr(not(debug_assertions), inline(always))]
+    #[inline]
     fn differentiate_by_colours(
         &mut self,
         context: &mut Context<R, D>,

@@ -59,7 +59,7 @@ pub trait Ode<const N: usize, R = f64> {
 
     /// `rhs`, with each parameter turned into a `T` by `lift(position, value)`.
     #[doc(hidden)]
-    #[cfg_attr(not(debug_assertions), inline(always))]
+    #[inline]
     fn rhs_lifted<T: Scalar<R>>(&self, t: T, x: &[T; N], _lift: impl Fn(usize, R) -> T) -> [T; N] {
         self.rhs(t, x)
     }
@@ -103,7 +103,7 @@ pub trait SemiExplicit<const M: usize, const N: usize, R = f64> {
 
     /// g and c, with each parameter turned into a `T` by `lift(position, value)`.
     #[doc(hidden)]
-    #[cfg_attr(not(debug_assertions), inline(always))]
+    #[inline]
     fn both_lifted<T: Scalar<R>>(
         &self,
         t: T,
@@ -145,7 +145,7 @@ pub trait Implicit<const N: usize, R = f64> {
 
     /// `residual`, with each parameter turned into a `T` by `lift(position, value)`.
     #[doc(hidden)]
-    #[cfg_attr(not(debug_assertions), inline(always))]
+    #[inline]
     fn residual_lifted<T: Scalar<R>>(
         &self,
         t: T,

@@ -14,6 +14,7 @@ impl<P: System> Problem<P> {
     /// On bare metal they are left out for a small model that has no switch, divisor or exponential.
     /// The compiler can work that out, and drop their code.
     #[cfg(target_os = "none")]
+    #[inline(always)]
     pub(crate) fn is_guarded(&self, time: P::Real, at: &[P::Real]) -> bool {
         use crate::linalg::size::Size;
         use crate::problem::system::Shape;

@@ -144,7 +144,7 @@ pub trait System: Sealed + Sized {
 
     /// As `rhs`, but faster for sensitivities. Only a finite result can be trusted.
     #[doc(hidden)]
-    #[cfg_attr(not(debug_assertions), inline(always))]
+    #[inline]
     fn branchless_rhs<T: Scalar<Self::Real>>(&self, t: T, x: &[T], dx: &[T], out: &mut [T]) {
         self.rhs(t, x, dx, out);
     }
@@ -183,14 +183,14 @@ pub trait System: Sealed + Sized {
 
     /// Writes the user's own Jacobian, if there is one.
     #[doc(hidden)]
-    #[cfg_attr(not(debug_assertions), inline(always))]
+    #[inline]
     fn supply_jacobian(&self, _t: Self::Real, _x: &[Self::Real], _out: &mut [Self::Real]) -> bool {
         false
     }
 
     /// The user's guess of x' at the start, in the implicit form.
     #[doc(hidden)]
-    #[cfg_attr(not(debug_assertions), inline(always))]
+    #[inline]
     fn slope_guess(&self) -> &[Self::Real] {
         &[]
     }
@@ -240,7 +240,7 @@ pub trait System: Sealed + Sized {
 
     /// For each sensitivity, the derivative of the current time: zero, except at an event.
     #[doc(hidden)]
-    #[cfg_attr(not(debug_assertions), inline(always))]
+    #[inline]
     fn delays(&mut self) -> &mut [Self::Real] {
         &mut []
     }

@@ -37,7 +37,7 @@ pub enum Norm {
 
 impl Norm {
     /// The norm of `value(0..len)`; NaN if any of them is.
-    #[cfg_attr(not(debug_assertions), inline(always))]
+    #[inline]
     pub(crate) fn of<R: Real>(self, len: usize, value: impl Fn(usize) -> R) -> R {
         let (mut largest, mut squares) = (R::ZERO, R::ZERO);
         for i in 0..len {
@@ -66,16 +66,20 @@ struct Algebraic<R: Real, D: Shape<R>> {
     noisy_step: R,
     /// The inverse of the time in whose units a step is measured to widen the tolerances.
     time_scale: R,
+    highest_index: u8,
+    round_off_dominates: bool,
+    /// The share of a variable's tolerance from which its round-off matters.
+    least_noise: R,
 }
 
 impl<R: Real, D: Shape<R>> Algebraic<R, D> {
     /// The share of a step of size `h` in the problem's own unit of time.
-    #[cfg_attr(not(debug_assertions), inline(always))]
+    #[inline]
     fn stride(&self, h: R) -> R {
         (h.abs() * self.time_scale).larger(R::EPSILON)
     }
 
-    #[cfg_attr(not(debug_assertions), inline(always))]
+    #[inline]
     fn noise(&self, i: usize, h: R) -> R {
         self.noise[i] * index_power(self.index[i], self.noisy_step / h.abs())
     }
@@ -87,10 +91,6 @@ pub struct Tolerance<R: Real, D: Shape<R>> {
     pub atol: Vector<R, D>,
     algebraic: Maybe<<FormOf<R, D> as Form>::Constraints, Algebraic<R, D>>,
     weights: Vector<R, D>,
-    highest_index: u8,
-    round_off_dominates: bool,
-    /// The share of a variable's tolerance from which its round-off matters.
-    least_noise: R,
     iteration_floor: R,
 }
 
@@ -110,11 +110,11 @@ impl<R: Real, D: Shape<R>> Tolerance<R, D> {
                 noise: size.vector(R::ZERO, allocator),
                 noisy_step: R::ZERO,
                 time_scale: R::ONE,
+                highest_index: 1,
+                round_off_dominates: false,
+                least_noise: R::from_f32(LEAST_NOISE),
             }),
             weights: size.vector(R::ZERO, allocator),
-            highest_index: 1,
-            round_off_dominates: false,
-            least_noise: R::from_f32(LEAST_NOISE),
             iteration_floor: R::ONE,
         }
     }
@@ -155,15 +155,15 @@ impl<R: Real, D: Shape<R>> Tolerance<R, D> {
     /// The highest of them.
     #[inline]
     pub fn highest_index(&self) -> u8 {
-        if D::Form::IS_ODE { 1 } else { self.highest_index }
+        self.algebraic.get().map_or(1, |algebraic| algebraic.highest_index)
     }
 
     /// Lets `write` change the indices, if the form has any.
     #[inline]
     pub fn declare_indices<T>(&mut self, write: impl FnOnce(&mut [u8]) -> T) -> Option<T> {
-        let indices = &mut self.algebraic.get_mut()?.index;
-        let result = write(indices);
-        self.highest_index = indices.iter().copied().fold(1, u8::max);
+        let algebraic = self.algebraic.get_mut()?;
+        let result = write(&mut algebraic.index);
+        algebraic.highest_index = algebraic.index.iter().copied().fold(1, u8::max);
         Some(result)
     }
 
@@ -183,12 +183,14 @@ impl<R: Real, D: Shape<R>> Tolerance<R, D> {
     /// Whether round-off is above the tolerance of some variable.
     #[inline]
     pub fn round_off_dominates(&self) -> bool {
-        !D::Form::IS_ODE && self.round_off_dominates
+        self.algebraic.get().is_some_and(|algebraic| algebraic.round_off_dominates)
     }
 
     /// Takes in that verdict from a method that has no estimate for each variable.
     pub fn note_round_off(&mut self, dominates: bool) {
-        self.round_off_dominates = dominates;
+        if let Some(algebraic) = self.algebraic.get_mut() {
+            algebraic.round_off_dominates = dominates;
+        }
     }
 
     /// The least error that an iteration aims to leave, as a share of round-off.
@@ -204,7 +206,9 @@ impl<R: Real, D: Shape<R>> Tolerance<R, D> {
 
     /// For global control too: follows round-off as if the tolerances were this `share` of what they are.
     pub fn follow_noise_down_to(&mut self, share: R) {
-        self.least_noise = R::from_f32(LEAST_NOISE) * share;
+        if let Some(algebraic) = self.algebraic.get_mut() {
+            algebraic.least_noise = R::from_f32(LEAST_NOISE) * share;
+        }
     }
 
     /// Sets the inverse of the problem's own unit of time.
@@ -220,7 +224,7 @@ impl<R: Real, D: Shape<R>> Tolerance<R, D> {
     }
 
     /// The error allowed in component `i` at the given magnitude, index and round-off aside.
-    #[cfg_attr(not(debug_assertions), inline(always))]
+    #[inline]
     pub fn allowed(&self, i: usize, magnitude: R) -> R {
         (self.atol[i] + R::MIN_POSITIVE).plus_product(self.rtol[i], magnitude)
     }
@@ -271,7 +275,7 @@ impl<R: Real, D: Shape<R>> Tolerance<R, D> {
             let (mut allowed, mut noise) = (self.allowed(i, magnitude), magnitude * R::EPSILON);
             if let Some(algebraic) = self.algebraic.get() {
                 let (mut amplified, mut margin): (R, R) = (algebraic.noise[i], noise_margin(1));
-                if self.highest_index > 1 {
+                if algebraic.highest_index > 1 {
                     allowed /= index_power(algebraic.index[i], algebraic.stride(h));
                     amplified = algebraic.noise(i, h);
                     margin = noise_margin(algebraic.index[i]);
@@ -312,24 +316,24 @@ impl<R: Real, D: Shape<R>> Tolerance<R, D> {
         let largest = Norm::Max.of(x.len(), |i| x[i]).max(of_time);
         let cap = largest * R::from_f32(MOST_NOISE);
         let mut matters = false;
-        self.round_off_dominates = false;
+        self.note_round_off(false);
         for (i, value) in x.iter().enumerate() {
             let allowed = self.allowed(i, value.abs());
             let Some(algebraic) = self.algebraic.get_mut() else { break };
             // At a higher index, round-off grows without bound as the step shrinks.
             let cap = if algebraic.index[i] > 1 { R::MAX.sqrt() } else { cap };
             let noise = if estimate(i) < cap { estimate(i) } else { cap };
-            let counts = noise > allowed * self.least_noise;
+            let counts = noise > allowed * algebraic.least_noise;
             algebraic.noise[i] = if counts { noise } else { R::ZERO };
             algebraic.noisy_step = h.abs();
             matters |= counts;
-            self.round_off_dominates |= noise > allowed;
+            algebraic.round_off_dominates |= noise > allowed;
         }
         matters
     }
 
     /// The largest error or change of component `i` in a step of size `h` that may be round-off.
-    #[cfg_attr(not(debug_assertions), inline(always))]
+    #[inline]
     pub fn noise_band(&self, i: usize, h: R) -> R {
         self.noise(i, h) * noise_margin::<R>(self.index(i))
     }
@@ -344,24 +348,24 @@ impl<R: Real, D: Shape<R>> Tolerance<R, D> {
             algebraic.noise.fill(R::ZERO);
             algebraic.time_scale = R::ONE;
         }
-        self.round_off_dominates = false;
+        self.note_round_off(false);
     }
 
     /// The norm of `value(i)`, in units of the tolerance.
-    #[cfg_attr(not(debug_assertions), inline(always))]
+    #[inline]
     pub fn measure(&self, norm: Norm, value: impl Fn(usize) -> R) -> R {
         norm.of(self.weights.len(), |i| value(i) * self.weights[i])
     }
 }
 
 /// How many times the estimate of round-off an error may be, and still be taken for that.
-#[cfg_attr(not(debug_assertions), inline(always))]
+#[inline]
 fn noise_margin<R: Real>(index: u8) -> R {
     R::from_f32(NOISE_MARGIN) * index_power(index, R::from_f32(MARGIN_PER_INDEX))
 }
 
 /// h^(index - 1).
-#[cfg_attr(not(debug_assertions), inline(always))]
+#[inline]
 fn index_power<R: Real>(index: u8, h: R) -> R {
     match index {
         0 | 1 => R::ONE,

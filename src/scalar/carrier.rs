@@ -58,7 +58,7 @@ macro_rules! operator {
     ([$($generics:tt)*] $Op:ident $op:ident, |$a:ident: $A:ty, $b:ident: $B:ty| -> $Out:ty $body:block) => {
         impl<$($generics)*> core::ops::$Op<$B> for $A {
             type Output = $Out;
-            #[cfg_attr(not(debug_assertions), inline(always))]
+            #[inline]
             fn $op(self, $b: $B) -> $Out {
                 let $a = self;
                 $body
@@ -71,7 +71,7 @@ macro_rules! operator {
 macro_rules! assign_and_compare {
     (@ [$($generics:tt)*] $X:ty, $Rhs:ty, $Assign:ident $assign:ident $op:tt) => {
         impl<$($generics)*> core::ops::$Assign<$Rhs> for $X {
-            #[cfg_attr(not(debug_assertions), inline(always))]
+            #[inline]
             fn $assign(&mut self, other: $Rhs) {
                 *self = *self $op other;
             }
@@ -79,7 +79,7 @@ macro_rules! assign_and_compare {
     };
     (@compare [$($generics:tt)*] $X:ty, $Rhs:ty, $real:path) => {
         impl<$($generics)*> PartialEq<$Rhs> for $X {
-            #[cfg_attr(not(debug_assertions), inline(always))]
+            #[inline]
             fn eq(&self, other: &$Rhs) -> bool {
                 let [a, b] = self.comparands(|| (*other).into(), $real(*other), false);
                 a == b
@@ -87,7 +87,7 @@ macro_rules! assign_and_compare {
         }
 
         impl<$($generics)*> PartialOrd<$Rhs> for $X {
-            #[cfg_attr(not(debug_assertions), inline(always))]
+            #[inline]
             fn partial_cmp(&self, other: &$Rhs) -> Option<core::cmp::Ordering> {
                 let [a, b] = self.comparands(|| (*other).into(), $real(*other), true);
                 a.partial_cmp(&b)
@@ -225,7 +225,7 @@ macro_rules! own_operators {
 
             impl<$($generics)*> core::ops::Neg for $X {
                 type Output = Self;
-                #[cfg_attr(not(debug_assertions), inline(always))]
+                #[inline]
                 fn neg(self) -> Self {
                     self.negated()
                 }
@@ -234,7 +234,7 @@ macro_rules! own_operators {
             $crate::scalar::carrier::num_and_folds!([$($generics)*] $X);
 
             impl<$($generics)*> core::iter::Sum for $X {
-                #[cfg_attr(not(debug_assertions), inline(always))]
+                #[inline]
                 fn sum<I: Iterator<Item = Self>>(terms: I) -> Self {
                     terms.reduce(Self::plus).unwrap_or(Self::from_real($crate::scalar::Real::ZERO))
                 }
@@ -260,7 +260,7 @@ macro_rules! mixed_operators {
             $crate::scalar::carrier::derived_mixed_operators!([$($generics)*] $X, $R);
 
             impl<$($generics)*> From<$R> for $X {
-                #[cfg_attr(not(debug_assertions), inline(always))]
+                #[inline]
                 fn from(value: $R) -> Self {
                     Self::from_real(value)
                 }

@@ -18,18 +18,18 @@ pub trait Schedule<R: Real> {
 
     /// Enters the stretch between break points that leads from `time` toward `target`. Returns
     /// where the next step must end at the latest, and whether the model may have jumped.
-    #[cfg_attr(not(debug_assertions), inline(always))]
+    #[inline]
     fn enter(&mut self, _time: R, target: R) -> (R, bool) {
         (target, false)
     }
 
     /// The time at which to ask the model about `time`, from within the current stretch.
-    #[cfg_attr(not(debug_assertions), inline(always))]
+    #[inline]
     fn inside(&self, time: R) -> R {
         time
     }
 
-    #[cfg_attr(not(debug_assertions), inline(always))]
+    #[inline]
     fn reset(&mut self) {}
 }
 

@@ -74,7 +74,7 @@ pub(super) struct Setup<P: System> {
 
 impl<R: Real, P: System<Real = R>> Builder<P> {
     /// `state` comes in two parts, to be joined.
-    #[cfg_attr(not(debug_assertions), inline(always))]
+    #[inline]
     pub(super) fn new(system: P, time: R, state: [&[R]; 2], slope: &[R]) -> Self {
         let (size, mut allocator) = (system.size(), Allocator::default());
         let mut origin =
@@ -90,7 +90,7 @@ impl<R: Real, P: System<Real = R>> Builder<P> {
 }
 
 impl<R: Real, P: System<Real = R>, M: Method, I, C, X> Builder<P, M, I, C, X> {
-    #[cfg_attr(not(debug_assertions), inline(always))]
+    #[inline]
     fn require(mut self, valid: bool, setting: Setting) -> Self {
         self.setup.fault = self.setup.fault.or((!valid).then_some(setting));
         self
@@ -364,7 +364,7 @@ impl<R: Real, P: System<Real = R>> Setup<P> {
 }
 
 /// Takes the vector by value, so that the rest of the builder needs no place on the stack.
-#[cfg_attr(not(debug_assertions), inline(always))]
+#[inline]
 fn overwritten<P: System, V: DerefMut<Target = [P::Real]>>(
     mut values: V,
     len: usize,
@@ -375,7 +375,7 @@ fn overwritten<P: System, V: DerefMut<Target = [P::Real]>>(
 }
 
 /// Copies as many values as fit, and returns the places that are left.
-#[cfg_attr(not(debug_assertions), inline(always))]
+#[inline]
 fn copy_front<'a, T: Copy>(places: &'a mut [T], values: &[T]) -> &'a mut [T] {
     let (front, rest) = places.split_at_mut(values.len().min(places.len()));
     front.copy_from_slice(&values[..front.len()]);
@@ -383,7 +383,7 @@ fn copy_front<'a, T: Copy>(places: &'a mut [T], values: &[T]) -> &'a mut [T] {
 }
 
 /// The values that belong to the model's own state, and not to its sensitivities.
-#[cfg_attr(not(debug_assertions), inline(always))]
+#[inline]
 fn own_block<T>(values: &mut [T], len: usize) -> &mut [T] {
     let len = len.min(values.len());
     &mut values[..len]

@@ -66,7 +66,7 @@ impl<R: Real> Clock<R> {
         Self { time, carry: R::ZERO, restarted_at: time, size: None, limits }
     }
 
-    #[cfg_attr(not(debug_assertions), inline(always))]
+    #[inline]
     pub fn time(&self) -> R {
         self.time
     }
@@ -120,7 +120,7 @@ impl<R: Real> Clock<R> {
 
     /// The shortest adaptive step: a few spacings of the times here, below which a pole could be
     /// stepped over. Only the transient right after a restart may be resolved more finely.
-    #[cfg_attr(not(debug_assertions), inline(always))]
+    #[inline]
     pub fn shortest(&self) -> R {
         let spacing = R::EPSILON * self.time.abs();
         let just_restarted = (self.time - self.restarted_at).abs() < spacing * R::from_f32(64.0);
@@ -130,7 +130,7 @@ impl<R: Real> Clock<R> {
     }
 
     /// The next step of an adaptive run. It stretches or halves rather than leave a sliver.
-    #[cfg_attr(not(debug_assertions), inline(always))]
+    #[inline]
     pub fn plan_adaptive(&self, target: R, wanted: R) -> Planned<R> {
         let (shortest, largest) = (self.shortest(), self.limits.largest);
         let remaining = self.remaining(target).abs();
@@ -149,7 +149,7 @@ impl<R: Real> Clock<R> {
     }
 
     /// Where the times can resolve the step, makes it end on one exactly.
-    #[cfg_attr(not(debug_assertions), inline(always))]
+    #[inline]
     fn resolved(&self, mut planned: Planned<R>) -> Planned<R> {
         let Interval { start, end, size, .. } = planned.interval;
         if planned.carry.abs() < size.abs() * R::from_f32(1e-3) {
@@ -161,7 +161,7 @@ impl<R: Real> Clock<R> {
     }
 
     /// The next step of a fixed-step run. A remainder that is only rounding joins the last step.
-    #[cfg_attr(not(debug_assertions), inline(always))]
+    #[inline]
     pub fn plan_fixed(&self, target: R, size: R) -> Planned<R> {
         let scale = target.abs().max((target - self.restarted_at).abs());
         let rounding = (R::EPSILON * R::from_f32(4.0) * scale).min(size * R::HALF);
@@ -171,18 +171,18 @@ impl<R: Real> Clock<R> {
         }
     }
 
-    #[cfg_attr(not(debug_assertions), inline(always))]
+    #[inline]
     fn remaining(&self, target: R) -> R {
         target - self.time - self.carry
     }
 
-    #[cfg_attr(not(debug_assertions), inline(always))]
+    #[inline]
     fn land(&self, target: R, cut: bool) -> Planned<R> {
         let interval = Interval::new(self.time, target, self.remaining(target));
         Planned { interval, cut, carry: R::ZERO }
     }
 
-    #[cfg_attr(not(debug_assertions), inline(always))]
+    #[inline]
     fn stride(&self, target: R, length: R, cut: bool) -> Planned<R> {
         let size = if target < self.time { -length } else { length };
         let total = size + self.carry;
@@ -195,7 +195,7 @@ impl<R: Real> Clock<R> {
         Planned { interval: Interval::new(self.time, end, size), cut, carry }
     }
 
-    #[cfg_attr(not(debug_assertions), inline(always))]
+    #[inline]
     pub fn advance(&mut self, step: &Planned<R>) {
         (self.time, self.carry) = (step.interval.end, step.carry);
     }

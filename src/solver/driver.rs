@@ -75,7 +75,7 @@ where
     }
 
     /// Whether a step or an event lies between here and `target`.
-    #[cfg_attr(not(debug_assertions), inline(always))]
+    #[inline]
     pub(super) fn is_short_of(&mut self, target: R) -> bool {
         self.time() != target || self.has_pending_event()
     }
@@ -86,7 +86,7 @@ where
     }
 
     /// The number of steps that a call may take.
-    #[cfg_attr(not(debug_assertions), inline(always))]
+    #[inline]
     pub(super) fn budget(&self, target: R) -> u64 {
         match X::Events::ON {
             true => self.clock.budget_with_events(target - self.time(), self.fixed_step()),
@@ -95,7 +95,7 @@ where
     }
 
     /// The length of a step, if it is fixed.
-    #[cfg_attr(not(debug_assertions), inline(always))]
+    #[inline]
     fn fixed_step(&self) -> Option<R> {
         self.control.fixed_step().map(|spacing| spacing * R::from_usize(M::GRID_POINTS))
     }
@@ -122,7 +122,7 @@ where
 
     /// Takes one step, no further than the next break point or event, and applies the events at
     /// its end. Returns the one that stops the call, if any.
-    #[cfg_attr(not(debug_assertions), inline(always))]
+    #[inline]
     pub(super) fn proceed(&mut self, target: R) -> Result<Option<Event>, Error> {
         if self.time() != target && !self.has_pending_event() {
             if X::Events::ON && !target.is_finite() && self.time().abs() > R::MAX.sqrt() {
@@ -296,7 +296,7 @@ where
     }
 
     /// Keeps the model's times at the two ends off the break points, and the jumps that were found.
-    #[cfg_attr(not(debug_assertions), inline(always))]
+    #[inline]
     pub(super) fn seen_from_inside(&mut self, interval: Interval<R>) -> Interval<R> {
         let (interval, breaks) = (self.jumps.seen_from_inside(interval), self.extras.breaks());
         Interval {
@@ -306,7 +306,7 @@ where
         }
     }
 
-    #[cfg_attr(not(debug_assertions), inline(always))]
+    #[inline]
     fn guard_admits(&mut self, Trial(index): Trial) -> bool {
         !X::Guard::ON || {
             let last = self.steps.last().filter(|_| self.status == Status::Stepping);
@@ -316,7 +316,7 @@ where
         }
     }
 
-    #[cfg_attr(not(debug_assertions), inline(always))]
+    #[inline]
     pub(super) fn commit(&mut self, Trial(index): Trial, planned: &Planned<R>) {
         self.steps.accept(index, &planned.interval);
         if const { size_of::<R>() == 4 } {

@@ -76,7 +76,7 @@ impl<P: System, E: Detect<P>, B: Schedule<P::Real>, G: Guard> ExtrasFor<P> for E
     type Breaks = B;
     type Guard = G;
 
-    #[cfg_attr(not(debug_assertions), inline(always))]
+    #[inline]
     fn events(&mut self) -> &mut E {
         &mut self.events
     }
@@ -84,15 +84,15 @@ impl<P: System, E: Detect<P>, B: Schedule<P::Real>, G: Guard> ExtrasFor<P> for E
     fn events_and_guard(&mut self) -> (&mut E, &G) {
         (&mut self.events, &self.guard)
     }
-    #[cfg_attr(not(debug_assertions), inline(always))]
+    #[inline]
     fn breaks(&mut self) -> &mut B {
         &mut self.breaks
     }
-    #[cfg_attr(not(debug_assertions), inline(always))]
+    #[inline]
     fn guard(&self) -> &G {
         &self.guard
     }
-    #[cfg_attr(not(debug_assertions), inline(always))]
+    #[inline]
     fn guard_mut(&mut self) -> &mut G {
         &mut self.guard
     }
@@ -188,7 +188,7 @@ impl<R: Real, P: System<Real = R>, M, I, C, E, B, G> Builder<P, M, I, C, Extras<
         self.map_extras(|Extras { events, breaks, .. }| Extras { events, breaks, guard })
     }
 
-    #[cfg_attr(not(debug_assertions), inline(always))]
+    #[inline]
     fn map_extras<X>(self, change: impl FnOnce(Extras<E, B, G>) -> X) -> Builder<P, M, I, C, X> {
         let Self { setup, method, iteration, control, extras } = self;
         Builder { setup, method, iteration, control, extras: change(extras) }

@@ -68,13 +68,13 @@ where
 
     /// Whether a call may start over from the initial values. If so, nothing may change the state
     /// or reach the user from within a call.
-    #[cfg_attr(not(debug_assertions), inline(always))]
+    #[inline]
     pub(super) fn controls_global_error(&self) -> bool {
         self.control.global_demand().is_some()
     }
 
     /// Makes the current state the start of a new problem, from which the error counts.
-    #[cfg_attr(not(debug_assertions), inline(always))]
+    #[inline]
     pub(super) fn forget_global_error(&mut self) {
         if let Some(watch) = self.watch.get_mut() {
             watch.forget(&mut self.problem.context.tolerance);
@@ -86,7 +86,7 @@ where
     }
 
     /// Under global control, refuses a time of the last step at which the error is too large.
-    #[cfg_attr(not(debug_assertions), inline(always))]
+    #[inline]
     pub(super) fn vouch_for(&self, t: R) -> Result<(), Error> {
         let Some(interval) = self.steps.interval().filter(|_| self.controls_global_error()) else {
             return Ok(());

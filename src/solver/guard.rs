@@ -55,38 +55,38 @@ pub trait Guard {
     }
 
     /// Whether a step from `start` may end at `end`, once that is clipped.
-    #[cfg_attr(not(debug_assertions), inline(always))]
+    #[inline]
     fn admits<R: Real>(&mut self, _start: &[R], _end: &[R], _atol: &[R]) -> bool {
         true
     }
 
     /// Fails, once, when shorter steps have not kept a component at zero.
-    #[cfg_attr(not(debug_assertions), inline(always))]
+    #[inline]
     fn take_verdict(&mut self) -> Result<(), Cause> {
         Ok(())
     }
 
-    #[cfg_attr(not(debug_assertions), inline(always))]
+    #[inline]
     fn reset(&mut self) {}
 
-    #[cfg_attr(not(debug_assertions), inline(always))]
+    #[inline]
     fn validate(&self, len: usize) -> Result<(), Cause> {
         let valid = self.guarded().all(|i| i < len);
         if valid { Ok(()) } else { Err(Cause::Invalid(Setting::NonNegative)) }
     }
 
     /// A component that is further below zero than its tolerance.
-    #[cfg_attr(not(debug_assertions), inline(always))]
+    #[inline]
     fn violated<R: Real>(&self, state: &[R], atol: &[R]) -> Option<usize> {
         self.guarded().find(|&i| state[i] < -atol[i])
     }
 
-    #[cfg_attr(not(debug_assertions), inline(always))]
+    #[inline]
     fn needs_clipping<R: Real>(&self, state: &[R]) -> bool {
         self.guarded().any(|i| state[i] < R::ZERO)
     }
 
-    #[cfg_attr(not(debug_assertions), inline(always))]
+    #[inline]
     fn clip<R: Real>(&self, state: &mut [R]) {
         self.guarded().for_each(|i| state[i] = state[i].max(R::ZERO));
     }

@@ -104,7 +104,7 @@ impl<R: Real> Jumps<R> {
     }
 
     /// Keeps the model's times on the sides of the jumps that the interval lies between.
-    #[cfg_attr(not(debug_assertions), inline(always))]
+    #[inline]
     pub fn seen_from_inside(&self, mut interval: Interval<R>) -> Interval<R> {
         let Interval { start, end, size, .. } = interval;
         let is_past = |time: R, other: R| if size < R::ZERO { time < other } else { time > other };
@@ -175,7 +175,7 @@ where
     X: ExtrasFor<P>,
 {
     /// Crosses any jump that the solver has reached. Returns where the next step must end at the latest.
-    #[cfg_attr(not(debug_assertions), inline(always))]
+    #[inline]
     pub(super) fn cross_jumps(&mut self, target: R, retry: &mut Retry<R>) -> Result<R, Error> {
         match self.jumps.ahead[0].is_nan() && self.jumps.hop != Hop::Made {
             true => Ok(target),
@@ -307,7 +307,7 @@ where
     }
 
     /// After a step of this `length` toward `stop`: hops if that is due, and bounds the next step.
-    #[cfg_attr(not(debug_assertions), inline(always))]
+    #[inline]
     pub(super) fn allow_for_obstacles(&mut self, stop: R, length: R, retry: &Retry<R>) {
         let Jumps { hop, reversals, .. } = self.jumps;
         let growth = self.longest_for_growth();

@@ -216,7 +216,7 @@ where
     }
 
     /// The current state, followed by its sensitivities.
-    #[cfg_attr(not(debug_assertions), inline(always))]
+    #[inline]
     fn unknowns(&self) -> &[R] {
         match self.steps.accepted() {
             Some(last) if self.status == Status::Stepping => {
@@ -357,7 +357,7 @@ where
     }
 
     /// The current time, as the model is to see it.
-    #[cfg_attr(not(debug_assertions), inline(always))]
+    #[inline]
     fn model_time(&mut self) -> R {
         self.extras.breaks().inside(self.jumps.model_time(self.clock.time()))
     }

@@ -177,7 +177,7 @@ struct Watched<'a, I> {
 impl<I: Iteration> Iteration for Watched<'_, I> {
     type Matrix = I::Matrix;
 
-    #[cfg_attr(not(debug_assertions), inline(always))]
+    #[inline]
     fn solve<R: Real>(&self, equations: &mut impl StepEquations<R>) -> Result<(), Failure> {
         let mut watched = WatchedEquations { equations, last: R::ZERO };
         self.iteration.solve(&mut watched)?;
@@ -186,7 +186,7 @@ impl<I: Iteration> Iteration for Watched<'_, I> {
         Ok(())
     }
 
-    #[cfg_attr(not(debug_assertions), inline(always))]
+    #[inline]
     fn options(&self) -> Options {
         self.iteration.options()
     }

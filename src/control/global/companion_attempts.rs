@@ -182,7 +182,7 @@ where
 
 impl<'a, R, S: Step<R>> Start<'a, R, S> {
     /// The end of `step`.
-    #[cfg_attr(not(debug_assertions), inline(always))]
+    #[inline]
     pub(crate) fn after(step: &'a S) -> Self {
         Self { state: step.end(), slope: step.end_slope(), previous: Some(step) }
     }

@@ -160,7 +160,7 @@ impl<R: Real> StepControl<R> for LocalGlobal<R> {
         self.after_rejection = false;
     }
 
-    #[cfg_attr(not(debug_assertions), inline(always))]
+    #[inline]
     fn global_demand(&self) -> Option<Demand<R>> {
         Some(self.demand)
     }

@@ -57,7 +57,7 @@ impl<R: Real, D: Shape<R>> Survey<R, D> {
     }
 
     /// Whether some component that the error test does not see has a knee in this step.
-    #[cfg_attr(not(debug_assertions), inline(always))]
+    #[inline]
     pub fn may_hide_growth(
         &self,
         context: &Context<R, D>,

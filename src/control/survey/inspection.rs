@@ -18,7 +18,7 @@ where
     C: Capacity,
 {
     /// What stands in the way of accepting a complete trial. It is looked for only once.
-    #[cfg_attr(not(debug_assertions), inline(always))]
+    #[inline]
     pub fn obstacle(&mut self, Trial(last): Trial) -> Option<Obstacle<R>> {
         if let Some(obstacle) = self.surveyed.filter(|_| C::HAS_COMPANIONS) {
             return obstacle;

@@ -112,17 +112,17 @@ impl<R: Real, Z: DenseSize> Layout<R> for Dense<Z> {
     type RealSystem = Direct<DenseFactors<R, Z, R>>;
     type StageFactors<const W: usize> = DenseStageFactors<Z, R, W>;
 
-    #[cfg_attr(not(debug_assertions), inline(always))]
+    #[inline]
     fn size(&self) -> Z {
         self.0
     }
 
-    #[cfg_attr(not(debug_assertions), inline(always))]
+    #[inline]
     fn values(&self, allocator: &mut Allocator) -> Self::Values {
         self.0.square(R::ZERO, allocator)
     }
 
-    #[cfg_attr(not(debug_assertions), inline(always))]
+    #[inline]
     fn for_each_position(&self, mut visit: impl FnMut(Position)) {
         for column in 0..self.0.len() {
             Layout::<R>::for_each_in_colour(self, column, &mut visit);
@@ -134,17 +134,17 @@ impl<R: Real, Z: DenseSize> Layout<R> for Dense<Z> {
         (0..n).map(move |row| Position { slot: column * n + row, row, column })
     }
 
-    #[cfg_attr(not(debug_assertions), inline(always))]
+    #[inline]
     fn colours(&self) -> usize {
         self.0.len()
     }
 
-    #[cfg_attr(not(debug_assertions), inline(always))]
+    #[inline]
     fn colour_of(&self, column: usize) -> usize {
         column
     }
 
-    #[cfg_attr(not(debug_assertions), inline(always))]
+    #[inline]
     fn for_each_in_colour(&self, column: usize, mut visit: impl FnMut(Position)) {
         let n = self.0.len();
         for row in 0..n {
@@ -152,12 +152,12 @@ impl<R: Real, Z: DenseSize> Layout<R> for Dense<Z> {
         }
     }
 
-    #[cfg_attr(not(debug_assertions), inline(always))]
+    #[inline]
     fn setup_cost(&self) -> usize {
         1 + self.0.len() / 3
     }
 
-    #[cfg_attr(not(debug_assertions), inline(always))]
+    #[inline]
     fn factors<E: Entry<R>>(&self, allocator: &mut Allocator) -> Self::Factors<E> {
         DenseFactors {
             entries: self.0.square(E::zero(), allocator),

@@ -16,7 +16,7 @@ pub struct Packed<R: Real, Z: Size, const S: usize> {
 }
 
 impl<R: Real, Z: Size, const S: usize> Packed<R, Z, S> {
-    #[cfg_attr(not(debug_assertions), inline(always))]
+    #[inline]
     fn at<E: RealOrComplex<R>>(
         &mut self,
         n: usize,
@@ -38,7 +38,7 @@ impl<R: Real, Z: DenseSize, const S: usize> FactorSet<R, Dense<Z>> for Packed<R,
 
     fn open<E: RealOrComplex<R>>(&mut self, _: &Dense<Z>, _: usize, _: &mut Allocator) {}
 
-    #[cfg_attr(not(debug_assertions), inline(always))]
+    #[inline]
     fn factor<E: RealOrComplex<R>>(
         &mut self,
         layout: &Dense<Z>,

@@ -29,22 +29,22 @@ pub trait RealOrComplex<R: Real>: Entry<R, Lanes = R> {
 }
 
 impl<R: Real> RealOrComplex<R> for R {
-    #[cfg_attr(not(debug_assertions), inline(always))]
+    #[inline]
     fn view(reals: &mut [R]) -> &mut [R] {
         reals
     }
-    #[cfg_attr(not(debug_assertions), inline(always))]
+    #[inline]
     fn slot<L: Layout<R>>(place: &mut Place<R, L>) -> &mut Option<L::Factors<R>> {
         &mut place.0
     }
 }
 
 impl<R: Real> RealOrComplex<R> for Parts<R> {
-    #[cfg_attr(not(debug_assertions), inline(always))]
+    #[inline]
     fn view(reals: &mut [R]) -> &mut [Self] {
         reals.as_chunks_mut().0.as_chunks_mut().0
     }
-    #[cfg_attr(not(debug_assertions), inline(always))]
+    #[inline]
     fn slot<L: Layout<R>>(place: &mut Place<R, L>) -> &mut Option<L::Factors<Self>> {
         &mut place.1
     }

@@ -180,25 +180,25 @@ impl<R: Real, E: Entry<R>> Elimination<'_, R, E> {
         Ok(self.steps[k])
     }
 
-    #[cfg_attr(not(debug_assertions), inline(always))]
+    #[inline]
     fn size(&self, at: usize) -> E::Lanes {
         self.values[at].magnitude().times(self.scales[self.indices[at] as usize])
     }
 
     /// False for a NaN too.
-    #[cfg_attr(not(debug_assertions), inline(always))]
+    #[inline]
     fn bounded(&self, step: Step, limit: R) -> bool {
         let limit = E::Lanes::splat(limit / self.units[step.column as usize]);
         let within = |at| limit.all_at_least(self.size(at));
         step.upper().all(within) && step.active().all(within)
     }
 
-    #[cfg_attr(not(debug_assertions), inline(always))]
+    #[inline]
     fn largest(&self, step: Step, rule: &Rule<R, impl Fn(usize, usize) -> bool>) -> E::Lanes {
         self.candidates(step, rule).fold(E::Lanes::splat(R::ZERO), |m, at| m.larger(self.size(at)))
     }
 
-    #[cfg_attr(not(debug_assertions), inline(always))]
+    #[inline]
     fn candidates(
         &self,
         step: Step,
@@ -209,7 +209,7 @@ impl<R: Real, E: Entry<R>> Elimination<'_, R, E> {
     }
 
     /// Whether an entry has a finite reciprocal and that share of `largest`, in every lane.
-    #[cfg_attr(not(debug_assertions), inline(always))]
+    #[inline]
     fn reaches(&self, at: usize, share: R, largest: E::Lanes) -> bool {
         self.size(at).all_at_least(largest.times(E::Lanes::splat(share)))
             && self.values[at].magnitude().all_at_least(E::Lanes::splat(R::MIN_POSITIVE))
@@ -258,7 +258,7 @@ impl<R: Real, E: Entry<R>> Elimination<'_, R, E> {
         self.rows[row as usize].step = k as u32;
     }
 
-    #[cfg_attr(not(debug_assertions), inline(always))]
+    #[inline]
     fn invert_pivot(&mut self, step: Step, largest: Option<E::Lanes>) {
         let pivot = &mut self.values[step.pivot as usize];
         self.scales[step.row as usize] = largest.unwrap_or(pivot.magnitude());

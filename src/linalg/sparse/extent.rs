@@ -14,7 +14,7 @@ pub trait Extent: Copy {
 impl<Z: Size> Extent for Z {
     type Array<T: Copy> = Z::Vector<T>;
 
-    #[cfg_attr(not(debug_assertions), inline(always))]
+    #[inline]
     fn array<T: Copy>(self, fill: T, allocator: &mut Allocator) -> Z::Vector<T> {
         self.vector(fill, allocator)
     }
@@ -30,7 +30,7 @@ pub struct Flattened<Z: Size, T: Copy, const L: usize>(Z::Vector<[T; L]>);
 impl<Z: Size, const L: usize> Extent for Times<Z, L> {
     type Array<T: Copy> = Flattened<Z, T, L>;
 
-    #[cfg_attr(not(debug_assertions), inline(always))]
+    #[inline]
     fn array<T: Copy>(self, fill: T, allocator: &mut Allocator) -> Flattened<Z, T, L> {
         Flattened(self.0.vector([fill; L], allocator))
     }
@@ -38,14 +38,14 @@ impl<Z: Size, const L: usize> Extent for Times<Z, L> {
 
 impl<Z: Size, T: Copy, const L: usize> Deref for Flattened<Z, T, L> {
     type Target = [T];
-    #[cfg_attr(not(debug_assertions), inline(always))]
+    #[inline]
     fn deref(&self) -> &[T] {
         self.0.as_flattened()
     }
 }
 
 impl<Z: Size, T: Copy, const L: usize> DerefMut for Flattened<Z, T, L> {
-    #[cfg_attr(not(debug_assertions), inline(always))]
+    #[inline]
     fn deref_mut(&mut self) -> &mut [T] {
         self.0.as_flattened_mut()
     }

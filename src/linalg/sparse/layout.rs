@@ -186,7 +186,7 @@ impl<R: Real> Sparse<R> {
         (0..self.pattern.size()).flat_map(|column| self.column(column))
     }
 
-    #[cfg_attr(not(debug_assertions), inline(always))]
+    #[inline]
     pub(super) fn column(&self, column: usize) -> impl Iterator<Item = Position> {
         let slots = self.pattern.slots(column);
         self.pattern.rows(column).zip(slots).map(move |(row, slot)| Position { slot, row, column })
@@ -253,7 +253,7 @@ impl From<Breakdown> for Failure {
 struct Entries<'a, R, F>(&'a Sparse<R>, F);
 
 impl<R: Real, E, F: Fn(Position) -> E> Columns<E> for Entries<'_, R, F> {
-    #[cfg_attr(not(debug_assertions), inline(always))]
+    #[inline]
     fn for_each_in(&self, column: usize, mut visit: impl FnMut(usize, E)) {
         self.0.column(column).for_each(|at| visit(at.row, self.1(at)));
     }

@@ -68,18 +68,18 @@ pub struct Step {
 }
 
 impl Step {
-    #[cfg_attr(not(debug_assertions), inline(always))]
+    #[inline]
     pub fn upper(&self) -> Range<usize> {
         self.above[0] as usize..self.above[1] as usize
     }
 
     /// The entries in rows that held no pivot before this step.
-    #[cfg_attr(not(debug_assertions), inline(always))]
+    #[inline]
     pub fn active(&self) -> Range<usize> {
         self.pivot as usize..self.end as usize
     }
 
-    #[cfg_attr(not(debug_assertions), inline(always))]
+    #[inline]
     pub fn lower(&self) -> Range<usize> {
         self.pivot as usize + 1..self.end as usize
     }
@@ -113,7 +113,7 @@ pub struct SparseLu<R: Real, E: Entry<R>, N: Extent, C: Extent> {
 }
 
 impl<R: Real, E: Entry<R>, N: Extent, C: Extent> SparseLu<R, E, N, C> {
-    #[cfg_attr(not(debug_assertions), inline(always))]
+    #[inline]
     pub fn new(size: N, capacity: C, allocator: &mut Allocator) -> Self {
         Self::with_panel(size, size, capacity, allocator)
     }

@@ -19,7 +19,7 @@ const BLOCK: usize = 4;
 pub const PANEL: usize = 8;
 
 /// `work -= column · known`.
-#[cfg_attr(not(debug_assertions), inline(always))]
+#[inline]
 fn subtract<R: Real, E: Entry<R>>(work: &mut [E], rows: &[u32], column: &[E], known: E) {
     for (&row, &entry) in rows.iter().zip(column) {
         let target = &mut work[row as usize];

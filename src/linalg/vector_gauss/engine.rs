@@ -54,7 +54,7 @@ pub struct Planner<N: Size, C: Size> {
 }
 
 impl<N: Size, C: Size> Planner<N, C> {
-    #[cfg_attr(not(debug_assertions), inline(always))]
+    #[inline]
     pub fn new(size: N, capacity: C, allocator: &mut Allocator) -> Self {
         Self {
             lines: size.array(Line::EMPTY, allocator),
@@ -104,7 +104,7 @@ pub struct Engine<R: Real, const L: usize, N: Size, C: Size> {
 
 impl<R: Real, const L: usize, N: Size, C: Size> Engine<R, L, N, C> {
     /// The capacities of the lanes and of the reduced matrix both count vectors of `L` values.
-    #[cfg_attr(not(debug_assertions), inline(always))]
+    #[inline]
     pub fn new(shape: Shape, size: N, [lanes, reduced]: [C; 2], allocator: &mut Allocator) -> Self {
         Self {
             shape,

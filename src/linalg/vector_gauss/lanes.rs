@@ -8,43 +8,43 @@ use crate::scalar::{Lanes, Real};
 impl<R: Real, const L: usize> Entry<R> for [R; L] {
     type Lanes = Self;
 
-    #[cfg_attr(not(debug_assertions), inline(always))]
+    #[inline]
     fn zero() -> Self {
         [R::ZERO; L]
     }
-    #[cfg_attr(not(debug_assertions), inline(always))]
+    #[inline]
     fn one() -> Self {
         [R::ONE; L]
     }
-    #[cfg_attr(not(debug_assertions), inline(always))]
+    #[inline]
     fn opposite(self) -> Self {
         self.map(|lane| -lane)
     }
-    #[cfg_attr(not(debug_assertions), inline(always))]
+    #[inline]
     fn sum(self, other: Self) -> Self {
         self.plus(other)
     }
-    #[cfg_attr(not(debug_assertions), inline(always))]
+    #[inline]
     fn flushed(self) -> Self {
         Lanes::<R>::flushed(self)
     }
-    #[cfg_attr(not(debug_assertions), inline(always))]
+    #[inline]
     fn product(self, other: Self) -> Self {
         self.times(other)
     }
-    #[cfg_attr(not(debug_assertions), inline(always))]
+    #[inline]
     fn eliminate(self, a: Self, b: Self) -> Self {
         self.minus_product(a, b)
     }
-    #[cfg_attr(not(debug_assertions), inline(always))]
+    #[inline]
     fn reciprocal(self) -> Self {
         array::from_fn(|lane| R::ONE / self[lane])
     }
-    #[cfg_attr(not(debug_assertions), inline(always))]
+    #[inline]
     fn magnitude(self) -> Self {
         self.absolute()
     }
-    #[cfg_attr(not(debug_assertions), inline(always))]
+    #[inline]
     fn copy_lane(&mut self, from: &Self, lane: usize) {
         self[lane] = from[lane];
     }

@@ -35,7 +35,7 @@ impl<const SIZE: usize, const CAPACITY: usize> Extents for NoHeap<SIZE, CAPACITY
     type Variables = Const<SIZE>;
     type Entries = Const<CAPACITY>;
 
-    #[cfg_attr(not(debug_assertions), inline(always))]
+    #[inline]
     fn extents<R: Real, const L: usize>(
         self,
         _: &StagePattern<'_>,

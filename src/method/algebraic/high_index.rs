@@ -32,7 +32,7 @@ const COLLAPSED_STRIDE: f32 = 1e-5;
 const UNTELLING_RATE: Log = Log::of(0.1);
 
 impl<R: Real, D: Shape<R>> Weighing<R, D> for &TimeScale<R> {
-    #[cfg_attr(not(debug_assertions), inline(always))]
+    #[inline]
     fn weigh(
         self,
         context: &mut Context<R, D>,
@@ -55,7 +55,7 @@ impl<R: Real, D: Shape<R>> Weighing<R, D> for &TimeScale<R> {
 }
 
 /// When the iteration for the stages of a step of size `h` may stop.
-#[cfg_attr(not(debug_assertions), inline(always))]
+#[inline]
 fn stage_goal<R: Real, D: Shape<R>>(context: &Context<R, D>, h: R, round_off: R) -> Goal<R> {
     let (mut share, index) = (iteration_share(round_off), context.tolerance.highest_index());
     if index == 1 {

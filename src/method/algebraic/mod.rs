@@ -65,7 +65,7 @@ impl<R: Real> Algebraic<R> {
     }
 
     /// Takes a step into `step`: the one before it again, if this one is very short and that succeeds.
-    #[cfg_attr(not(debug_assertions), inline(always))]
+    #[inline]
     pub fn attempt<L, P, K, F, const W: usize>(
         &mut self,
         stages: &mut Stages<R, P::Shape, K, F, W>,

@@ -25,7 +25,7 @@ pub fn applies<R: Real, D: Shape<R>>(context: &Context<R, D>) -> bool {
 }
 
 /// The interval of `previous` with its end moved to that of `short`, if that is very short.
-#[cfg_attr(not(debug_assertions), inline(always))]
+#[inline]
 pub fn stretched<R: Real, Z: Size, const W: usize>(
     previous: &Polynomial<R, Z, W>,
     short: &Interval<R>,

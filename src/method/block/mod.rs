@@ -67,7 +67,7 @@ where
     type Stepper<R: Real, D: Shape<R>, K: Matrix> = BlockStepper<R, D, K, Self, S, M>;
     const GRID_POINTS: usize = S;
 
-    #[cfg_attr(not(debug_assertions), inline(always))]
+    #[inline]
     fn stepper<R: Real, D: Shape<R>, K: Matrix>(
         &self,
         context: &Context<R, D>,
@@ -79,7 +79,7 @@ where
         Ok(BlockStepper::new(context, options, allocator))
     }
 
-    #[cfg_attr(not(debug_assertions), inline(always))]
+    #[inline]
     fn initialise<R: Real, D: Shape<R>, K: Matrix>(
         stepper: &mut Self::Stepper<R, D, K>,
         context: &Context<R, D>,

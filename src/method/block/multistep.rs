@@ -30,7 +30,7 @@ pub struct History<R: Real, Z: Size, const S: usize, const M: usize> {
 }
 
 impl<R: Real, Z: Size, const S: usize, const M: usize> History<R, Z, S, M> {
-    #[cfg_attr(not(debug_assertions), inline(always))]
+    #[inline]
     pub fn new(size: Z, allocator: &mut Allocator) -> Self {
         let (behind, latest) =
             (size.vector([R::ZERO; M], allocator), Polynomial::new(size, allocator));
@@ -54,13 +54,13 @@ impl<R: Real, Z: Size, const S: usize, const M: usize> History<R, Z, S, M> {
 }
 
 /// The points behind a step's end, from its `new` points and those behind its start.
-#[cfg_attr(not(debug_assertions), inline(always))]
+#[inline]
 fn shifted<R: Real, const S: usize, const M: usize>(new: &[R; S], old: &[R; M]) -> [R; M] {
     let mut earlier = new[..S - 1].iter().rev().copied().chain([R::ZERO]).chain(*old);
     array::from_fn(|_| earlier.next().unwrap_or(R::ZERO) - new[S - 1])
 }
 
-#[cfg_attr(not(debug_assertions), inline(always))]
+#[inline]
 fn weighted_sum<R: Real>(weights: &[Coefficient], values: &[R]) -> R {
     weights.iter().zip(values).map(|(&weight, &value)| R::from_coefficient(weight) * value).sum()
 }
@@ -73,7 +73,7 @@ pub struct Multistep<R: Real, D: Shape<R>, K: Matrix, const S: usize, const M: u
 }
 
 impl<R: Real, D: Shape<R>, K: Matrix, const S: usize, const M: usize> Multistep<R, D, K, S, M> {
-    #[cfg_attr(not(debug_assertions), inline(always))]
+    #[inline]
     pub fn new(
         scheme: &'static MultistepScheme<S, M>,
         context: &Context<R, D>,

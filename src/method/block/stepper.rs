@@ -82,7 +82,7 @@ where
 impl<R: Real, D: Shape<R>, K: Matrix, B: StableBlock<S, M>, const S: usize, const M: usize>
     BlockStepper<R, D, K, B, S, M>
 {
-    #[cfg_attr(not(debug_assertions), inline(always))]
+    #[inline]
     pub(super) fn new(
         context: &Context<R, D>,
         options: Options,
@@ -124,7 +124,7 @@ impl<R: Real, D: Shape<R>, K: Matrix, B: StableBlock<S, M>, const S: usize, cons
         }
     }
 
-    #[cfg_attr(not(debug_assertions), inline(always))]
+    #[inline]
     fn blank_step(&self, context: &Context<R, D>, allocator: &mut Allocator) -> Self::Step {
         BlockStep {
             polynomial: self.one_step.blank_step(context, allocator),

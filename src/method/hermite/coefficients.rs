@@ -44,14 +44,14 @@ pub struct Weights {
     pub halfway: [Row; 2],
 }
 
-#[cfg_attr(not(debug_assertions), inline(always))]
+#[inline]
 pub const fn weights<const P: usize>() -> &'static Weights {
     const { &Weights::new(P) }
 }
 
 impl<V: Copy, const P: usize> Terms<V, P> {
     /// What h g at the midpoint, and the coefficients 1 to p + 1 at the end, add to the unknowns.
-    #[cfg_attr(not(debug_assertions), inline(always))]
+    #[inline]
     pub fn implied_unknowns<R: Real>(self) -> Self
     where
         V: Lanes<R>,

@@ -26,13 +26,13 @@ pub struct Decoupled<R: Real, D: Shape<R>, const P: usize> {
 }
 
 /// The real part of `value` times entry `k` of a complex row.
-#[cfg_attr(not(debug_assertions), inline(always))]
+#[inline]
 fn real_product<R: Real>(value: Complex<R>, [re, im]: &[Row; 2], k: usize) -> R {
     value.re * R::from_coefficient(re[k]) - value.im * R::from_coefficient(im[k])
 }
 
 impl<R: Real, D: Shape<R>, const P: usize> Decoupled<R, D, P> {
-    #[cfg_attr(not(debug_assertions), inline(always))]
+    #[inline]
     pub fn new(context: &Context<R, D>, allocator: &mut Allocator) -> Self {
         Self {
             point: Linearisation::new(&context.layout, allocator),
@@ -108,7 +108,7 @@ impl<R: Real, D: Shape<R>, const P: usize> Decoupled<R, D, P> {
     }
 
     /// As [`Decoupled::solve`] with no factors, for a step that is not stiff: (I - M)⁻¹ ≈ I + M.
-    #[cfg_attr(not(debug_assertions), inline(always))]
+    #[inline]
     pub fn solve_by_series(
         &mut self,
         context: &Context<R, D>,
@@ -133,7 +133,7 @@ impl<R: Real, D: Shape<R>, const P: usize> Decoupled<R, D, P> {
         in_lanes!(R, context.size.len(), |i| self.add_implied(i, &scales, residual));
     }
 
-    #[cfg_attr(not(debug_assertions), inline(always))]
+    #[inline]
     fn add_implied<V: Lanes<R>>(
         &self,
         i: usize,

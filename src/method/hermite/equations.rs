@@ -38,7 +38,7 @@ pub struct Equations<'a, R: Real, D: Shape<R>, S: System, K: Matrix, const P: us
 }
 
 /// The goal of an iteration, given the weighted size of round-off.
-#[cfg_attr(not(debug_assertions), inline(always))]
+#[inline]
 pub fn goal<R: Real, S: System<Real = R>, const P: usize>(
     problem: &Problem<S>,
     round_off: R,
@@ -60,12 +60,12 @@ where
     S: System<Real = R, Shape = D>,
     K: Matrix,
 {
-    #[cfg_attr(not(debug_assertions), inline(always))]
+    #[inline]
     fn end(&self) -> Origin<R> {
         Origin { time: self.step.interval.last, h: self.step.interval.size }
     }
 
-    #[cfg_attr(not(debug_assertions), inline(always))]
+    #[inline]
     fn set_arguments<V: Lanes<R>>(&mut self, i: usize) {
         let HermiteStepper { unknowns, middle, series, .. } = &mut *self.stepper;
         let unknowns = Terms::<V, P>::gather(unknowns, i);
@@ -78,7 +78,7 @@ where
     }
 
     /// Sets `rates` to h g at the midpoint and the integral of the right side about the end.
-    #[cfg_attr(not(debug_assertions), inline(always))]
+    #[inline]
     pub(super) fn evaluate(&mut self) {
         in_lanes!(R, self.problem.context.size.len(), |i| self.set_arguments(i));
         let (at, step, Problem { model, context, .. }) =
@@ -109,7 +109,7 @@ where
         self.goal = goal::<R, S, P>(self.problem, round_off);
     }
 
-    #[cfg_attr(not(debug_assertions), inline(always))]
+    #[inline]
     fn set_residual<V: Lanes<R>>(&mut self, i: usize) {
         let HermiteStepper { unknowns, known, rates, correction, .. } = &mut *self.stepper;
         let mut wanted = Terms::<V, P>::gather(rates, i).implied_unknowns();
@@ -120,7 +120,7 @@ where
         Terms::<_, P>::from_fn(|k| wanted[k].minus(unknowns[k])).scatter(correction, i);
     }
 
-    #[cfg_attr(not(debug_assertions), inline(always))]
+    #[inline]
     fn add_correction<V: Lanes<R>>(&mut self, i: usize, share: R) {
         let HermiteStepper { unknowns, correction, .. } = &mut *self.stepper;
         each::<P>(
@@ -134,7 +134,7 @@ where
 
     /// Raises `largest` to the weighted correction, in which each Taylor coefficient counts by its
     /// weight in the result. Clears `finite` if it is not.
-    #[cfg_attr(not(debug_assertions), inline(always))]
+    #[inline]
     fn measure<V: Lanes<R>>(&self, i: usize, largest: &mut R, finite: &mut bool) {
         let change = Terms::<V, P>::gather(&self.stepper.correction, i);
         let (mut size, mut sum) = (change[0].absolute(), change[0]);
@@ -162,12 +162,12 @@ where
     S: System<Real = R, Shape = D>,
     K: Matrix,
 {
-    #[cfg_attr(not(debug_assertions), inline(always))]
+    #[inline]
     fn goal(&self) -> Goal<R> {
         self.goal.after(self.stepper.trouble)
     }
 
-    #[cfg_attr(not(debug_assertions), inline(always))]
+    #[inline]
     fn residual(&mut self) {
         self.evaluate();
         in_lanes!(R, self.problem.context.size.len(), |i| self.set_residual(i));
@@ -200,7 +200,7 @@ where
         reduced.factor(&problem.context, &decoupled.point.jacobian, at.h)
     }
 
-    #[cfg_attr(not(debug_assertions), inline(always))]
+    #[inline]
     fn linearise_lazily(&mut self) -> Result<bool, Failure> {
         let h = self.end().h;
         match self.stepper.matrices.get_mut() {
@@ -212,7 +212,7 @@ where
         }
     }
 
-    #[cfg_attr(not(debug_assertions), inline(always))]
+    #[inline]
     fn solve(&mut self) -> Result<R, Failure> {
         let (context, HermiteStepper { matrices, correction, residuals, .. }) =
             (&mut self.problem.context, &mut *self.stepper);
@@ -232,12 +232,12 @@ where
         if finite && size.is_finite() { Ok(size) } else { Err(Failure::NotFinite) }
     }
 
-    #[cfg_attr(not(debug_assertions), inline(always))]
+    #[inline]
     fn update(&mut self, share: R) {
         in_lanes!(R, self.problem.context.size.len(), |i| self.add_correction(i, share));
     }
 
-    #[cfg_attr(not(debug_assertions), inline(always))]
+    #[inline]
     fn confirm(&mut self, _: bool) -> bool {
         self.made.confirmed =
             self.made.confirmed || !self.has_factors() || self.is_borne_out(self.made.size);

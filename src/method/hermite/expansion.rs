@@ -23,14 +23,14 @@ pub struct Expansion<R: Real, T: Scalar<R>, Z: Size, const P: usize> {
 }
 
 impl<R: Real, T: Scalar<R>, Z: Size, const P: usize> Expansion<R, T, Z, P> {
-    #[cfg_attr(not(debug_assertions), inline(always))]
+    #[inline]
     pub fn new(size: Z, allocator: &mut Allocator) -> Self {
         Self { size, jets: array::from_fn(|_| size.scratch(From::from(R::ZERO), allocator)) }
     }
 
     /// Integrates the right side along a series. `series(i, k)` gives its coefficients 0 to p, and
     /// `read` gets those from 1 to p + 1 of the integral: the same, if the series is a solution.
-    #[cfg_attr(not(debug_assertions), inline(always))]
+    #[inline]
     fn integrate(
         &mut self,
         system: &impl System<Real = R>,

@@ -45,7 +45,7 @@ pub struct AnyMatrices<R: Real, D: Shape<R>, K: Matrix, const P: usize> {
 }
 
 impl<R: Real, D: Shape<R>, K: Matrix, const P: usize> AnyMatrices<R, D, K, P> {
-    #[cfg_attr(not(debug_assertions), inline(always))]
+    #[inline]
     pub fn new(context: &Context<R, D>, options: Options, allocator: &mut Allocator) -> Self {
         // The derivatives of g⁽ʳ⁾ do not fit the pattern of a sparse Jacobian.
         let fits =
@@ -65,7 +65,7 @@ impl<R: Real, D: Shape<R>, K: Matrix, const P: usize> AnyMatrices<R, D, K, P> {
         Self { frozen: Maybe::new(&mut make), renewed: Maybe::new(&mut make) }
     }
 
-    #[cfg_attr(not(debug_assertions), inline(always))]
+    #[inline]
     pub fn get_mut(&mut self) -> Option<&mut Matrices<R, D, P>> {
         self.frozen.get_mut().or(self.renewed.get_mut())
     }
@@ -75,7 +75,7 @@ impl<R: Real, D: Shape<R>, K: Matrix, const P: usize> AnyMatrices<R, D, K, P> {
         self.frozen.get().or(self.renewed.get())
     }
 
-    #[cfg_attr(not(debug_assertions), inline(always))]
+    #[inline]
     pub fn is_reduced(&self) -> bool {
         self.get().is_some_and(|all| all.reduced.is_some())
     }
@@ -87,7 +87,7 @@ impl<R: Real, D: Shape<R>, const P: usize> Matrices<R, D, P> {
     }
 
     /// Takes the one Jacobian.
-    #[cfg_attr(not(debug_assertions), inline(always))]
+    #[inline]
     pub fn differentiate<S: System<Real = R, Shape = D>>(
         &mut self,
         problem: &mut Problem<S>,
@@ -102,24 +102,24 @@ impl<R: Real, D: Shape<R>, const P: usize> Matrices<R, D, P> {
         self.fewest = u32::MAX;
     }
 
-    #[cfg_attr(not(debug_assertions), inline(always))]
+    #[inline]
     pub fn can_be_kept(&self) -> bool {
         self.credit.is_some() && self.reduced.is_none()
     }
 
     /// Makes the one Jacobian ready for steps of size `h`.
-    #[cfg_attr(not(debug_assertions), inline(always))]
+    #[inline]
     pub fn prepare(&mut self, context: &mut Context<R, D>, h: R) -> Result<(), Failure> {
         if self.needs_factors(h) { self.decoupled.factor(context, h) } else { Ok(()) }
     }
 
-    #[cfg_attr(not(debug_assertions), inline(always))]
+    #[inline]
     pub fn needs_factors(&self, h: R) -> bool {
         self.stiffness * h.abs() > R::from_f32(FACTOR_FROM)
     }
 
     /// Turns a residual into a correction.
-    #[cfg_attr(not(debug_assertions), inline(always))]
+    #[inline]
     pub fn solve(&mut self, context: &Context<R, D>, h: R, residual: &mut Vectors<R, D::Size, P>) {
         if let Some(reduced) = &mut self.reduced {
             reduced.solve(context, residual);
@@ -131,7 +131,7 @@ impl<R: Real, D: Shape<R>, const P: usize> Matrices<R, D, P> {
     }
 
     /// Charges the corrections of an attempt, if it succeeded, to the age of the Jacobian.
-    #[cfg_attr(not(debug_assertions), inline(always))]
+    #[inline]
     pub fn learn(&mut self, corrections: Option<u32>) {
         self.credit = self.credit.zip(corrections).and_then(|(credit, corrections)| {
             self.fewest = self.fewest.min(corrections).min(USUAL_CORRECTIONS);
@@ -140,7 +140,7 @@ impl<R: Real, D: Shape<R>, const P: usize> Matrices<R, D, P> {
     }
 
     /// Damps the derivatives of a stiff step, and returns whether it was one.
-    #[cfg_attr(not(debug_assertions), inline(always))]
+    #[inline]
     pub fn damp(
         &mut self,
         context: &mut Context<R, D>,

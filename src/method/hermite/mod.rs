@@ -60,7 +60,7 @@ impl<const P: usize> Method for Hermite<P> {
     const TIME_DERIVATIVES: usize = P;
     type Stepper<R: Real, D: Shape<R>, K: Matrix> = HermiteStepper<R, D, K, P>;
 
-    #[cfg_attr(not(debug_assertions), inline(always))]
+    #[inline]
     fn stepper<R: Real, D: Shape<R>, K: Matrix>(
         &self,
         context: &Context<R, D>,

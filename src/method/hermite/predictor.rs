@@ -8,7 +8,7 @@ use crate::linalg::size::Size;
 use crate::scalar::{Lanes, Real};
 
 /// The unknowns of a step, from the two halves of the coefficients of a polynomial in θ.
-#[cfg_attr(not(debug_assertions), inline(always))]
+#[inline]
 fn unknowns_of<R: Real, V: Lanes<R>, const P: usize>(
     lower: Terms<V, P>,
     upper: Terms<V, P>,
@@ -34,7 +34,7 @@ pub struct Outlook<'a, R: Real, Z: Size, const P: usize> {
 
 impl<R: Real, Z: Size, const P: usize> Outlook<'_, R, Z, P> {
     /// Sets the unknowns, and returns whether they are more than a rough guess.
-    #[cfg_attr(not(debug_assertions), inline(always))]
+    #[inline]
     pub fn predict(&self, predictor: Predictor, unknowns: &mut Vectors<R, Z, P>) -> bool {
         let degree = match predictor {
             Predictor::Trivial => 0,
@@ -46,7 +46,7 @@ impl<R: Real, Z: Size, const P: usize> Outlook<'_, R, Z, P> {
         false
     }
 
-    #[cfg_attr(not(debug_assertions), inline(always))]
+    #[inline]
     fn size_of_term(&self, k: usize) -> R {
         let terms = self.from[k].iter().zip(self.weights);
         terms.fold(R::ZERO, |most, (&term, &weight)| most.larger(term.abs() * weight))
@@ -54,7 +54,7 @@ impl<R: Real, Z: Size, const P: usize> Outlook<'_, R, Z, P> {
 
     /// Continues the polynomial of the step before. That is refused if its upper half outweighs
     /// the Taylor terms, as it does after a kink or when it magnifies round-off.
-    #[cfg_attr(not(debug_assertions), inline(always))]
+    #[inline]
     fn extrapolate(&self, unknowns: &mut Vectors<R, Z, P>) -> bool {
         let Some((previous, ratio)) = self.previous else { return false };
         let mut power = ratio.powi(P as i32 + 1);
@@ -69,7 +69,7 @@ impl<R: Real, Z: Size, const P: usize> Outlook<'_, R, Z, P> {
     }
 
     /// Also raises `sizes` to those of the last term of the lower half and of the upper.
-    #[cfg_attr(not(debug_assertions), inline(always))]
+    #[inline]
     fn continue_lanes<V: Lanes<R>>(
         &self,
         i: usize,

@@ -26,7 +26,7 @@ pub struct HermiteStep<R: Real, Z: Size, const P: usize> {
 }
 
 impl<R: Real, Z: Size, const P: usize> HermiteStep<R, Z, P> {
-    #[cfg_attr(not(debug_assertions), inline(always))]
+    #[inline]
     pub(super) fn new(size: Z, allocator: &mut Allocator) -> Self {
         Self {
             interval: Interval::default(),
@@ -42,13 +42,13 @@ impl<R: Real, Z: Size, const P: usize> HermiteStep<R, Z, P> {
     /// Whether a step `ratio` times as long does best to start from the coefficients in `to`.
     ///
     /// Scaling magnifies their errors, but after a stiff step new ones would be worse still.
-    #[cfg_attr(not(debug_assertions), inline(always))]
+    #[inline]
     pub(super) fn serves(&self, ratio: R) -> bool {
         self.continues && (self.damped || ratio.powi(P as i32 + 1) < R::from_f32(MOST_SCALING))
     }
 
     /// Takes over the end of `previous`, which is 1/`ratio` as long, in the components from `i` on.
-    #[cfg_attr(not(debug_assertions), inline(always))]
+    #[inline]
     pub(super) fn continue_from<V: Lanes<R>>(&mut self, i: usize, previous: &Self, ratio: R) {
         let mut power = R::ONE;
         for k in 1..P + 2 {
@@ -67,7 +67,7 @@ impl<R: Real, Z: Size, const P: usize> HermiteStep<R, Z, P> {
     }
 
     /// The coefficient of (θ - 1)^(p + 2 + k), in the components from `i` on.
-    #[cfg_attr(not(debug_assertions), inline(always))]
+    #[inline]
     pub(super) fn upper_term<V: Lanes<R>>(&self, k: usize, i: usize) -> V {
         let [start, end] = &weights::<P>().upper[k];
         let (from, to) = (Terms::<V, P>::gather(&self.from, i), Terms::<V, P>::gather(&self.to, i));
@@ -94,12 +94,12 @@ fn one_side<R: Real, T: Scalar<R>, const P: usize>(
 }
 
 impl<R: Real, Z: Size, const P: usize> Step<R> for HermiteStep<R, Z, P> {
-    #[cfg_attr(not(debug_assertions), inline(always))]
+    #[inline]
     fn interval(&self) -> &Interval<R> {
         &self.interval
     }
 
-    #[cfg_attr(not(debug_assertions), inline(always))]
+    #[inline]
     fn end(&self) -> &[R] {
         &self.end
     }
@@ -114,7 +114,7 @@ impl<R: Real, Z: Size, const P: usize> Step<R> for HermiteStep<R, Z, P> {
         self.lost[i] -= rounding;
     }
 
-    #[cfg_attr(not(debug_assertions), inline(always))]
+    #[inline]
     fn end_slope(&self) -> Option<&[R]> {
         None
     }

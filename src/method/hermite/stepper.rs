@@ -53,7 +53,7 @@ pub struct HermiteStepper<R: Real, D: Shape<R>, K: Matrix, const P: usize> {
 }
 
 impl<R: Real, D: Shape<R>, K: Matrix, const P: usize> HermiteStepper<R, D, K, P> {
-    #[cfg_attr(not(debug_assertions), inline(always))]
+    #[inline]
     pub(super) fn new(
         context: &Context<R, D>,
         options: Options,
@@ -91,7 +91,7 @@ impl<R: Real, D: Shape<R>, K: Matrix, const P: usize> HermiteStepper<R, D, K, P>
     }
 
     /// Fills in the start of `step`, from the end of the step before if that still holds.
-    #[cfg_attr(not(debug_assertions), inline(always))]
+    #[inline]
     fn begin<S: System<Real = R, Shape = D>>(
         &mut self,
         problem: &mut Problem<S>,
@@ -117,7 +117,7 @@ impl<R: Real, D: Shape<R>, K: Matrix, const P: usize> HermiteStepper<R, D, K, P>
         in_lanes!(R, n, |i| self.set_known(i, step));
     }
 
-    #[cfg_attr(not(debug_assertions), inline(always))]
+    #[inline]
     fn set_known<V: Lanes<R>>(&mut self, i: usize, step: &HermiteStep<R, D::Size, P>) {
         let terms = Terms::<V, P>::gather(&step.from, i);
         terms.dot(&weights::<P>().half.start, 1).store(&mut self.known[0][i..]);
@@ -126,7 +126,7 @@ impl<R: Real, D: Shape<R>, K: Matrix, const P: usize> HermiteStepper<R, D, K, P>
 
     /// The last coefficient follows from the two quadratures: an evaluation would multiply what
     /// the iteration has left by hJ.
-    #[cfg_attr(not(debug_assertions), inline(always))]
+    #[inline]
     fn set_end<V: Lanes<R>>(&self, i: usize, step: &mut HermiteStep<R, D::Size, P>) {
         let (from, unknowns) =
             (Terms::<V, P>::gather(&step.from, i), Terms::<V, P>::gather(&self.unknowns, i));
@@ -144,13 +144,13 @@ impl<R: Real, D: Shape<R>, K: Matrix, const P: usize> HermiteStepper<R, D, K, P>
         increment.minus(end.minus(from[0])).store(&mut step.lost[i..]);
     }
 
-    #[cfg_attr(not(debug_assertions), inline(always))]
+    #[inline]
     fn set_leading<V: Lanes<R>>(&mut self, i: usize, step: &HermiteStep<R, D::Size, P>) {
         step.upper_term::<V>(P + 1, i).store(&mut self.leading[i..]);
     }
 
     /// Fills in the end of `step` from the solved equations.
-    #[cfg_attr(not(debug_assertions), inline(always))]
+    #[inline]
     fn conclude<S: System<Real = R, Shape = D>>(
         &mut self,
         problem: &mut Problem<S>,
@@ -174,7 +174,7 @@ impl<R: Real, D: Shape<R>, K: Matrix, const P: usize> HermiteStepper<R, D, K, P>
 impl<R: Real, D: Shape<R>, K: Matrix, const P: usize> Stepper<R, D> for HermiteStepper<R, D, K, P> {
     type Step = HermiteStep<R, D::Size, P>;
 
-    #[cfg_attr(not(debug_assertions), inline(always))]
+    #[inline]
     fn profile(&self) -> Profile {
         let order = 2 * P as u32 + 4;
         Profile {
@@ -188,7 +188,7 @@ impl<R: Real, D: Shape<R>, K: Matrix, const P: usize> Stepper<R, D> for HermiteS
         }
     }
 
-    #[cfg_attr(not(debug_assertions), inline(always))]
+    #[inline]
     fn blank_step(&self, context: &Context<R, D>, allocator: &mut Allocator) -> Self::Step {
         HermiteStep::new(context.size, allocator)
     }
@@ -246,7 +246,7 @@ impl<R: Real, D: Shape<R>, K: Matrix, const P: usize> Stepper<R, D> for HermiteS
         Ok(())
     }
 
-    #[cfg_attr(not(debug_assertions), inline(always))]
+    #[inline]
     fn embedded_error<S: System<Real = R, Shape = D>>(
         &mut self,
         problem: &mut Problem<S>,
@@ -269,7 +269,7 @@ impl<R: Real, D: Shape<R>, K: Matrix, const P: usize> Stepper<R, D> for HermiteS
         Some(self)
     }
 
-    #[cfg_attr(not(debug_assertions), inline(always))]
+    #[inline]
     fn advise(&mut self, _: Result<(), Failure>, ratio: f32) -> f32 {
         ratio
     }

@@ -7,7 +7,7 @@ use crate::linalg::size::{Allocator, Size};
 use crate::scalar::{Coefficient, Lanes, Real};
 
 /// p + 2 for the largest p. Beyond it, double precision cannot decouple the step equations.
-pub const MOST_TERMS: usize = 12;
+pub const MOST_TERMS: usize = collocate_theory::HERMITE_TERMS;
 
 /// Constants, of which the first p + 2 count.
 pub type Row = [Coefficient; MOST_TERMS];
@@ -22,7 +22,7 @@ pub struct Terms<T, const P: usize> {
 /// `P` + 2 vectors.
 pub type Vectors<R, Z, const P: usize> = Terms<<Z as Size>::Vector<R>, P>;
 
-#[cfg_attr(not(debug_assertions), inline(always))]
+#[inline]
 pub fn vectors<T: Copy, Z: Size, const P: usize>(
     size: Z,
     fill: T,
@@ -77,7 +77,7 @@ impl<V: Copy, const P: usize> Terms<V, P> {
     }
 
     /// The components of each vector from `i` on.
-    #[cfg_attr(not(debug_assertions), inline(always))]
+    #[inline]
     pub fn gather<R>(vectors: &Terms<impl Deref<Target = [R]>, P>, i: usize) -> Self
     where
         V: Lanes<R>,
@@ -88,7 +88,7 @@ impl<V: Copy, const P: usize> Terms<V, P> {
         )
     }
 
-    #[cfg_attr(not(debug_assertions), inline(always))]
+    #[inline]
     pub fn scatter<R>(self, vectors: &mut Terms<impl DerefMut<Target = [R]>, P>, i: usize)
     where
         V: Lanes<R>,
@@ -127,14 +127,14 @@ impl<V: Copy, const P: usize> Terms<V, P> {
 impl<T, const P: usize> Index<usize> for Terms<T, P> {
     type Output = T;
 
-    #[cfg_attr(not(debug_assertions), inline(always))]
+    #[inline]
     fn index(&self, k: usize) -> &T {
         if k < 2 { &self.head[k] } else { &self.tail[k - 2] }
     }
 }
 
 impl<T, const P: usize> IndexMut<usize> for Terms<T, P> {
-    #[cfg_attr(not(debug_assertions), inline(always))]
+    #[inline]
     fn index_mut(&mut self, k: usize) -> &mut T {
         if k < 2 { &mut self.head[k] } else { &mut self.tail[k - 2] }
     }

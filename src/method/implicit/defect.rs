@@ -26,7 +26,7 @@ where
     G: Weighing<R, D>,
 {
     /// One group of lanes of component `i`'s slopes.
-    #[cfg_attr(not(debug_assertions), inline(always))]
+    #[inline]
     pub fn slopes<V: Lanes<R>>(&self, i: usize, at: usize) -> V {
         let Stages { formula, increments, slopes, .. } = &*self.stages;
         let scaled: V = combine_group(&formula.inverse, &increments[i], self.range(), at);
@@ -86,7 +86,7 @@ where
 
     /// Adds f at each stage to the rows of the correction; for an implicit problem, replaces
     /// the slopes there by it.
-    #[cfg_attr(not(debug_assertions), inline(always))]
+    #[inline]
     pub fn add_model_terms<const WAY: u8>(&mut self) {
         if !self.model_terms_in_lanes(true) {
             self.add_model_terms_in_turn::<WAY>();
@@ -94,7 +94,7 @@ where
     }
 
     /// Sets the rows of the correction to f at each stage of an ODE.
-    #[cfg_attr(not(debug_assertions), inline(always))]
+    #[inline]
     pub fn set_model_terms(&mut self) {
         if !self.model_terms_in_lanes(false) {
             self.stages.correction.fill([R::ZERO; W]);
@@ -115,7 +115,7 @@ where
         done
     }
 
-    #[cfg_attr(not(debug_assertions), inline(always))]
+    #[inline]
     fn add_model_terms_in_turn<const WAY: u8>(&mut self) {
         let (range, Problem { model, context, .. }) = (self.range(), &mut *self.problem);
         let Stages { increments, slopes, correction, scratch, times, .. } = &mut *self.stages;

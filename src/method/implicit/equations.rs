@@ -47,8 +47,6 @@ where
     pub inverse_h: R,
     guess: Guess,
     weighing: G,
-    /// See [`Problem::is_guarded`].
-    pub guarded: bool,
     goal: Goal<R>,
     corrections: u32,
     /// The sizes of the first correction and of the latest.
@@ -88,7 +86,6 @@ where
         let goal =
             weighing.weigh(&mut problem.context, (start, interval.size), moves, |i| start[i].abs());
         Self {
-            guarded: problem.is_guarded(interval.first, start),
             stages,
             problem,
             interval,
@@ -105,7 +102,7 @@ where
         }
     }
 
-    #[cfg_attr(not(debug_assertions), inline(always))]
+    #[inline]
     pub fn range(&self) -> Range<usize> {
         match L::ONE_BLOCK {
             true => 0..L::STAGES,
@@ -113,7 +110,7 @@ where
         }
     }
 
-    #[cfg_attr(not(debug_assertions), inline(always))]
+    #[inline]
     pub fn block(&self) -> Block<R> {
         let singular = !L::ONE_BLOCK && self.stages.formula.kind[self.first] == StageKind::Singular;
         Block { stages: self.range(), h: self.interval.size, inverse_h: self.inverse_h, singular }
@@ -130,7 +127,7 @@ where
 
     /// Records the solved block's slopes and effort. If the end [`evaluates_again`], leaves the final
     /// defects in the rows of the correction.
-    #[cfg_attr(not(debug_assertions), inline(always))]
+    #[inline]
     pub fn conclude(&mut self, options: Options) {
         if !L::STIFFLY_ACCURATE && evaluates_again::<R, D>(&self.stages.formula.facts, options) {
             self.residual();
@@ -149,10 +146,10 @@ where
     }
 
     /// Takes the Jacobian that belongs to stage `j`, or to all stages.
-    #[cfg_attr(not(debug_assertions), inline(always))]
+    #[inline]
     fn differentiate_at(&mut self, j: usize) {
         let mut slopes = [R::ZERO; 1];
-        let size = self.problem.context.size;
+        let (size, guarded) = (self.problem.context.size, self.is_guarded());
         if D::Form::IS_IMPLICIT {
             for i in 0..size.len() {
                 self.slopes::<R>(i, j).store(&mut slopes);
@@ -167,11 +164,8 @@ where
         for i in 0..size.len() {
             let atol = self.problem.context.tolerance.atol[i];
             let value = self.start[i] + increments[i][j];
-            state[i] = if self.guarded {
-                trouble.jacobian_point([self.start[i], value], atol)
-            } else {
-                value
-            };
+            state[i] =
+                if guarded { trouble.jacobian_point([self.start[i], value], atol) } else { value };
             if D::Form::IS_IMPLICIT {
                 slope[i] = probes[i][1];
             }
@@ -183,7 +177,7 @@ where
     }
 
     /// A stage just past the middle stands best for the whole block.
-    #[cfg_attr(not(debug_assertions), inline(always))]
+    #[inline]
     fn differentiate(&mut self) {
         let range = self.range();
         match K::CLASS {
@@ -193,24 +187,30 @@ where
         }
     }
 
-    #[cfg_attr(not(debug_assertions), inline(always))]
+    #[inline]
     fn factor(&mut self) -> Result<(), Failure> {
         let block = self.block();
         self.stages.systems.factor(&mut self.problem.context, &self.stages.formula, &block)
     }
 
-    #[cfg_attr(not(debug_assertions), inline(always))]
+    #[inline]
     pub fn weighs_by_iterate(&self) -> bool {
         self.guess == Guess::Blind
     }
 
+    /// See [`Problem::is_guarded`]. It is asked anew each time, so that the compiler knows the answer.
+    #[inline]
+    pub fn is_guarded(&self) -> bool {
+        self.problem.is_guarded(self.interval.first, self.start)
+    }
+
     #[inline]
     fn watches_trouble(&self) -> bool {
-        self.guarded && self.weighing.favours_short_steps(&self.problem.context)
+        self.is_guarded() && self.weighing.favours_short_steps(&self.problem.context)
     }
 
     /// Weighs by where the stages are heading, since a component may start at zero.
-    #[cfg_attr(not(debug_assertions), inline(always))]
+    #[inline]
     fn weigh_by_iterate(&mut self) {
         let (last, start) = (self.range().end - 1, self.start);
         let Stages { increments, correction, .. } = &*self.stages;
@@ -278,7 +278,7 @@ where
     L: Plan,
     G: Weighing<R, D>,
 {
-    #[cfg_attr(not(debug_assertions), inline(always))]
+    #[inline]
     fn goal(&self) -> Goal<R> {
         if self.watches_trouble() { self.goal.after(self.stages.trouble) } else { self.goal }
     }
@@ -296,7 +296,7 @@ where
         self.set_defects();
     }
 
-    #[cfg_attr(not(debug_assertions), inline(always))]
+    #[inline]
     fn linearise(&mut self) -> Result<(), Failure> {
         if K::CLASS != Class::Newton {
             self.made = Corrections::NONE;
@@ -305,7 +305,7 @@ where
         self.factor()
     }
 
-    #[cfg_attr(not(debug_assertions), inline(always))]
+    #[inline]
     fn linearise_lazily(&mut self) -> Result<bool, Failure> {
         if self.stages.systems.wants_jacobian(self.interval.size) {
             self.differentiate();
@@ -336,7 +336,7 @@ where
         }
     }
 
-    #[cfg_attr(not(debug_assertions), inline(always))]
+    #[inline]
     fn confirm(&mut self, stalled: bool) -> bool {
         self.made.confirmed = self.made.confirmed || self.is_borne_out(self.made.size, stalled);
         self.made.confirmed

@@ -176,7 +176,7 @@ impl<R: Real, D: Shape<R>, K: Matrix, F: Decoupled<R, D, W>, const W: usize> Sta
     }
 
     /// The same with the three points in one batch. Returns whether they could go together.
-    #[cfg_attr(not(debug_assertions), inline(always))]
+    #[inline]
     fn probe_in_lanes<L: Plan, P: System<Real = R, Shape = D>>(
         &mut self,
         model: &mut Evaluator<P>,
@@ -222,7 +222,7 @@ impl<R: Real, D: Shape<R>, K: Matrix, F: Decoupled<R, D, W>, const W: usize> Sta
 
     /// Whether the model bears out what the filter made of the defect inside the step, which is
     /// still in the first column of the correction.
-    #[cfg_attr(not(debug_assertions), inline(always))]
+    #[inline]
     fn filter_holds<L: Plan, P: System<Real = R, Shape = D>>(
         &mut self,
         problem: &mut Problem<P>,
@@ -260,7 +260,7 @@ impl<R: Real, D: Shape<R>, K: Matrix, F: Decoupled<R, D, W>, const W: usize> Sta
     }
 
     /// The larger of what the filter made of the two probes.
-    #[cfg_attr(not(debug_assertions), inline(always))]
+    #[inline]
     pub fn filtered(&self, i: usize) -> R {
         self.probes[i][0].abs().larger(self.probes[i][1].abs())
     }
@@ -282,7 +282,7 @@ impl<R: Real, D: Shape<R>, K: Matrix, F: Decoupled<R, D, W>, const W: usize> Sta
 }
 
 /// What a row of increments makes of [`Formula::probes`].
-#[cfg_attr(not(debug_assertions), inline(always))]
+#[inline]
 fn at_probes<R: Real, V: Lanes<R>, L: Plan, const W: usize>(
     formula: &Formula<R, W>,
     row: &[R; W],

@@ -80,7 +80,7 @@ where
         self.0.goal()
     }
 
-    #[cfg_attr(not(debug_assertions), inline(always))]
+    #[inline]
     fn residual(&mut self) {
         self.0.set_model_terms();
     }
@@ -110,7 +110,7 @@ where
         if self.0.made.count > MOST_CORRECTIONS { Err(Failure::Diverged) } else { Ok(size) }
     }
 
-    #[cfg_attr(not(debug_assertions), inline(always))]
+    #[inline]
     fn update(&mut self, share: R) {
         self.0.update(share);
     }
@@ -121,7 +121,7 @@ where
         true
     }
 
-    #[cfg_attr(not(debug_assertions), inline(always))]
+    #[inline]
     fn relative_change(&self, least: R, _: f32) -> R {
         let (Stages { increments, correction, .. }, last) = (&*self.0.stages, L::STAGES - 1);
         let mut most = R::ZERO;

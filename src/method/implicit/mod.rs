@@ -118,7 +118,7 @@ impl<R: Real, D: Shape<R>, K: Matrix, F: Decoupled<R, D, W>, const W: usize> Sta
     }
 
     /// See [`Stepper::advise`](super::stepper::Stepper::advise).
-    #[cfg_attr(not(debug_assertions), inline(always))]
+    #[inline]
     pub fn advise(&mut self, outcome: Result<(), Failure>, ratio: f32) -> f32 {
         if outcome.is_err_and(|failure| failure != Failure::Inaccurate) {
             self.noise_check = NoiseCheck::ON;

@@ -5,7 +5,7 @@ use core::ops::Range;
 use crate::scalar::{Lanes, Real};
 
 /// The offsets of the groups of lanes that cover `stages`.
-#[cfg_attr(not(debug_assertions), inline(always))]
+#[inline]
 pub fn groups<R, V: Lanes<R>>(stages: Range<usize>) -> impl Iterator<Item = usize> {
     (stages.start / V::COUNT..stages.end.div_ceil(V::COUNT)).map(|group| group * V::COUNT)
 }
@@ -45,7 +45,7 @@ pub fn combine<R: Real, V: Lanes<R>, const W: usize>(
     }
 }
 
-#[cfg_attr(not(debug_assertions), inline(always))]
+#[inline]
 pub fn dot<R: Real, const W: usize>(a: &[R; W], b: &[R; W], over: Range<usize>) -> R {
     over.fold(R::ZERO, |sum, j| sum.plus_product(a[j], b[j]))
 }

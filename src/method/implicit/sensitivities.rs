@@ -28,7 +28,7 @@ where
 {
     /// Corrects the state alone. A first correction of the sensitivities would be wasted, being
     /// aimed at those of the predicted state.
-    #[cfg_attr(not(debug_assertions), inline(always))]
+    #[inline]
     pub(super) fn give_state_a_head_start(&mut self, options: Options) -> Result<(), Failure> {
         if const { P::SENSITIVITIES > 0 && F::PER_BLOCK && matches!(K::CLASS, Class::ModifiedNewton) }
             && options.count.is_none()
@@ -68,7 +68,7 @@ where
     }
 
     /// Completes the residual on branchless duals, and returns whether it can be trusted.
-    #[cfg_attr(not(debug_assertions), inline(always))]
+    #[inline]
     fn add_branchless_model_terms(&mut self) -> bool {
         self.add_model_terms::<BRANCHLESS>();
         let mut total = F::Lanes::splat(R::ZERO);
@@ -80,7 +80,7 @@ where
     }
 
     /// The weight of component `i` in the size of a correction.
-    #[cfg_attr(not(debug_assertions), inline(always))]
+    #[inline]
     pub fn amended_weight(&self, i: usize, weight: R) -> R {
         if const { P::SENSITIVITIES == 0 || !L::ONE_BLOCK } || i < self.problem.context.block_len()
         {

@@ -121,7 +121,7 @@ impl<R: Real, D: Shape<R>, K: Matrix, F: Decoupled<R, D, W>, const W: usize> Sta
     }
 
     /// What the weights apply to: the increments of one block, or else the slopes, times a factor.
-    #[cfg_attr(not(debug_assertions), inline(always))]
+    #[inline]
     pub fn weighted<L: Plan>(&self, h: R) -> (&[[R; W]], R) {
         match L::ONE_BLOCK || self.formula.facts.single_block {
             true => (&self.increments, R::ONE),
@@ -129,7 +129,7 @@ impl<R: Real, D: Shape<R>, K: Matrix, F: Decoupled<R, D, W>, const W: usize> Sta
         }
     }
 
-    #[cfg_attr(not(debug_assertions), inline(always))]
+    #[inline]
     pub fn set_end<L: Plan>(&self, options: Options, step: &mut Polynomial<R, D::Size, W>) {
         let (rows, factor) = self.weighted::<L>(step.interval.size);
         for (i, end) in step.end.iter_mut().enumerate() {
@@ -186,7 +186,7 @@ pub fn tries_again<R: Real, D: Shape<R>>(
 
 /// Whether the end is formed from slopes evaluated anew at the final stages. That gains an
 /// order from a fixed count, but would magnify the error left in a stiff iteration.
-#[cfg_attr(not(debug_assertions), inline(always))]
+#[inline]
 pub fn evaluates_again<R: Real, D: Shape<R>>(facts: &Facts, options: Options) -> bool {
     options.count.is_some()
         && !options.one_system

@@ -60,7 +60,7 @@ impl Method for Radau {
         Bdf::has_one_real_matrix::<K>(options)
     }
 
-    #[cfg_attr(not(debug_assertions), inline(always))]
+    #[inline]
     fn stepper<R: Real, D: Shape<R>, K: Matrix>(
         &self,
         context: &Context<R, D>,
@@ -180,7 +180,7 @@ impl<R: Real, D: Shape<R>, K: Matrix> RadauStepper<R, D, K> {
 impl<R: Real, D: Shape<R>, K: Matrix> Stepper<R, D> for RadauStepper<R, D, K> {
     type Step = Polynomial<R, D::Size, WIDTH>;
 
-    #[cfg_attr(not(debug_assertions), inline(always))]
+    #[inline]
     fn profile(&self) -> Profile {
         let lost = 7 - self.loaded.max(3);
         let orders_per_stage = if self.highest.order == 13 { 2 } else { 1 };
@@ -194,7 +194,7 @@ impl<R: Real, D: Shape<R>, K: Matrix> Stepper<R, D> for RadauStepper<R, D, K> {
         }
     }
 
-    #[cfg_attr(not(debug_assertions), inline(always))]
+    #[inline]
     fn blank_step(&self, context: &Context<R, D>, allocator: &mut Allocator) -> Self::Step {
         Polynomial::new(context.size, allocator)
     }
@@ -224,7 +224,7 @@ impl<R: Real, D: Shape<R>, K: Matrix> Stepper<R, D> for RadauStepper<R, D, K> {
         }
     }
 
-    #[cfg_attr(not(debug_assertions), inline(always))]
+    #[inline]
     fn attempt<P: System<Real = R, Shape = D>>(
         &mut self,
         problem: &mut Problem<P>,
@@ -245,7 +245,7 @@ impl<R: Real, D: Shape<R>, K: Matrix> Stepper<R, D> for RadauStepper<R, D, K> {
             .attempt::<L, P>(problem, iteration, start, interval, step))
     }
 
-    #[cfg_attr(not(debug_assertions), inline(always))]
+    #[inline]
     fn embedded_error<P: System<Real = R, Shape = D>>(
         &mut self,
         problem: &mut Problem<P>,
@@ -259,7 +259,7 @@ impl<R: Real, D: Shape<R>, K: Matrix> Stepper<R, D> for RadauStepper<R, D, K> {
         if self.core.stages.systems.is_bypassed() { None } else { Some(&mut self.core.stages) }
     }
 
-    #[cfg_attr(not(debug_assertions), inline(always))]
+    #[inline]
     fn advise(&mut self, outcome: Result<(), Failure>, ratio: f32) -> f32 {
         let (rate, functional) =
             (self.core.stages.effort.rate, self.core.stages.systems.is_bypassed());

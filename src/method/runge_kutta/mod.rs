@@ -105,7 +105,7 @@ impl<T: Source<S>, const S: usize> Method for RungeKutta<T, S> {
         Ok(stepper)
     }
 
-    #[cfg_attr(not(debug_assertions), inline(always))]
+    #[inline]
     fn initialise<R: Real, D: Shape<R>, K: Matrix>(
         stepper: &mut Self::Stepper<R, D, K>,
         context: &Context<R, D>,

@@ -9,7 +9,7 @@ use crate::scalar::{DualParts, Real, Scalar};
 
 /// The right sides of the state and of up to `W` of its sensitivities, from one evaluation on the dual
 /// numbers `D`. `seed(k, j)` is the derivative of parameter j in direction k.
-#[cfg_attr(not(debug_assertions), inline(always))]
+#[inline]
 pub fn evaluate<R, P, T, D, const W: usize>(
     inner: &P,
     (t, x, dx): (T, &[T], &[T]),
@@ -34,7 +34,6 @@ pub fn evaluate<R, P, T, D, const W: usize>(
         D::from_parts(t, [T::zero(); W]),
         state,
         slope,
-        #[cfg_attr(not(debug_assertions), inline(always))]
         |j, value| dual(T::from(value), count, |k| T::from(seed(first + k, j))),
         rates,
     );
@@ -46,7 +45,7 @@ pub fn evaluate<R, P, T, D, const W: usize>(
 }
 
 /// With `count` tangents. A plain loop, since `array::from_fn` is not always inlined.
-#[cfg_attr(not(debug_assertions), inline(always))]
+#[inline]
 fn dual<R: Real, T: Scalar<R>, D: DualParts<T, W>, const W: usize>(
     value: T,
     count: usize,
@@ -85,7 +84,7 @@ macro_rules! sensitivity_items {
             self.inner.layout(t, &x[..self.block_len()], allocator)
         }
 
-        #[cfg_attr(not(debug_assertions), inline(always))]
+        #[inline]
         fn rhs<T: Scalar<R>>(&self, t: T, x: &[T], dx: &[T], out: &mut [T]) {
             if x.len() == self.block_len() {
                 return self.inner.rhs(t, x, dx, out);
@@ -100,7 +99,7 @@ macro_rules! sensitivity_items {
             self.careful_rhs(t, x, dx, out);
         }
 
-        #[cfg_attr(not(debug_assertions), inline(always))]
+        #[inline]
         fn branchless_rhs<T: Scalar<R>>(&self, t: T, x: &[T], dx: &[T], out: &mut [T]) {
             self.rhs_on::<T, R::Branchless<T, $width>>(t, x, dx, out);
         }

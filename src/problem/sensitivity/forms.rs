@@ -60,7 +60,7 @@ macro_rules! handed_on {
 macro_rules! differentiable_odes {
     ($($problem:ident),*) => {$(
         impl<Model: Ode<N, R>, const N: usize, R: Real> Differentiable for $problem<Model, N, R> {
-            #[cfg_attr(not(debug_assertions), inline(always))]
+            #[inline]
             fn rhs_lifted<T: Scalar<R>>(
                 &self,
                 t: T,
@@ -86,7 +86,7 @@ where
     R: Real,
     Joined<M, N>: Computed,
 {
-    #[cfg_attr(not(debug_assertions), inline(always))]
+    #[inline]
     fn rhs_lifted<T: Scalar<R>>(
         &self,
         t: T,
@@ -106,7 +106,7 @@ where
 impl<Model: Implicit<N, R>, const N: usize, R: Real> Differentiable
     for ImplicitProblem<Model, N, R>
 {
-    #[cfg_attr(not(debug_assertions), inline(always))]
+    #[inline]
     fn rhs_lifted<T: Scalar<R>>(
         &self,
         t: T,

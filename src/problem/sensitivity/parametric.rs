@@ -41,7 +41,7 @@ impl<Model, const P: usize, R: Real> Parametric<Model, P, R> {
         Self { model, parameters }
     }
 
-    #[cfg_attr(not(debug_assertions), inline(always))]
+    #[inline]
     pub(crate) fn lifted<T: Scalar<R>>(&self, lift: impl Fn(usize, R) -> T) -> [T; P] {
         let mut lifted = [T::from(R::ZERO); P];
         for (i, slot) in lifted.iter_mut().enumerate() {
@@ -91,12 +91,12 @@ impl<Model, const N: usize, const P: usize, R: Real> Ode<N, R> for Parametric<Mo
 where
     Model: ParametricOde<N, P, R>,
 {
-    #[cfg_attr(not(debug_assertions), inline(always))]
+    #[inline]
     fn rhs<T: Scalar<R>>(&self, t: T, x: &[T; N]) -> [T; N] {
         self.model.rhs(t, x, &self.parameters.map(T::from))
     }
 
-    #[cfg_attr(not(debug_assertions), inline(always))]
+    #[inline]
     fn rhs_lifted<T: Scalar<R>>(&self, t: T, x: &[T; N], lift: impl Fn(usize, R) -> T) -> [T; N] {
         self.model.rhs(t, x, &self.lifted(lift))
     }
@@ -110,17 +110,17 @@ impl<Model, const M: usize, const N: usize, const P: usize, R: Real> SemiExplici
 where
     Model: ParametricSemiExplicit<M, N, P, R>,
 {
-    #[cfg_attr(not(debug_assertions), inline(always))]
+    #[inline]
     fn rhs<T: Scalar<R>>(&self, t: T, x: &[T; M], y: &[T; N]) -> [T; M] {
         self.model.rhs(t, x, y, &self.parameters.map(T::from))
     }
 
-    #[cfg_attr(not(debug_assertions), inline(always))]
+    #[inline]
     fn constraint<T: Scalar<R>>(&self, t: T, x: &[T; M], y: &[T; N]) -> [T; N] {
         self.model.constraint(t, x, y, &self.parameters.map(T::from))
     }
 
-    #[cfg_attr(not(debug_assertions), inline(always))]
+    #[inline]
     fn both_lifted<T: Scalar<R>>(
         &self,
         t: T,
@@ -140,12 +140,12 @@ impl<Model, const N: usize, const P: usize, R: Real> Implicit<N, R> for Parametr
 where
     Model: ParametricImplicit<N, P, R>,
 {
-    #[cfg_attr(not(debug_assertions), inline(always))]
+    #[inline]
     fn residual<T: Scalar<R>>(&self, t: T, x: &[T; N], dx: &[T; N]) -> [T; N] {
         self.model.residual(t, x, dx, &self.parameters.map(T::from))
     }
 
-    #[cfg_attr(not(debug_assertions), inline(always))]
+    #[inline]
     fn residual_lifted<T: Scalar<R>>(
         &self,
         t: T,

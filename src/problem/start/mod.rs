@@ -42,7 +42,7 @@ pub struct Starter<R: Real, D: Shape<R>> {
 }
 
 impl<R: Real, D: Shape<R>> Starter<R, D> {
-    #[cfg_attr(not(debug_assertions), inline(always))]
+    #[inline]
     pub fn new(context: &Context<R, D>, allocator: &mut Allocator) -> Self {
         Self {
             options: StartOptions::default(),

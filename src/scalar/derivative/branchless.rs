@@ -12,11 +12,11 @@ use crate::scalar::{Dual, Real, Scalar};
 pub struct Branchless<T, const K: usize>(pub(crate) Dual<T, K>);
 
 impl<T, const K: usize> DualParts<T, K> for Branchless<T, K> {
-    #[cfg_attr(not(debug_assertions), inline(always))]
+    #[inline]
     fn from_parts(value: T, tangents: [T; K]) -> Self {
         Self(Dual::from_parts(value, tangents))
     }
-    #[cfg_attr(not(debug_assertions), inline(always))]
+    #[inline]
     fn into_parts(self) -> (T, [T; K]) {
         self.0.into_parts()
     }
@@ -45,11 +45,11 @@ impl<R: Real, T: Scalar<R, Base = R>, const K: usize> ScalarParts for Branchless
     fn is_below(self, other: Self) -> bool {
         self.0.is_below(other.0)
     }
-    #[cfg_attr(not(debug_assertions), inline(always))]
+    #[inline]
     fn raw_mul(self, factor: Self) -> Self {
         Self(self.0.raw_mul(factor.0))
     }
-    #[cfg_attr(not(debug_assertions), inline(always))]
+    #[inline]
     fn raw_mul_add(self, factor: Self, term: Self) -> Self {
         Self(self.0.raw_mul_add(factor.0, term.0))
     }
@@ -58,39 +58,39 @@ impl<R: Real, T: Scalar<R, Base = R>, const K: usize> ScalarParts for Branchless
 impl<R: Real, T: Scalar<R, Base = R>, const K: usize> Carrier for Branchless<T, K> {
     type Real = R;
 
-    #[cfg_attr(not(debug_assertions), inline(always))]
+    #[inline]
     fn from_real(value: R) -> Self {
         Self(Dual::from_real(value))
     }
-    #[cfg_attr(not(debug_assertions), inline(always))]
+    #[inline]
     fn to_real(self) -> R {
         self.0.to_real()
     }
-    #[cfg_attr(not(debug_assertions), inline(always))]
+    #[inline]
     fn negated(self) -> Self {
         Self(self.0.negated())
     }
-    #[cfg_attr(not(debug_assertions), inline(always))]
+    #[inline]
     fn plus(self, other: Self) -> Self {
         Self(self.0.plus(other.0))
     }
-    #[cfg_attr(not(debug_assertions), inline(always))]
+    #[inline]
     fn times(self, other: Self) -> Self {
         self.raw_mul(other)
     }
-    #[cfg_attr(not(debug_assertions), inline(always))]
+    #[inline]
     fn over(self, other: Self) -> Self {
         Self(self.0.raw_div(other.0))
     }
-    #[cfg_attr(not(debug_assertions), inline(always))]
+    #[inline]
     fn plus_real(self, term: R) -> Self {
         Self(self.0.plus_real(term))
     }
-    #[cfg_attr(not(debug_assertions), inline(always))]
+    #[inline]
     fn times_real(self, factor: R) -> Self {
         Self(self.0.times_real(factor))
     }
-    #[cfg_attr(not(debug_assertions), inline(always))]
+    #[inline]
     fn over_real(self, divisor: R) -> Self {
         Self(self.0.over_real(divisor))
     }

@@ -64,7 +64,7 @@ impl<T, const K: usize> DualParts<T, K> for Dual<T, K> {
 }
 
 impl<R: Real, T: Scalar<R, Base = R>, const K: usize> Dual<T, K> {
-    #[cfg_attr(not(debug_assertions), inline(always))]
+    #[inline]
     fn build(value: T, tangent: impl Fn(usize) -> T) -> Self {
         let mut tangents = [value; K];
         for (i, slot) in tangents.iter_mut().enumerate() {
@@ -84,7 +84,7 @@ impl<R: Real, T: Scalar<R, Base = R>, const K: usize> Dual<T, K> {
     }
 
     /// The quotient, with no care for 0·∞.
-    #[cfg_attr(not(debug_assertions), inline(always))]
+    #[inline]
     pub(crate) fn raw_div(self, other: Self) -> Self {
         let (value, inverse) = (self.value / other.value, other.value.recip());
         let tangent =

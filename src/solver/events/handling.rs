@@ -33,16 +33,16 @@ pub trait Detect<P: System>: Sized {
     const ON: bool = false;
 
     /// Whether an event at the current time is yet to be reported.
-    #[cfg_attr(not(debug_assertions), inline(always))]
+    #[inline]
     fn is_pending(&self, _model: &P::Model, _time: P::Real) -> bool {
         false
     }
 
     /// Notes that the user has changed the model, and perhaps the state.
-    #[cfg_attr(not(debug_assertions), inline(always))]
+    #[inline]
     fn disturb(&mut self, _state_too: bool) {}
 
-    #[cfg_attr(not(debug_assertions), inline(always))]
+    #[inline]
     fn reset(&mut self) {}
 
     /// The number of conditions, and the bytes that a clone takes from the heap at most.
@@ -83,7 +83,7 @@ pub trait Detect<P: System>: Sized {
     }
 
     /// Takes a step toward `stop`, and goes back to the first event in it.
-    #[cfg_attr(not(debug_assertions), inline(always))]
+    #[inline]
     fn step<M: Method, I: Iteration, C: StepControl<P::Real>, X: ExtrasFor<P, Events = Self>>(
         solver: &mut Solver<P, M, I, C, X>,
         stop: P::Real,
@@ -92,7 +92,7 @@ pub trait Detect<P: System>: Sized {
     }
 
     /// Applies the pending events, up to one that stops the call.
-    #[cfg_attr(not(debug_assertions), inline(always))]
+    #[inline]
     fn deliver<M: Method, I: Iteration, C: StepControl<P::Real>, X: ExtrasFor<P, Events = Self>>(
         _solver: &mut Solver<P, M, I, C, X>,
     ) -> Result<Option<Event>, Cause> {

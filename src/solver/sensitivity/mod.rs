@@ -130,7 +130,7 @@ where
     X: ExtrasFor<P>,
 {
     /// Rewords a cause that names a position among the sensitivities.
-    #[cfg_attr(not(debug_assertions), inline(always))]
+    #[inline]
     pub(super) fn in_terms_of_state(&self, cause: Cause) -> Cause {
         let len = self.problem.context.block_len();
         match cause {

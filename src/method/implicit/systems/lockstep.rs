@@ -201,7 +201,7 @@ impl<R: Real, D: Shape<R>> Decoupled<R, D, WIDTH> for Lockstep<R, D> {
         if Tiled::suits(context, stages) { 0.1 * stages as f32 } else { 1.0 }
     }
 
-    #[cfg_attr(not(debug_assertions), inline(always))]
+    #[inline]
     fn pole(&self) -> R {
         self.eigenvalues.re.lane(0)
     }

@@ -140,7 +140,7 @@ impl<R: Real, D: Shape<R>, K: Matrix, F: Decoupled<R, D, W>, const W: usize>
     }
 
     /// Decides whether the Jacobian stays, from the rate at which the iteration converged.
-    #[cfg_attr(not(debug_assertions), inline(always))]
+    #[inline]
     pub fn end_attempt(&mut self, prices: Prices, rate: Option<Log>) {
         let serves =
             |price: f32| rate.is_some_and(|rate| rate <= slowest_rate(price / prices.correction));
@@ -150,7 +150,7 @@ impl<R: Real, D: Shape<R>, K: Matrix, F: Decoupled<R, D, W>, const W: usize>
     }
 
     /// Whether a step of size `h` is to begin with a new Jacobian.
-    #[cfg_attr(not(debug_assertions), inline(always))]
+    #[inline]
     pub fn wants_jacobian(&self, h: R) -> bool {
         let keeps = self.renewal.keeps_jacobian()
             && (self.worth_new_factors
@@ -159,19 +159,19 @@ impl<R: Real, D: Shape<R>, K: Matrix, F: Decoupled<R, D, W>, const W: usize>
         !keeps || K::CLASS == Class::Newton
     }
 
-    #[cfg_attr(not(debug_assertions), inline(always))]
+    #[inline]
     pub fn is_fresh(&self) -> bool {
         self.renewal.is_fresh() || K::CLASS == Class::Simple
     }
 
     /// Keeps the step size, and so the factors, rather than change it a little.
-    #[cfg_attr(not(debug_assertions), inline(always))]
+    #[inline]
     pub fn advise(&self, ratio: f32) -> f32 {
         if self.shared.get().is_some() { self.renewal.advise(ratio, self.costly) } else { ratio }
     }
 
     /// Where to put the new Jacobian of a stage.
-    #[cfg_attr(not(debug_assertions), inline(always))]
+    #[inline]
     pub fn renew_jacobian(&mut self, stage: usize) -> Option<&mut Linearisation<R, D>> {
         self.renewal.note_jacobian();
         let own = self.per_stage.get_mut().map(|per_stage| &mut per_stage.points[stage]);
@@ -184,7 +184,7 @@ impl<R: Real, D: Shape<R>, K: Matrix, F: Decoupled<R, D, W>, const W: usize>
         own.or(self.shared.get().map(|shared| &shared.point))
     }
 
-    #[cfg_attr(not(debug_assertions), inline(always))]
+    #[inline]
     pub fn factor(
         &mut self,
         context: &mut Context<R, D>,
@@ -206,7 +206,7 @@ impl<R: Real, D: Shape<R>, K: Matrix, F: Decoupled<R, D, W>, const W: usize>
     }
 
     /// Whether there is something to solve with.
-    #[cfg_attr(not(debug_assertions), inline(always))]
+    #[inline]
     pub fn is_ready(&self) -> bool {
         K::CLASS == Class::Simple || self.renewal.factored().is_some()
     }

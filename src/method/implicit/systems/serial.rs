@@ -106,7 +106,7 @@ impl<R: Real, D: Shape<R>, const S: usize> Serial<R, D, S> {
     }
 
     /// Solves mode `k`'s system, reading and writing its one or two values for each component.
-    #[cfg_attr(not(debug_assertions), inline(always))]
+    #[inline]
     fn solve_mode<const W: usize>(
         &mut self,
         context: &Context<R, D>,

@@ -137,7 +137,7 @@ impl<R: Real, D: Shape<R>> Tiled<R, D> {
 }
 
 /// Sets `column` to one `lane` of `modes`, with its `rows` exchanged.
-#[cfg_attr(not(debug_assertions), inline(always))]
+#[inline]
 fn gather<R: Real, const P: usize>(
     modes: &[Eight<R>],
     (rows, lane): (&[[u16; 4]], usize),
@@ -154,7 +154,7 @@ fn gather<R: Real, const P: usize>(
     });
 }
 
-#[cfg_attr(not(debug_assertions), inline(always))]
+#[inline]
 fn scatter<R: Real, const P: usize>(column: &[Tile<R, P>], lane: usize, modes: &mut [Eight<R>]) {
     for_each_row(modes.len(), |tile, k| {
         let (Complex { re, im }, mode) =

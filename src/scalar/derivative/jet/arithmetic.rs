@@ -31,21 +31,21 @@ impl<R: Real, T: Scalar<R, Base = R>, const P: usize> ScalarParts for Jet<T, P> 
     fn opaque(self) -> Self {
         Self::build(self.value, |k| if k == 1 { self.at(1) } else { T::from(R::NAN) })
     }
-    #[cfg_attr(not(debug_assertions), inline(always))]
+    #[inline]
     fn parts_are_finite(self) -> bool {
         self.coefficients
             .iter()
             .fold(self.value.parts_are_finite(), |all, c| all & c.parts_are_finite())
     }
-    #[cfg_attr(not(debug_assertions), inline(always))]
+    #[inline]
     fn parts_are_zero(self) -> bool {
         self.value.parts_are_zero() && self.is_constant()
     }
-    #[cfg_attr(not(debug_assertions), inline(always))]
+    #[inline]
     fn is_constant(self) -> bool {
         self.value.is_constant() && self.coefficients.iter().all(|c| c.parts_are_zero())
     }
-    #[cfg_attr(not(debug_assertions), inline(always))]
+    #[inline]
     fn is_below(self, other: Self) -> bool {
         let k = (0..=P).find(|&k| self.at(k) != other.at(k)).unwrap_or(0);
         self.at(k).is_below(other.at(k))
@@ -58,7 +58,7 @@ impl<R: Real, T: Scalar<R, Base = R>, const P: usize> ScalarParts for Jet<T, P> 
             |_, k| Self::convolve(&self, &factor, k, k + 1),
         )
     }
-    #[cfg_attr(not(debug_assertions), inline(always))]
+    #[inline]
     fn raw_mul_add(self, factor: Self, term: Self) -> Self {
         self.raw_mul(factor).plus(term)
     }
@@ -67,40 +67,40 @@ impl<R: Real, T: Scalar<R, Base = R>, const P: usize> ScalarParts for Jet<T, P> 
 impl<R: Real, T: Scalar<R, Base = R>, const P: usize> Carrier for Jet<T, P> {
     type Real = R;
 
-    #[cfg_attr(not(debug_assertions), inline(always))]
+    #[inline]
     fn from_real(value: R) -> Self {
         Self::constant(T::from(value))
     }
-    #[cfg_attr(not(debug_assertions), inline(always))]
+    #[inline]
     fn to_real(self) -> R {
         self.value.value()
     }
-    #[cfg_attr(not(debug_assertions), inline(always))]
+    #[inline]
     fn negated(self) -> Self {
         Self::build(-self.value, |k| -self.at(k))
     }
-    #[cfg_attr(not(debug_assertions), inline(always))]
+    #[inline]
     fn plus(self, other: Self) -> Self {
         Self::build(self.value + other.value, |k| self.at(k) + other.at(k))
     }
-    #[cfg_attr(not(debug_assertions), inline(always))]
+    #[inline]
     fn times(self, other: Self) -> Self {
         if P == 0 {
             return Self::constant(self.value * other.value);
         }
         self.raw_mul(other).or_mended([self, other], |_, a, b| a.singular_product(b))
     }
-    #[cfg_attr(not(debug_assertions), inline(always))]
+    #[inline]
     fn over(self, other: Self) -> Self {
         // The value is a true quotient, so that it is the same as for plain numbers.
         let quotient = self.raw_quotient(other, self.value / other.value);
         quotient.or_mended([self, other], |_, a, b| a.singular_quotient(b))
     }
-    #[cfg_attr(not(debug_assertions), inline(always))]
+    #[inline]
     fn plus_real(self, term: R) -> Self {
         Self { value: self.value + term, ..self }
     }
-    #[cfg_attr(not(debug_assertions), inline(always))]
+    #[inline]
     fn times_real(self, factor: R) -> Self {
         let value = self.value * factor;
         if factor == R::ZERO {
@@ -109,7 +109,7 @@ impl<R: Real, T: Scalar<R, Base = R>, const P: usize> Carrier for Jet<T, P> {
             Self::build(value, |k| self.at(k) * factor)
         }
     }
-    #[cfg_attr(not(debug_assertions), inline(always))]
+    #[inline]
     fn over_real(self, divisor: R) -> Self {
         Self { value: self.value / divisor, ..self.times_real(divisor.recip()) }
     }

@@ -18,7 +18,7 @@ impl<R: Real, T: Scalar<R, Base = R>, const P: usize> Jet<T, P> {
     };
 
     /// `sum` / k.
-    #[cfg_attr(not(debug_assertions), inline(always))]
+    #[inline]
     fn share(sum: T, k: usize) -> T {
         sum * R::from_coefficient(Self::RECIPROCALS[k - 1])
     }

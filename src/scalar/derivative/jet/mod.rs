@@ -85,7 +85,7 @@ impl<R: Real, T: Scalar<R, Base = R>, const P: usize> Jet<T, P> {
     }
 
     /// The coefficient of tᵏ.
-    #[cfg_attr(not(debug_assertions), inline(always))]
+    #[inline]
     fn at(&self, k: usize) -> T {
         if k == 0 { self.value } else { self.coefficients[k - 1] }
     }
@@ -102,7 +102,7 @@ impl<R: Real, T: Scalar<R, Base = R>, const P: usize> Jet<T, P> {
     }
 
     /// The series whose coefficient of tᵏ is `coefficient(k)`, where that is too short to unroll.
-    #[cfg_attr(not(debug_assertions), inline(always))]
+    #[inline]
     fn build(value: T, coefficient: impl Fn(usize) -> T) -> Self {
         Self { value, coefficients: core::array::from_fn(|i| coefficient(i + 1)) }
     }
@@ -118,13 +118,13 @@ impl<R: Real, T: Scalar<R, Base = R>, const P: usize> Jet<T, P> {
     }
 
     /// The terms aⱼ·bₖ₋ⱼ for j below `end`, which is at least 1.
-    #[cfg_attr(not(debug_assertions), inline(always))]
+    #[inline]
     fn convolve(a: &Self, b: &Self, k: usize, end: usize) -> T {
         Self::accumulate(a.value.raw_mul(b.at(k)), a, b, k, 1..end)
     }
 
     /// The coefficient of tᵏ in the square, without the terms that hold one below `first`.
-    #[cfg_attr(not(debug_assertions), inline(always))]
+    #[inline]
     fn square_at(&self, k: usize, first: usize) -> T {
         let middle = self.at(k / 2);
         if 2 * first == k {
@@ -136,7 +136,7 @@ impl<R: Real, T: Scalar<R, Base = R>, const P: usize> Jet<T, P> {
     }
 
     /// `self` if it is finite, otherwise what `mend` makes of it and of the operands.
-    #[cfg_attr(not(debug_assertions), inline(always))]
+    #[inline]
     fn or_mended(self, [a, b]: [Self; 2], mend: impl Fn(Self, Self, Self) -> Self) -> Self {
         // The slow call takes addresses. Giving it copies lets the originals stay in registers.
         if P == 0 || self.at(P).parts_are_finite() {
@@ -146,7 +146,7 @@ impl<R: Real, T: Scalar<R, Base = R>, const P: usize> Jet<T, P> {
         }
     }
 
-    #[cfg_attr(not(debug_assertions), inline(always))]
+    #[inline]
     fn copied(self) -> Self {
         Self::recur(self.value, |_, k| self.at(k))
     }
