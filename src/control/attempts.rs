@@ -162,7 +162,7 @@ where
         }
     }
 
-    #[inline]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     fn advise(&mut self, outcome: Result<(), Failure>, ratio: f32) -> f32 {
         self.stepper.advise(outcome, ratio)
     }

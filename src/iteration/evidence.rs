@@ -214,7 +214,7 @@ impl<R: Real, F> Claim<R, F> {
 
     /// Whether the model bears the claim out, for the defects in the first column of `rows`. Those
     /// that it does not are left there, and the others cleared.
-    #[inline]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     pub fn holds<D: Shape<R>, P: System<Real = R, Shape = D>, const K: usize>(
         &self,
         problem: &mut Problem<P>,

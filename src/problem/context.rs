@@ -152,7 +152,7 @@ impl<R: Real, D: Shape<R>> Context<R, D> {
     }
 
     /// Visits row, column and value of each nonzero of M, over the whole state.
-    #[inline]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     pub fn for_each_mass(&self, mut visit: impl FnMut(usize, usize, R)) {
         for first in self.blocks() {
             if let Some(mass) = self.mass.get() {

@@ -58,7 +58,7 @@ macro_rules! operator {
     ([$($generics:tt)*] $Op:ident $op:ident, |$a:ident: $A:ty, $b:ident: $B:ty| -> $Out:ty $body:block) => {
         impl<$($generics)*> core::ops::$Op<$B> for $A {
             type Output = $Out;
-            #[inline]
+            #[cfg_attr(not(debug_assertions), inline(always))]
             fn $op(self, $b: $B) -> $Out {
                 let $a = self;
                 $body

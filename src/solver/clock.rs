@@ -130,7 +130,7 @@ impl<R: Real> Clock<R> {
     }
 
     /// The next step of an adaptive run. It stretches or halves rather than leave a sliver.
-    #[inline]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     pub fn plan_adaptive(&self, target: R, wanted: R) -> Planned<R> {
         let (shortest, largest) = (self.shortest(), self.limits.largest);
         let remaining = self.remaining(target).abs();

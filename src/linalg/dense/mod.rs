@@ -122,7 +122,7 @@ impl<R: Real, Z: DenseSize> Layout<R> for Dense<Z> {
         self.0.square(R::ZERO, allocator)
     }
 
-    #[inline]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     fn for_each_position(&self, mut visit: impl FnMut(Position)) {
         for column in 0..self.0.len() {
             Layout::<R>::for_each_in_colour(self, column, &mut visit);

@@ -70,22 +70,29 @@ where
         let widened = self.weighs_by_iterate();
         let Stages { formula, increments, slopes, correction, probes, scratch, times, .. } =
             &mut *self.stages;
-        let claim = Claim::new(times[j], size, inverse_h, |context: &Context<R, D>, i: usize| {
-            let slope = |row| combine_group::<R, R, W, W>(&formula.inverse, row, range.clone(), j);
-            let known = if L::OFFSET_SLOPES { slopes[i][j] } else { R::ZERO };
-            let mut tolerance = context.tolerance.weights()[i].recip();
-            if widened {
-                // The iterate has no say in the tolerance by which it is believed.
-                let reached = (start[i] + increments[i][range.end - 1]).abs();
-                let allowed = |magnitude: R| context.tolerance.allowed(i, magnitude);
-                tolerance *= allowed(start[i].abs()) / allowed(reached.larger(start[i].abs()));
-            }
-            Component {
-                at: [start[i] + increments[i][j], known + slope(&increments[i]) * inverse_h],
-                correction: [correction[i][j], slope(&correction[i]) * inverse_h],
-                tolerance,
-            }
-        });
+        let claim = Claim::new(
+            times[j],
+            size,
+            inverse_h,
+            #[cfg_attr(not(debug_assertions), inline(always))]
+            |context: &Context<R, D>, i: usize| {
+                let slope =
+                    |row| combine_group::<R, R, W, W>(&formula.inverse, row, range.clone(), j);
+                let known = if L::OFFSET_SLOPES { slopes[i][j] } else { R::ZERO };
+                let mut tolerance = context.tolerance.weights()[i].recip();
+                if widened {
+                    // The iterate has no say in the tolerance by which it is believed.
+                    let reached = (start[i] + increments[i][range.end - 1]).abs();
+                    let allowed = |magnitude: R| context.tolerance.allowed(i, magnitude);
+                    tolerance *= allowed(start[i].abs()) / allowed(reached.larger(start[i].abs()));
+                }
+                Component {
+                    at: [start[i] + increments[i][j], known + slope(&increments[i]) * inverse_h],
+                    correction: [correction[i][j], slope(&correction[i]) * inverse_h],
+                    tolerance,
+                }
+            },
+        );
         if j + 1 < range.end {
             claim.evaluate(self.problem, scratch, probes);
         }

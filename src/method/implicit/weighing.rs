@@ -26,7 +26,7 @@ pub trait Weighing<R: Real, D: Shape<R>>: Copy {
 pub struct ByMagnitude;
 
 impl<R: Real, D: Shape<R>> Weighing<R, D> for ByMagnitude {
-    #[inline]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     fn weigh(
         self,
         context: &mut Context<R, D>,

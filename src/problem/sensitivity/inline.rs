@@ -27,7 +27,7 @@ impl<P: Differentiable<Real = R>, const K: usize, R: Real> SensitivityProblem<P,
         Self { inner, varied, delays: [R::ZERO; K], scales: [Scale::UNSET; K] }
     }
 
-    #[inline]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     fn rhs_on<T, D>(&self, t: T, x: &[T], dx: &[T], out: &mut [T])
     where
         T: Scalar<R>,
