@@ -44,7 +44,6 @@
 //! | `std` | yes | `alloc`, sight of a model's comparisons, adjoint gradients, CSV output, `build_boxed`, AVX2 chosen at run time, and the standard library's float functions |
 //! | `nalgebra` | yes | Its static vectors and matrices as arguments, and their norms and solves in a model |
 //! | `num-dual` | yes | `std`, Jacobians by its dual numbers, and an adapter for code written against it |
-//! | `ndarray` | no | What that adapter needs if any crate in the build turns on `num-dual/ndarray` |
 //! | `extended` | no | A real type of about 30 digits |
 //! | `proptest` | no | `std`, `extended`, and property tests of methods |
 //! | `all-guards` | no | On bare metal, every guard against wrong answers even for a polynomial model |
@@ -93,9 +92,9 @@ pub mod prelude {
         Implicit, Ode, Parametric, ParametricImplicit, ParametricOde, ParametricSemiExplicit,
         SemiExplicit, SplitOde, Vary,
     };
+    pub use crate::scalar::{Finite, Scalar, call_plain};
     #[cfg(feature = "nalgebra")]
     pub use crate::scalar::{MatrixNorm, MatrixSolve};
-    pub use crate::scalar::{Scalar, call_plain};
     #[cfg(feature = "std")]
     pub use crate::solver::{Adjoint, Loss};
     pub use crate::solver::{

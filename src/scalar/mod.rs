@@ -48,7 +48,7 @@ pub use plain::PlainCall;
 pub use plain::call_plain;
 pub use real::Real;
 pub use real::coefficient::Coefficient;
-pub use traits::Scalar;
+pub use traits::{Finite, Scalar};
 
 pub(crate) use derivative::{dual::DualParts, jet::JetParts, sided};
 #[cfg(feature = "std")]

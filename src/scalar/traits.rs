@@ -52,14 +52,14 @@ pub trait Scalar<R = f64>:
     /// The plain value. Whatever is computed from it counts as a constant in derivatives.
     fn value(self) -> R;
 
-    /// Whether the value is neither infinite nor NaN.
+    #[doc(hidden)]
     #[inline]
-    fn is_finite(self) -> bool {
-        !(self + -self).is_nan()
+    fn value_is_finite(self) -> bool {
+        !(self + -self).value_is_nan()
     }
-    /// Whether the value is NaN.
+    #[doc(hidden)]
     #[inline]
-    fn is_nan(self) -> bool {
+    fn value_is_nan(self) -> bool {
         self.partial_cmp(&self).is_none()
     }
 
@@ -169,3 +169,29 @@ pub trait Scalar<R = f64>:
     /// The inverse hyperbolic tangent.
     fn atanh(self) -> Self;
 }
+
+/// Tests of the value of any [`Scalar`]. They are a trait apart, since [`Real`](super::Real) has methods of the same names.
+///
+/// ```
+/// use collocate::prelude::*;
+///
+/// fn ratio_or_zero<T: Scalar>(a: T, b: T) -> T {
+///     if (a / b).is_finite() { a / b } else { T::from(0.0) }
+/// }
+///
+/// assert_eq!(ratio_or_zero(1.0, 0.0), 0.0);
+/// ```
+pub trait Finite<R>: Scalar<R> {
+    /// Whether the value is neither infinite nor NaN.
+    #[inline]
+    fn is_finite(self) -> bool {
+        self.value_is_finite()
+    }
+    /// Whether the value is NaN.
+    #[inline]
+    fn is_nan(self) -> bool {
+        self.value_is_nan()
+    }
+}
+
+impl<R, T: Scalar<R>> Finite<R> for T {}

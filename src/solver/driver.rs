@@ -292,6 +292,7 @@ where
             Verdict::Reject { failure, ratio } => (failure, ratio),
         };
         self.problem.context.stats.rejections += 1;
+        self.switches.get_mut().into_iter().for_each(|it| it.suspect(planned.interval.end));
         Err(Rejection { failure, ratio, trial, obstacle })
     }
 

@@ -9,7 +9,7 @@ use crate::scalar::{DualParts, Real, Scalar};
 
 /// The right sides of the state and of up to `W` of its sensitivities, from one evaluation on the dual
 /// numbers `D`. `seed(k, j)` is the derivative of parameter j in direction k.
-#[inline]
+#[cfg_attr(not(debug_assertions), inline(always))]
 pub fn evaluate<R, P, T, D, const W: usize>(
     inner: &P,
     (t, x, dx): (T, &[T], &[T]),
@@ -45,7 +45,7 @@ pub fn evaluate<R, P, T, D, const W: usize>(
 }
 
 /// With `count` tangents. A plain loop, since `array::from_fn` is not always inlined.
-#[inline]
+#[cfg_attr(not(debug_assertions), inline(always))]
 fn dual<R: Real, T: Scalar<R>, D: DualParts<T, W>, const W: usize>(
     value: T,
     count: usize,

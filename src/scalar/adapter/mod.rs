@@ -64,14 +64,13 @@ macro_rules! forwarded {
     )*};
 }
 
-/// num-dual's feature `ndarray` makes this a supertrait of `DualNum`. Needs the feature `ndarray`.
-#[cfg(feature = "ndarray")]
+/// num-dual's feature `ndarray` makes this a supertrait of `DualNum`.
 impl<T: Clone + 'static> ndarray::ScalarOperand for AsDualNum<T> {}
 
 // The comment shares its line with the type, so that the compiler's message shows it.
 #[rustfmt::skip]
 impl<R: Real + DualNumFloat, T: Scalar<R, Base = R>> DualNum
-    for AsDualNum<T> // If `ScalarOperand` is missing, turn on collocate's feature `ndarray`.
+    for AsDualNum<T>
 where
     Self: NumOps<R> + NumAssignOps<R> + From<R> + PartialOrd<R>,
 {

@@ -104,6 +104,16 @@ pub trait Real: Scalar<Self> + Default + Display + LowerExp {
     fn to_f64(self) -> f64;
     /// The nearest `f32`.
     fn to_f32(self) -> f32;
+    /// Whether this is neither infinite nor NaN.
+    #[inline]
+    fn is_finite(self) -> bool {
+        self.value_is_finite()
+    }
+    /// Whether this is NaN.
+    #[inline]
+    fn is_nan(self) -> bool {
+        self.value_is_nan()
+    }
     /// The next larger number at this precision.
     fn next_up(self) -> Self;
     /// The next smaller number at this precision.
@@ -174,11 +184,11 @@ macro_rules! common_scalar_items {
             self
         }
         #[inline]
-        fn is_finite(self) -> bool {
+        fn value_is_finite(self) -> bool {
             self.is_finite()
         }
         #[inline]
-        fn is_nan(self) -> bool {
+        fn value_is_nan(self) -> bool {
             self.is_nan()
         }
         #[inline]

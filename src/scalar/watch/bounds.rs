@@ -269,12 +269,12 @@ macro_rules! scalar_bounds {
                     self.to_real()
                 }
                 #[inline]
-                fn is_nan(self) -> bool {
-                    Scalar::is_nan(self.to_real())
+                fn value_is_nan(self) -> bool {
+                    Real::is_nan(self.to_real())
                 }
                 #[inline]
-                fn is_finite(self) -> bool {
-                    Scalar::is_finite(self.to_real())
+                fn value_is_finite(self) -> bool {
+                    Real::is_finite(self.to_real())
                 }
                 #[inline]
                 fn abs(self) -> Self {

@@ -87,7 +87,7 @@ impl<R: Real, P: System<Real = R>> Switches<P> {
         }
     }
 
-    fn suspect(&mut self, until: R) {
+    pub fn suspect(&mut self, until: R) {
         if (until - self.suspect_until) * self.travel > R::ZERO || self.suspect_until.is_nan() {
             self.suspect_until = until;
         }
@@ -136,7 +136,6 @@ where
         self.face(target).map_err(|cause| self.error(cause))?;
         let last = self.steps.last().filter(|_| self.status == Status::Stepping);
         self.problem.follow_scales(last.map_or(&*self.origin[0], Step::end));
-        let (start, wanted, rejections) = (self.time(), self.clock.size, self.stats().rejections);
         if let Err(error) = self.step(target) {
             self.leave_step();
             let stuck = matches!(error.cause(), Cause::StepTooSmall(_));
@@ -145,13 +144,6 @@ where
             }
             self.clock.size = Some(self.clock.shortest() * R::from_f32(STAND_OFF));
             self.step(target)?;
-        }
-        let rejected = self.stats().rejections != rejections;
-        if let Some(switches) = self.switches.get_mut().filter(|_| rejected) {
-            // The clock may stretch a step a little.
-            let reach =
-                wanted.map(|size| start + size * R::from_f32(1.1) * switches.travel.signum());
-            switches.suspect(reach.unwrap_or(target));
         }
         self.problem.model.system.note(Note::Step);
         self.find_jump_in_step(true).map_err(|cause| self.error(cause))
