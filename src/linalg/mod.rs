@@ -7,6 +7,7 @@ pub(crate) mod lu;
 pub(crate) mod presence;
 pub(crate) mod size;
 pub(crate) mod sparse;
+pub(crate) mod sparse_lu;
 pub(crate) mod tiles;
 pub mod vector_gauss;
 pub(crate) mod vectors;

@@ -63,7 +63,7 @@ fn imports(path: &Path, layer: &str, depth: usize) -> BTreeSet<String> {
 
 #[test]
 fn the_parts_of_a_layer_form_no_circle() {
-    for layer in ["method"] {
+    for layer in ["linalg", "method"] {
         let folder = Path::new(env!("CARGO_MANIFEST_DIR")).join("src").join(layer);
         let mut parts = BTreeMap::new();
         for path in fs::read_dir(folder).unwrap().map(|entry| entry.unwrap().path()) {

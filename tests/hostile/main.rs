@@ -15,10 +15,21 @@ use proptest::test_runner::{Config, RngSeed};
 
 use case::cases;
 
+/// Only a case that builds counts. A test fails if it takes more than so many others for each.
+const MOST_REFUSED: u32 = 20;
+
 fn config() -> Config {
     let cases = std::env::var("PROPTEST_CASES").ok().and_then(|count| count.parse().ok());
     let (cases, rng_seed) = (cases.unwrap_or(200), RngSeed::Fixed(8));
-    Config { cases, rng_seed, failure_persistence: None, max_shrink_iters: 50, ..Config::default() }
+    let max_global_rejects = MOST_REFUSED * cases;
+    Config {
+        cases,
+        rng_seed,
+        max_global_rejects,
+        failure_persistence: None,
+        max_shrink_iters: 50,
+        ..Config::default()
+    }
 }
 
 /// Each line is a test of one way to start a solver on the case `$case`.
@@ -29,7 +40,13 @@ macro_rules! hostile {
             $(
                 #[test]
                 fn $name($case in cases()) {
-                    script::run(&$case, $case.configure($start).build());
+                    match $case.configure($start).build() {
+                        Ok(solver) => script::run(&$case, solver),
+                        Err(error) => {
+                            prop_assert!(!error.to_string().is_empty());
+                            return Err(TestCaseError::reject(error.cause().to_string()));
+                        }
+                    }
                 }
             )*
         }

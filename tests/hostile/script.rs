@@ -14,7 +14,7 @@ fn assert_finite<R: Real>(values: &[R]) {
     assert!(values.iter().all(|value| value.is_finite()), "{values:?} passes for a result");
 }
 
-pub fn run<R, P, M, I, C, X>(case: &Case, built: Result<Solver<P, M, I, C, X>, Error>)
+pub fn run<R, P, M, I, C, X>(case: &Case, mut solver: Solver<P, M, I, C, X>)
 where
     R: Real,
     P: System<Real = R>,
@@ -23,10 +23,6 @@ where
     C: StepControl<R>,
     X: ExtrasFor<P>,
 {
-    let mut solver = match built {
-        Ok(solver) => solver,
-        Err(error) => return assert!(!error.to_string().is_empty()),
-    };
     let real = R::from_f64;
     for &call in &case.calls {
         assert_finite(solver.state());

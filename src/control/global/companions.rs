@@ -21,7 +21,7 @@ const INCREMENT_ROUNDINGS: f32 = 12.0;
 #[derive(Clone)]
 pub struct Companions<R: Real, D: Shape<R>, S> {
     /// Their accepted steps, and their trials.
-    banks: [[S; COUNT]; 2],
+    buffers: [[S; COUNT]; 2],
     flipped: bool,
     /// How many have an accepted step, and how many a trial.
     pub live: usize,
@@ -44,7 +44,7 @@ impl<R: Real, D: Shape<R>, S: Step<R>> Companions<R, D, S> {
         allocator: &mut Allocator,
     ) -> Self {
         Self {
-            banks: array::from_fn(|_| array::from_fn(|_| blank(allocator))),
+            buffers: array::from_fn(|_| array::from_fn(|_| blank(allocator))),
             flipped: false,
             live: 0,
             tried: 0,
@@ -53,11 +53,11 @@ impl<R: Real, D: Shape<R>, S: Step<R>> Companions<R, D, S> {
     }
 
     pub fn accepted(&self) -> &[S] {
-        &self.banks[usize::from(self.flipped)][..self.live]
+        &self.buffers[usize::from(self.flipped)][..self.live]
     }
 
     pub fn parts(&mut self) -> Parts<'_, R, D, S> {
-        let [first, second] = &mut self.banks;
+        let [first, second] = &mut self.buffers;
         let (accepted, trials) = if self.flipped { (second, first) } else { (first, second) };
         Parts { accepted: &accepted[..self.live], trials, seed: &mut self.seed }
     }

@@ -10,12 +10,10 @@ use super::cost::{self, Costs};
 use super::dense_rows::DenseRows;
 use super::hybrid::Hybrid;
 use super::iterative::Custom;
-use super::lu::{Breakdown, Columns, Rule, SparseLu};
 use super::memory::collected;
 use super::minimum_degree::{self, Ordering, crowded};
 use super::pattern::{Matrix, Pattern};
 use super::stages::StageFactors;
-use super::updates::PANEL;
 use super::{matching, null_space};
 use crate::error::{Cause, Failure};
 use crate::linalg::entry::Entry;
@@ -23,17 +21,11 @@ use crate::linalg::layout::factor_set::Separate;
 use crate::linalg::layout::{Layout, Needs, Position, Regime, StageMatrix};
 use crate::linalg::presence::Present;
 use crate::linalg::size::{Allocator, Dynamic};
+use crate::linalg::sparse_lu::reserve::with_reserve;
+use crate::linalg::sparse_lu::updates::PANEL;
+use crate::linalg::sparse_lu::{Breakdown, Columns, Rule, SparseLu};
 use crate::scalar::Real;
 use crate::scalar::lanes::dispatch::widest;
-
-/// The room for factors, as a multiple of what the planned pivots need.
-pub const DEFAULT_RESERVE: usize = 2;
-
-/// The room for `planned` entries that other pivots may multiply, but never beyond `dense`. The
-/// constant lets a small matrix take any pivots.
-pub fn with_reserve(planned: usize, reserve: usize, dense: usize) -> usize {
-    planned.saturating_add(1024).saturating_mul(reserve).min(dense)
-}
 
 /// Below this size the solver keeps to its most robust method, whose cost is then small anyway.
 const SMALLEST_GRID: usize = 1000;

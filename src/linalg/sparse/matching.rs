@@ -3,10 +3,10 @@
 #[cfg(feature = "alloc")]
 use alloc::vec::Vec;
 
-use super::lu::NONE;
 #[cfg(feature = "alloc")]
 use super::{memory::filled, pattern::Pattern};
 use crate::linalg::size::{Allocator, Size};
+use crate::linalg::sparse_lu::NONE;
 #[cfg(feature = "alloc")]
 use crate::{error::Cause, linalg::size::Dynamic};
 

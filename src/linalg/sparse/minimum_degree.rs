@@ -6,10 +6,10 @@
 use alloc::vec::Vec;
 use core::ops::Range;
 
-use super::lu::NONE;
 use super::memory::{collected, extend, filled};
 use super::pattern::Pattern;
 use crate::error::Cause;
+use crate::linalg::sparse_lu::NONE;
 
 #[derive(Clone)]
 pub struct Ordering {

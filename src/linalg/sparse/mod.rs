@@ -1,10 +1,6 @@
-//! Sparse matrices: an LU that needs no heap, and the layout built on it.
+//! Sparse matrices: their patterns, orderings and iterative solves, and the layout built on them.
 
-mod elimination;
-pub mod extent;
-pub mod lu;
 pub mod matching;
-mod updates;
 
 #[cfg(feature = "alloc")]
 pub mod colouring;
@@ -32,4 +28,4 @@ mod stages;
 mod tests;
 
 #[cfg(feature = "alloc")]
-pub use layout::{DEFAULT_RESERVE, Policy, Sparse, with_reserve};
+pub use layout::{Policy, Sparse};

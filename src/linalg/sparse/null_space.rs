@@ -3,12 +3,12 @@
 use alloc::collections::BinaryHeap;
 use alloc::vec::Vec;
 
-use super::lu::{Breakdown, Columns, NONE, Rule, SparseLu};
 use super::memory::{collected, extend, filled};
 use super::minimum_degree;
 use super::pattern::Matrix;
 use crate::error::{Cause, Setting};
 use crate::linalg::size::{Allocator, Dynamic};
+use crate::linalg::sparse_lu::{Breakdown, Columns, NONE, Rule, SparseLu};
 use crate::scalar::{Lanes, Real};
 
 /// A projector onto the null space. Its nonzero columns are null vectors, each with a 1 on the

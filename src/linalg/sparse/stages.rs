@@ -4,13 +4,13 @@ use alloc::vec::Vec;
 use core::array;
 use core::ops::Range;
 
-use super::extent::Times;
 use super::layout::{Sparse, solver_rule};
-use super::lu::{Columns, SparseLu};
 use crate::error::Failure;
 use crate::linalg::layout::{Layout, Position, StageMatrix};
 use crate::linalg::lu::{self, Pivot};
 use crate::linalg::size::{Allocator, Dynamic};
+use crate::linalg::sparse_lu::extent::Times;
+use crate::linalg::sparse_lu::{Columns, SparseLu};
 use crate::linalg::vector_gauss::engine::{Coupling, Engine, Shape, interleaved};
 use crate::linalg::vector_gauss::storage::symbolic_plan;
 use crate::linalg::vector_gauss::{Elimination, PivotStrategy};

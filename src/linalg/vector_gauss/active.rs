@@ -1,7 +1,7 @@
 //! The part of a matrix that is still to be eliminated, linked by rows and by columns.
 
 use crate::linalg::entry::Entry;
-use crate::linalg::sparse::lu::{Columns, NONE};
+use crate::linalg::sparse_lu::{Columns, NONE};
 use crate::scalar::Real;
 
 /// There is no room for another entry.

@@ -7,8 +7,8 @@ use super::search::PIVOT_THRESHOLD;
 use super::search::{Candidate, Plan, Search};
 use super::{Elimination, PivotStrategy, Statistics};
 use crate::linalg::size::{Allocator, Size};
-use crate::linalg::sparse::extent::{Extent, Times};
-use crate::linalg::sparse::lu::{Breakdown, Columns, Rule, SparseLu};
+use crate::linalg::sparse_lu::extent::{Extent, Times};
+use crate::linalg::sparse_lu::{Breakdown, Columns, Rule, SparseLu};
 use crate::scalar::Real;
 
 #[derive(Clone, Copy, Debug)]

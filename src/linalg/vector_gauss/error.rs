@@ -2,7 +2,7 @@
 
 use core::fmt;
 
-use crate::linalg::sparse::lu::Breakdown;
+use crate::linalg::sparse_lu::Breakdown;
 
 /// Why a [`VectorGauss`](super::VectorGauss) could not be built, factorised or used.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]

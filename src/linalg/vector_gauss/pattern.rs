@@ -3,7 +3,7 @@
 use super::engine::{Engine, Shape};
 use super::{Elimination, PivotStrategy, Progress, Storage, VectorGauss, VectorGaussError};
 use crate::linalg::size::{Allocator, Size};
-use crate::linalg::sparse::lu::{Columns, NONE};
+use crate::linalg::sparse_lu::{Columns, NONE};
 use crate::scalar::Real;
 
 /// The pattern of the Jacobian of (g, c) by (x, y), and the builder of a [`VectorGauss`].

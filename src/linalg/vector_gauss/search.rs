@@ -6,7 +6,7 @@
 use super::PivotStrategy;
 use super::active::{Active, Full};
 use crate::linalg::entry::Entry;
-use crate::linalg::sparse::lu::{Columns, NONE};
+use crate::linalg::sparse_lu::{Columns, NONE};
 use crate::scalar::{Lanes, Real};
 
 /// A pivot must reach this share of the largest entry of its column, in every lane.

@@ -54,8 +54,8 @@ mod allocated {
     use super::{Extents, Real, StagePattern, Storage, VectorGaussError};
     use crate::error::Cause;
     use crate::linalg::size::{Allocator, Dynamic};
-    use crate::linalg::sparse::lu::Columns;
-    use crate::linalg::sparse::{DEFAULT_RESERVE, with_reserve};
+    use crate::linalg::sparse_lu::Columns;
+    use crate::linalg::sparse_lu::reserve::{DEFAULT_RESERVE, with_reserve};
 
     /// Storage that is allocated once, by [`StagePattern::build`]. Needs the feature `alloc`.
     ///

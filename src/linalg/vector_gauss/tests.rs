@@ -11,7 +11,7 @@ use proptest::test_runner::RngSeed;
 use super::PivotStrategy;
 use super::active::{Active, Line, Link};
 use super::search::{Candidate, Search};
-use crate::linalg::sparse::lu::Columns;
+use crate::linalg::sparse_lu::Columns;
 
 /// A 0/1 pattern with the `m` differential rows and columns first.
 type Pattern = DMatrix<i64>;

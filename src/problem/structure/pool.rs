@@ -64,7 +64,8 @@ impl<R: Real, Z: Size> Pool<R, Z> {
     /// A refusal shows as a lack of room.
     #[cfg(feature = "alloc")]
     fn grow(&mut self) {
-        let wanted = crate::linalg::sparse::with_reserve(self.len, 2, u32::MAX as usize);
+        let wanted =
+            crate::linalg::sparse_lu::reserve::with_reserve(self.len, 2, u32::MAX as usize);
         let more = wanted.saturating_sub(self.allocated.len());
         if Z::FIXED.is_none() && !self.frozen && self.allocated.try_reserve_exact(more).is_ok() {
             self.allocated.resize(self.allocated.len() + more, Entry::default());

@@ -19,7 +19,7 @@ use super::queue::Queue;
 use super::rounded::{Rounded, Rounding};
 use crate::linalg::layout::{Layout, Position};
 use crate::linalg::size::{Allocator, Size};
-use crate::linalg::sparse::lu::NONE;
+use crate::linalg::sparse_lu::NONE;
 use crate::problem::context::{Context, Linearisation};
 use crate::problem::system::Shape;
 use crate::scalar::Real;

@@ -3,8 +3,8 @@
 use crate::error::Culprits;
 use crate::linalg::layout::Layout;
 use crate::linalg::size::{Allocator, Size};
-use crate::linalg::sparse::lu::NONE;
 use crate::linalg::sparse::matching::Matching;
+use crate::linalg::sparse_lu::NONE;
 use crate::problem::context::{Context, Linearisation};
 use crate::problem::system::Shape;
 use crate::scalar::Real;

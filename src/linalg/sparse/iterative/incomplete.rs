@@ -8,8 +8,8 @@ use core::ops::Range;
 
 use super::rows::{RowMatrix, remainder};
 use crate::error::{Cause, Failure};
-use crate::linalg::sparse::lu::NONE;
 use crate::linalg::sparse::memory::{collected, filled};
+use crate::linalg::sparse_lu::NONE;
 use crate::scalar::{Lanes, Real};
 
 /// The share of the dropped fill that goes to the pivot. All of it would magnify rough vectors

@@ -10,7 +10,7 @@ use core::ops::Range;
 use core::{array, mem};
 
 use super::elimination::Elimination;
-use super::lu::{Columns, NONE, Row, Step};
+use super::{Columns, NONE, Row, Step};
 use crate::linalg::entry::Entry;
 use crate::scalar::Real;
 use crate::scalar::lanes::dispatch::widest;

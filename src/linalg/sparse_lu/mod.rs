@@ -3,10 +3,16 @@
 //! Columns are taken in an order given beforehand, and rows keep their own numbers throughout.
 //! The lanes of an entry share one pattern and one pivot sequence.
 
+mod elimination;
+pub mod extent;
+#[cfg(feature = "alloc")]
+pub mod reserve;
+pub mod updates;
+
 use core::ops::Range;
 
-use super::elimination::Elimination;
-use super::extent::Extent;
+use self::elimination::Elimination;
+use self::extent::Extent;
 use crate::linalg::entry::Entry;
 use crate::linalg::size::Allocator;
 use crate::scalar::{Lanes, Real};

@@ -2,8 +2,8 @@
 
 use core::ops::Range;
 
-use super::lu::{Breakdown, Columns, NONE, Row, Rule, Step};
 use super::updates::{PANEL, sort_by_step};
+use super::{Breakdown, Columns, NONE, Row, Rule, Step};
 use crate::linalg::entry::Entry;
 use crate::scalar::{Lanes, Real};
 
