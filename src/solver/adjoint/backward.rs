@@ -173,7 +173,7 @@ impl<R: Real, D: Shape<R>> Backward<R, D> {
             .zip(&sums.adjoint)
             .for_each(|(row, &it)| *row = row.plus(in_lane(END, it)));
         self.collocation.reverse(problem, (piece, &self.seeds), (varied, &self.basis), sums, 0)?;
-        let least = |i| problem.context.tolerance.scale(i, R::ZERO);
+        let least = |i| problem.context.tolerance.small(i);
         let floor: R = sums.adjoint.iter().enumerate().map(|(i, it)| it.abs() * least(i)).sum();
         sums.floor = sums.floor.max(floor);
         Ok(())
