@@ -28,7 +28,7 @@ const ROUNDINGS: f32 = 8.0;
 pub struct Demand<R> {
     /// 1 or 2.
     pub order: i32,
-    /// The scale of the time, or 0 if derivatives to it do not matter.
+    /// The scale of the time, with the sign of the way that it may be moved. 0 if derivatives to it do not matter.
     pub time_scale: R,
     /// The least scale of a parameter.
     pub parameter_scale: R,
@@ -73,7 +73,8 @@ impl<R: Real> Inputs<R> {
             still if still == R::ZERO => time.into(),
             // A shorter distance would be lost in the rounding of the time.
             scale => {
-                self.marked(0, time, scale.max(time.abs() * R::EPSILON.sqrt().sqrt()), Source::NONE)
+                let length = scale.abs().max(time.abs() * R::EPSILON.sqrt().sqrt());
+                self.marked(0, time, length * scale.signum() * time.signum(), Source::NONE)
             }
         }
     }

@@ -89,7 +89,8 @@ impl<R: Real, P: System<Real = R>> Problem<P> {
         at: Point<'_, R>,
     ) -> Result<(), Cause> {
         if const { rests_on_derivatives::<P, M>() } && outcome.is_ok() {
-            self.check_derivatives::<M>(&mut room, at, R::ONE)?;
+            // The time waits for the first step, which shows the interval that the model is defined on.
+            self.check_derivatives::<M>(&mut room, at, R::ZERO)?;
         }
         if const { !THOROUGH || FormOf::<R, P::Shape>::IS_ODE } {
             return outcome;
@@ -152,10 +153,11 @@ where
         // A step may end in another branch than the one that was surveyed.
         let hidden = Source::RELEASED | Source::OPAQUE;
         if rests_on_derivatives::<P, M>() && self.survey.may_have(hidden | Source::BRANCHED) {
+            let back = self.way_back().unwrap_or(R::ZERO);
             self.leave_step();
-            let (time, step) = (self.model_time(), self.step_size().unwrap_or(R::ONE));
+            let time = self.model_time();
             let at = Point { time, state: &self.origin[0], slope: &self.origin[1] };
-            self.problem.check_derivatives::<M>(&mut self.survey.spare_room(), at, step)?;
+            self.problem.check_derivatives::<M>(&mut self.survey.spare_room(), at, back)?;
             if P::SENSITIVITIES > 0 && self.survey.may_have(hidden) {
                 self.check_unseen_jump()?;
             }
@@ -166,9 +168,15 @@ where
         }
     }
 
+    /// A scale that moves the time into the last step, unless that is too short to hold a probe.
+    fn way_back(&self) -> Option<R> {
+        let shortest = self.time().abs() * R::EPSILON.sqrt() * R::from_f32(16.0);
+        self.steps.interval().map(|last| -last.size).filter(|size| size.abs() > shortest)
+    }
+
     /// The slopes of algebraic variables come from the derivatives of the constraints.
     pub(super) fn check_constraint_derivatives(&mut self) -> Result<(), Cause> {
-        let demand = Demand { time_scale: self.step_size().unwrap_or(R::ONE), ..Demand::FIRST };
+        let demand = Demand { time_scale: self.way_back().unwrap_or(R::ONE), ..Demand::FIRST };
         refusal(self.find_loss(demand, &Problem::is_constraint))
     }
 

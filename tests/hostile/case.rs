@@ -13,7 +13,7 @@ use proptest::option::weighted;
 use proptest::prelude::*;
 use proptest::sample::select;
 
-use crate::model::{Hostile, TERMS};
+use crate::model::{FixedPoint, Hostile, TERMS};
 
 #[derive(Clone, Copy, Debug)]
 pub enum Call {
@@ -132,6 +132,13 @@ impl Case {
     pub fn implicit(&self) -> Builder<ImplicitProblem<Bound, 2>> {
         Solver::implicit(self.bound(), self.start.0, self.start.1, self.mass[1])
             .index([1, self.index])
+    }
+
+    /// It starts on its equations, wherever those are finite.
+    pub fn fixed_point(&self) -> Builder<ImplicitProblem<FixedPoint, 2>> {
+        let (model, (t0, slope)) = (FixedPoint(self.model.clone()), self.start);
+        let x0 = model.residual(t0, &[0.0; 2], &slope).map(|residual| -residual);
+        Solver::implicit(model, t0, x0, slope).index([2, 1])
     }
 
     pub fn fixed(&self) -> Fixed {

@@ -78,5 +78,5 @@ hostile! { case;
     hermite: case.add_extras(case.ode()).method(Hermite::<2>);
     hermite_with_fixed_steps: case.ode().method(Hermite::<2>).control(case.fixed());
     block: case.add_extras(case.ode()).method(Block::<3, 4>).control(case.fixed());
-    block_with_sweeps: case.implicit().method(Block::<2, 3>).iteration(Simple::exactly(2)).control(case.fixed());
+    block_with_sweeps: case.fixed_point().method(Block::<2, 3>).iteration(Simple::exactly(2)).control(case.fixed());
 }

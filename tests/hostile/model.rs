@@ -68,6 +68,17 @@ impl ParametricImplicit<2, 1> for Hostile {
     }
 }
 
+/// The same terms in the form x + ξ(x', t) = 0, which simple iteration needs.
+#[derive(Clone)]
+pub struct FixedPoint(pub Hostile);
+
+impl Implicit<2> for FixedPoint {
+    fn residual<T: Scalar>(&self, t: T, &[x, y]: &[T; 2], dx: &[T; 2]) -> [T; 2] {
+        let term = |which, slope| self.0.term(which, t, [slope, t], T::from(self.0.strength));
+        [x - term(0, dx[1]), y - term(1, t)]
+    }
+}
+
 impl LargeOde for Hostile {
     fn rhs<T: Scalar>(&self, t: T, x: &[T], out: &mut [T]) {
         out.copy_from_slice(&self.both(t, [x[0], x[1]], T::from(self.strength)));

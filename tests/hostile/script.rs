@@ -1,6 +1,5 @@
 //! Making a case's calls, and what must hold after each.
 
-use collocate::Error;
 use collocate::method::Method;
 use collocate::prelude::*;
 use collocate::problem::System;
