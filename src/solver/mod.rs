@@ -393,13 +393,14 @@ where
     /// changed.
     #[inline]
     fn restart(&mut self, time: R, values: Option<&[R]>) -> Result<(), Cause> {
+        let hopped = values.is_none() && self.switches.get().is_some_and(|it| it.displaced);
         if const { P::SENSITIVITIES > 0 } && values.is_none() {
             self.cross_switches(time)?;
         }
         while let Err(cause) = self.try_restart(time, values) {
             self.recover_from(cause)?;
         }
-        Ok(())
+        if const { P::SENSITIVITIES > 0 } && hopped { self.check_guard_is_idle() } else { Ok(()) }
     }
 
     fn try_restart(&mut self, time: R, values: Option<&[R]>) -> Result<(), Cause> {

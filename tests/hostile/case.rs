@@ -28,8 +28,8 @@ pub enum Call {
 
 #[derive(Clone, Debug)]
 pub struct Case {
-    model: Hostile,
-    start: (f64, [f64; 2]),
+    pub model: Hostile,
+    pub start: (f64, [f64; 2]),
     tolerances: [f64; 2],
     /// The first, the shortest and the longest step.
     limits: [Option<f64>; 3],

@@ -4,6 +4,7 @@
 //! The seed is fixed. `PROPTEST_CASES` sets the number of cases for a longer search.
 
 mod case;
+mod gradient;
 mod model;
 mod script;
 
@@ -79,4 +80,12 @@ hostile! { case;
     hermite_with_fixed_steps: case.ode().method(Hermite::<2>).control(case.fixed());
     block: case.add_extras(case.ode()).method(Block::<3, 4>).control(case.fixed());
     block_with_sweeps: case.fixed_point().method(Block::<2, 3>).iteration(Simple::exactly(2)).control(case.fixed());
+}
+
+proptest! {
+    #![proptest_config(config())]
+    #[test]
+    fn an_adjoint(case in cases()) {
+        gradient::run(&case)?;
+    }
 }

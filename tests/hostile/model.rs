@@ -20,7 +20,7 @@ pub struct Hostile {
 
 impl Hostile {
     /// A function of `own` and `other`, with the strength `p`.
-    fn term<R: Real, T: Scalar<R>>(&self, which: usize, t: T, [own, other]: [T; 2], p: T) -> T {
+    pub fn term<R: Real, T: Scalar<R>>(&self, which: usize, t: T, [own, other]: [T; 2], p: T) -> T {
         self.evaluations.set(self.evaluations.get() + 1);
         assert!(self.evaluations.get() < MOST_EVALUATIONS, "the work is not bounded");
         let odd = T::from(R::from_f64(self.odd_value));

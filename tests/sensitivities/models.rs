@@ -44,6 +44,8 @@ pub enum Law {
     Follower { declared: bool },
     /// x' = 1e20 p x once x + t reaches 2.
     Onset,
+    /// x' = floor pt.
+    Staircase,
     /// x' = -p signum x.
     Friction,
     /// x' = 1 until x reaches a level that rises out of sight, and then q.
@@ -119,6 +121,7 @@ impl ParametricOde<2, 2> for Law {
             Self::Pulse => [if t > 0.7 && t < 0.701 { 1e3 * p } else { rest } - q * x, rest],
             Self::Follower { .. } => [1e7 * (t.cos() - x) - t.sin(), if x > p { one } else { q }],
             Self::Onset => [1e20 * p * if x + t > 2.0 { x } else { rest }, rest],
+            Self::Staircase => [(p * t).floor(), rest],
             Self::Friction => [-p * x.signum(), rest],
             Self::Plain => {
                 call_plain([t, x, p], |[t, x, p]| [-p * x, if t > 1.0 { 2.0 * x } else { x }])

@@ -121,6 +121,27 @@ fn a_switch_that_cannot_be_followed_is_refused() -> Result<(), Error> {
 }
 
 #[test]
+fn a_guard_that_undoes_a_switch_is_refused() -> Result<(), Error> {
+    for atol in [1e-2, 1e-4, 1e-9] {
+        let start = ode(Law::Friction, [1.0, 0.0], 0.7).atol(atol).non_negative([0]);
+        let error = start.build()?.advance_to(0.72).unwrap_err();
+        assert_eq!(error.cause(), Cause::Negative { component: 0 });
+    }
+    Ok(())
+}
+
+#[test]
+fn a_fine_staircase_takes_bounded_work() -> Result<(), Error> {
+    let mut solver = ode(Law::Staircase, [1e12, 0.0], 0.0).max_steps(20).build()?;
+    let error = solver.advance_to(1.0).unwrap_err();
+    assert_eq!(error.cause(), Cause::StepLimit);
+    // Stair k starts at k/p, and so earlier by k/p² for each unit of p.
+    let (stairs, found) = (1e12 * solver.time(), 1e24 * solver.sensitivities()[0][0]);
+    assert!(stairs > 5.0 && (found - stairs * stairs / 2.0).abs() < stairs, "{stairs} {found}");
+    Ok(())
+}
+
+#[test]
 fn scales_must_be_positive_and_one_for_each() {
     for scales in [&[1.0, 1.0][..], &[1.0, 0.0, 1.0], &[1.0, f64::NAN, 1.0]] {
         let error =

@@ -17,6 +17,8 @@ use crate::scalar::sided::{Heard, SidedParts};
 
 /// So many kinks in a row, each right after the last, are none: the function reads a plain value.
 const MOST_ADJACENT: u8 = 8;
+/// Besides two for each component, a scan passes so many kinks. More may be a staircase of small jumps.
+const MOST_KINKS: usize = 16;
 /// A difference within so many roundings of the function is no jump.
 const ROUNDINGS: f32 = 64.0;
 /// A jump that no number sees, or a thin layer, is found if it makes up this share of a result's change.
@@ -228,6 +230,7 @@ impl<R: Real, Z: Size> Scanner<R, Z> {
     }
 
     /// The shares on either side of the first jump along a route, whose sites are then `low` and `high`.
+    /// They are the same if the scan has given up there.
     #[inline(never)]
     pub fn first_jump(
         &mut self,
@@ -243,7 +246,12 @@ impl<R: Real, Z: Size> Scanner<R, Z> {
         let hidden = self.gauge.compare(function, [&self.low, &self.high]);
         self.gauge.calibrate();
         let (mut from, mut adjacent, mut differ) = (R::ZERO, 0, self.gauge.shows_switch(hidden));
+        let mut kinks = 0..MOST_KINKS + 2 * self.gauge.size.len();
         while differ && adjacent < MOST_ADJACENT {
+            if kinks.next().is_none() {
+                route(from, &mut self.high);
+                return Some([from; 2]);
+            }
             let mut bracket = [from, R::ONE];
             if self.bisect(function, route, &mut bracket)
                 && self.is_jump(function, route, &mut bracket)

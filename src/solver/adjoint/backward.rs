@@ -18,8 +18,7 @@ use crate::problem::{Problem, System};
 use crate::scalar::tape::{LANES, Row, total};
 use crate::scalar::{Lanes, Real};
 
-/// The parts into which a pass may cut steps, beyond this many for each step.
-const SPARE_PARTS: u64 = 1_000_000;
+/// A pass may cut each step into so many parts, besides those that it has to spare.
 const PARTS_PER_STEP: u64 = 100;
 
 /// The point at which a gradient is taken, and the direction of its probe.
@@ -50,7 +49,7 @@ pub struct Sums<R> {
 }
 
 impl<R: Real> Sums<R> {
-    pub fn new(len: usize, count: usize, accuracy: R) -> Result<Self, Cause> {
+    pub fn new(len: usize, count: usize, accuracy: R, spare_parts: u64) -> Result<Self, Cause> {
         Ok(Self {
             loss: R::ZERO,
             adjoint: filled(len, R::ZERO)?,
@@ -61,7 +60,7 @@ impl<R: Real> Sums<R> {
             floor: R::ZERO,
             probed: R::ZERO,
             accuracy,
-            parts: SPARE_PARTS,
+            parts: spare_parts,
         })
     }
 
@@ -76,7 +75,7 @@ impl<R: Real> Sums<R> {
     pub fn spend(&mut self) -> Result<(), Cause> {
         self.parts = self.parts.checked_sub(1).ok_or(Cause::Unsuitable(
             "the integrand of the loss or the adjoint equations cannot be resolved; check that they are \
-             finite and free of noise, or loosen `rtol`",
+             finite and free of noise, loosen `rtol`, or raise `max_steps`",
         ))?;
         Ok(())
     }
@@ -166,7 +165,7 @@ impl<R: Real, D: Shape<R>> Backward<R, D> {
         if piece.size == R::ZERO {
             return Ok(());
         }
-        sums.parts += PARTS_PER_STEP;
+        sums.parts = sums.parts.saturating_add(PARTS_PER_STEP);
         self.read(problem, piece, (loss, varied), sums)?;
         self.seeds
             .iter_mut()

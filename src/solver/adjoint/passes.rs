@@ -143,8 +143,9 @@ where
         let rtol =
             self.solver.problem.context.tolerance.rtol[..len].iter().fold(R::ONE, |a, &b| a.min(b));
         let accuracy = if rtol > R::ZERO { rtol } else { accuracy };
-        let mut sums = Sums::new(len, count, accuracy).map_err(|cause| self.solver.error(cause))?;
         let time = self.loss.times().last().copied().unwrap_or(self.time);
+        let sums = Sums::new(len, count, accuracy, self.solver.budget(time));
+        let mut sums = sums.map_err(|cause| self.solver.error(cause))?;
         let (mut until, mut checkpoints) = (Mark { time, arrivals: None }, Vec::new());
         loop {
             if !self.solver.run_recorded(

@@ -231,6 +231,9 @@ where
             (if sharp { scanner.unseen_jump(equations, &route) } else { seen }, steepest)
         });
         if let Some([before, beyond]) = jump {
+            if before == beyond && cut {
+                self.clock.size = Some(before * interval.size.abs());
+            }
             let end = if cut { (beyond + reach).min(R::ONE) } else { R::ONE };
             self.cut_step(&interval, [(before - reach).max(R::ZERO), end])
         } else if let Some([from, to]) = steepest.filter(|&part| self.was_missed(&interval, part)) {
@@ -308,6 +311,16 @@ where
             self.saltate()?;
         }
         Err(Cause::Sliding)
+    }
+
+    /// Fails if the guard has put a component back over a switch at zero, on the side where it falls. It
+    /// would hold that there, unknown to the sensitivities.
+    pub(in crate::solver) fn check_guard_is_idle(&mut self) -> Result<(), Cause> {
+        let span = self.switches.get().map_or(R::ZERO, |switches| switches.travel);
+        let ([state, slope], atol) = (&self.origin, &self.problem.context.tolerance.atol);
+        let is_held = |&i: &usize| state[i] == R::ZERO && slope[i] * span < -atol[i];
+        let held = self.extras.guard().guarded().find(is_held);
+        held.map_or(Ok(()), |component| Err(Cause::Negative { component }))
     }
 
     /// Keeps the state at an event on this side of a jump of the model at the same place, so that the
