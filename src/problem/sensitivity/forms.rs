@@ -60,7 +60,7 @@ macro_rules! handed_on {
 macro_rules! differentiable_odes {
     ($($problem:ident),*) => {$(
         impl<Model: Ode<N, R>, const N: usize, R: Real> Differentiable for $problem<Model, N, R> {
-            #[inline]
+            #[cfg_attr(not(debug_assertions), inline(always))]
             fn rhs_lifted<T: Scalar<R>>(
                 &self,
                 t: T,

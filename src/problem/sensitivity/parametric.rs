@@ -96,7 +96,7 @@ where
         self.model.rhs(t, x, &self.parameters.map(T::from))
     }
 
-    #[inline]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     fn rhs_lifted<T: Scalar<R>>(&self, t: T, x: &[T; N], lift: impl Fn(usize, R) -> T) -> [T; N] {
         self.model.rhs(t, x, &self.lifted(lift))
     }
