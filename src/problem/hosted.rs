@@ -1,5 +1,7 @@
 //! What is known of a model's cost, and the room to evaluate it cheaply. Only `std` has either.
 
+#![cfg_attr(not(feature = "std"), expect(clippy::useless_conversion, reason = "the meter is `R`"))]
+
 use super::context::Context;
 use super::cost::{Cost, OPTIMISED};
 use super::evaluator::{Evaluator, Point};

@@ -22,7 +22,8 @@ impl LargeOde for Ring {
 
 #[test]
 fn jacobians_come_and_go_with_the_stiffness() {
-    for (size, stiffness, rtol) in [(30, 1e3, 1e-4), (45, 1e6, 1e-7), (64, 1e9, 1e-10)] {
+    // With this costly a model, a smaller matrix is cheaper than the evaluations that it saves.
+    for (size, stiffness, rtol) in [(96, 1e3, 1e-4), (88, 1e6, 1e-7), (80, 1e9, 1e-10)] {
         let exact = |t: f64| (0..size).map(move |i| (t + i as f64).sin());
         let builder = Solver::large_ode(
             Ring { stiffness },

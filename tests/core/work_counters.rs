@@ -5,7 +5,11 @@
 use collocate::prelude::*;
 use collocate_problems::*;
 
-const SNAPSHOT: &str = concat!(env!("CARGO_MANIFEST_DIR"), "/tests/core/work_counters.txt");
+/// Jacobians cost less in an optimised build, which therefore decides otherwise.
+const SNAPSHOT: &str = match cfg!(debug_assertions) {
+    true => concat!(env!("CARGO_MANIFEST_DIR"), "/tests/core/work_counters.txt"),
+    false => concat!(env!("CARGO_MANIFEST_DIR"), "/tests/core/work_counters_optimised.txt"),
+};
 const HEADER: &str = "problem attempts evaluations jacobians factorisations iterations";
 
 /// Fused multiply-adds change the rounding, and with it a few decisions.

@@ -16,6 +16,7 @@ mod large;
 mod models;
 mod networks;
 mod ode;
+mod ramps;
 mod switches;
 
 use closeness::{ATOL, RTOL, assert_equals};

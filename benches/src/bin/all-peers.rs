@@ -4,7 +4,7 @@
 //! `--points` also prints each of our solves.
 
 use collocate_benches::{cases, ours};
-use harness::{Case, Curve, Entrant, Fallible, Standings, geometric_mean, least};
+use harness::{Case, Curve, Fallible, Standings, geometric_mean, least};
 use harness::{plot, project, race, worker};
 
 const SUITE: &str = "all-peers";

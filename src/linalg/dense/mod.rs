@@ -144,7 +144,7 @@ impl<R: Real, Z: DenseSize> Layout<R> for Dense<Z> {
         column
     }
 
-    #[inline]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     fn for_each_in_colour(&self, column: usize, mut visit: impl FnMut(Position)) {
         let n = self.0.len();
         for row in 0..n {

@@ -30,6 +30,9 @@ use crate::scalar::lanes::dispatch::widest;
 use noise::NoiseWatch;
 use time_scale::TimeScale;
 
+/// Where a step starts, and the interval that it covers.
+type Leg<'a, R, Z, const W: usize> = (Start<'a, R, Polynomial<R, Z, W>>, &'a Interval<R>);
+
 #[derive(Clone, Copy, Default)]
 pub struct Algebraic<R> {
     noise: NoiseWatch,
@@ -71,7 +74,7 @@ impl<R: Real> Algebraic<R> {
         stages: &mut Stages<R, P::Shape, K, F, W>,
         problem: &mut Problem<P>,
         iteration: &impl Iteration,
-        (start, interval): (Start<'_, R, Polynomial<R, SizeOf<P>, W>>, &Interval<R>),
+        (start, interval): Leg<'_, R, SizeOf<P>, W>,
         step: &mut Polynomial<R, SizeOf<P>, W>,
     ) -> Result<(), Failure>
     where
@@ -102,7 +105,7 @@ impl<R: Real> Algebraic<R> {
         stages: &mut Stages<R, P::Shape, K, F, W>,
         problem: &mut Problem<P>,
         iteration: &impl Iteration,
-        (start, interval): (Start<'_, R, Polynomial<R, SizeOf<P>, W>>, &Interval<R>),
+        (start, interval): Leg<'_, R, SizeOf<P>, W>,
         step: &mut Polynomial<R, SizeOf<P>, W>,
     ) -> Result<(), Failure>
     where

@@ -18,6 +18,7 @@ pub struct Poles {
     pub damping: [Row; 2],
 }
 
+#[expect(clippy::large_const_arrays, reason = "it is only read while compiling")]
 const ALL: [Poles; MOST_TERMS - 1] = collocate_macros::hermite_poles!();
 
 /// A copy, so that a program holds only the poles that it uses.

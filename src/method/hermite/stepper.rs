@@ -221,7 +221,7 @@ impl<R: Real, D: Shape<R>, K: Matrix, const P: usize> Stepper<R, D> for HermiteS
 
         let tolerance = &mut problem.context.tolerance;
         let round_off = tolerance.weigh(interval.size, |i| step.from[0][i].abs());
-        let outlook = Outlook { from: &step.from, previous, weights: &tolerance.weights() };
+        let outlook = Outlook { from: &step.from, previous, weights: tolerance.weights() };
         let foreseen = outlook.predict(self.predictor, &mut self.unknowns);
 
         let goal = goal::<R, S, P>(problem, round_off);

@@ -360,7 +360,11 @@ where
         };
         let counts =
             |i: usize| correction[i][last].abs() > (size(i) * least).larger(noise * R::EPSILON);
-        if (0..len).fold(false, |any, i| any | counts(i)) {
+        let mut any = false;
+        for i in 0..len {
+            any |= counts(i);
+        }
+        if any {
             core::hint::cold_path();
             for i in (0..len).filter(|&i| counts(i)) {
                 most = most.larger(correction[i][last].abs() / size(i));

@@ -38,7 +38,7 @@ impl<R: Real, D: Shape<R>, K: Matrix, F: Decoupled<R, D, W>, const W: usize> Sta
                     let previous = start.previous.filter(|_| extrapolate);
                     let guess = self.predict::<L>(&problem.context, previous, interval.size);
                     let posed = Posed { start: start.state, interval, guess, extrapolate };
-                    let solved = self.solve_blocks::<L, P, _>(
+                    let mut result = self.solve_blocks::<L, P, _>(
                         problem,
                         (posed, ByMagnitude, options),
                         #[cfg_attr(not(debug_assertions), inline(always))]
@@ -50,10 +50,10 @@ impl<R: Real, D: Shape<R>, K: Matrix, F: Decoupled<R, D, W>, const W: usize> Sta
                             block.iterate(iteration)
                         },
                     );
-                    let result = solved.and_then(|()| {
+                    if result.is_ok() {
                         self.set_end::<L>(options, step);
-                        self.finish::<L>(step)
-                    });
+                        result = self.finish::<L>(step);
+                    }
                     self.learn::<L, P>(problem, result);
                     if !tries_again(&problem.context, result, &mut extrapolate) {
                         return result;

@@ -388,6 +388,33 @@ impl<R: Real, Z: Size> Scanner<R, Z> {
         found
     }
 
+    /// Whether a ramp that moves lies between the two sides, which are a few roundings apart. The change of
+    /// a result must be one that `matters`.
+    pub fn spans_ramp(
+        &mut self,
+        function: Function<'_, R>,
+        matters: &dyn Fn(usize, [R; 2]) -> bool,
+    ) -> bool {
+        let Self { low, high, gauge, .. } = self;
+        // The measure of noise covers only what has moved by less than it does.
+        let near = R::EPSILON.sqrt() * R::EPSILON.sqrt().sqrt();
+        for (to, &from) in high.state.iter_mut().zip(&*low.state) {
+            *to = if (*to - from).abs() <= from.abs() * near { *to } else { from };
+        }
+        let was_blind = core::mem::replace(&mut gauge.blind, true);
+        gauge.measure_noise(function, low);
+        gauge.compare(function, [low, high]);
+        for (i, (least, &[start, _, end])) in
+            gauge.least.iter_mut().zip(&*gauge.results).enumerate()
+        {
+            let part = (end - start).abs() * R::from_f32(DOMINANT);
+            *least = if matters(i, [start, end]) { *least + part } else { R::INFINITY };
+        }
+        let spans = gauge.shows_switch(true) && !self.is_fixed(function);
+        self.gauge.blind = was_blind;
+        spans
+    }
+
     pub fn see(&mut self) {
         self.gauge.blind = false;
     }

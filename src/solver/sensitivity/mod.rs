@@ -1,5 +1,6 @@
 //! Asking for sensitivities, and reading them.
 
+mod layer;
 mod saltation;
 mod switches;
 

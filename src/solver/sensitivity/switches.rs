@@ -26,7 +26,7 @@ const STAND_OFF: f32 = 16.0;
 const MOST_CUTS: u16 = 200;
 const EARLY: f32 = 1e-3;
 /// A step is cut so many widths before a layer, where the tail of a sigmoid is negligible.
-const FLANK: f32 = 8.0;
+pub(super) const FLANK: f32 = 8.0;
 /// Besides one for each component, so many jumps may come at once.
 const MOST_CROSSINGS: usize = 100;
 
@@ -41,6 +41,8 @@ pub struct Switches<P: System> {
     cuts: u16,
     /// A thin layer, or a jump that no number sees, makes steps fail. This is as far as those have reached.
     suspect_until: P::Real,
+    /// How many tolerances rounding may have cost the sensitivities in the current layer.
+    pub blur: P::Real,
     /// A time over which the solution changes, with the sign of its travel.
     pub travel: P::Real,
     /// The share of the last step just before the switch that it was continued over, if it was.
@@ -77,6 +79,7 @@ impl<R: Real, P: System<Real = R>> Switches<P> {
             held: false,
             cuts: 0,
             suspect_until: R::NAN,
+            blur: R::ZERO,
             travel: R::ONE,
             smooth_until: R::ONE,
             cut_at: R::ONE,
@@ -98,14 +101,14 @@ impl<R: Real, P: System<Real = R>> Switches<P> {
         (self.anchor.time, self.displaced, self.on_step) = (time, false, false);
         self.scanner.see();
         if anew {
-            self.suspect_until = R::NAN;
+            (self.suspect_until, self.blur) = (R::NAN, R::ZERO);
             (self.held, self.cuts, self.arrival_step, self.travel) = (false, 0, None, R::ONE);
         }
     }
 }
 
 /// Sets a site to a share of the accepted step, whose `interval` has the times that the model saw.
-fn set_to_share<R: Real, P: System<Real = R>, S: Step<R>, C: Capacity>(
+pub(super) fn set_to_share<R: Real, P: System<Real = R>, S: Step<R>, C: Capacity>(
     site: &mut Site<R, BlockOf<P>>,
     steps: &Steps<R, S, C>,
     interval: &Interval<R>,
@@ -116,6 +119,19 @@ fn set_to_share<R: Real, P: System<Real = R>, S: Step<R>, C: Capacity>(
         |i| if FormOf::<R, P::Shape>::IS_IMPLICIT { along.slope(share, i) } else { R::ZERO };
     let time = if share == R::ZERO { interval.first } else { interval.time_at(share) };
     site.set(time, |i| [along.value(share, i), slope(i)]);
+}
+
+/// The straight way from the anchor, whose state counts only if the solver has been `displaced`.
+pub(super) fn line_from<R: Real, Z: Size>(
+    anchor: &Site<R, Z>,
+    displaced: bool,
+    (time, state, slope): (R, &[R], &[R]),
+) -> impl Fn(R, &mut Site<R, Z>) {
+    move |share, site| {
+        let toward = |from: R, to: R| if share == R::ONE { to } else { from + share * (to - from) };
+        let from = if displaced { &anchor.state[..] } else { state };
+        site.set(toward(anchor.time, time), |i| [toward(from[i], state[i]), slope[i]]);
+    }
 }
 
 impl<R, P, M, I, C, X> Solver<P, M, I, C, X>
@@ -241,20 +257,8 @@ where
             self.cut_step(&interval, [(from - (to - from) * R::from_f32(FLANK)).max(R::ZERO); 2])
         } else {
             self.switches.get_mut().into_iter().for_each(|switches| switches.cuts = 0);
-            Ok(())
+            self.check_blur(&interval, suspect && cut)
         }
-    }
-
-    /// Whether the defect in the middle of a part of the last step shows that the sensitivities have missed it.
-    fn was_missed(&mut self, interval: &Interval<R>, [from, to]: [R; 2]) -> bool {
-        let (middle, length) = ((from + to) * R::HALF, (to - from) * interval.size);
-        let Some(Switches { scanner, .. }) = self.switches.get_mut() else { return false };
-        set_to_share::<R, P, _, _>(&mut scanner.low, &self.steps, interval, middle);
-        let (len, mut missed) = (self.problem.context.block_len(), false);
-        self.visit_slopes(middle, &mut |context, _, i, [_, defect]| {
-            missed |= i >= len && (defect * length).abs() * context.tolerance.weights()[i] > R::ONE;
-        });
-        missed
     }
 
     /// Drops the anchor at one share of the last step, and ends that at another.
@@ -293,12 +297,7 @@ where
         if !*displaced && (anchor.time == time || anchor.time.is_nan()) {
             return false;
         }
-        let route = |share: R, site: &mut Site<R, BlockOf<P>>| {
-            let toward =
-                |from: R, to: R| if share == R::ONE { to } else { from + share * (to - from) };
-            let from = if *displaced { &anchor.state[..] } else { &state[..] };
-            site.set(toward(anchor.time, time), |i| [toward(from[i], state[i]), slope[i]]);
-        };
+        let route = line_from(anchor, *displaced, (time, state, slope));
         with_equations(&self.problem.model.system, |it| scanner.first_jump(it, &route)).is_some()
     }
 
@@ -306,7 +305,7 @@ where
     pub(in crate::solver) fn cross_switches(&mut self, time: R) -> Result<(), Cause> {
         for _ in 0..self.problem.context.block_len() + MOST_CROSSINGS {
             if !self.finds_jump_since_anchor(time) {
-                return Ok(());
+                return self.check_gap(time);
             }
             self.saltate()?;
         }
