@@ -39,6 +39,9 @@ impl Grid {
 
 impl LargeOde for Grid {
     fn rhs<T: Scalar>(&self, t: T, state: &[T], out: &mut [T]) {
+        // Hidden switches rule out vector lanes, with which the solver would spend evaluations more freely.
+        // Reading a value does that for both versions, so that only the watching differs.
+        std::hint::black_box(t.value());
         let (n, zero) = (state.len() - 1, T::from(0.0));
         let (u, cells) =
             (|i: usize, shift: isize| state[(i + n).wrapping_add_signed(shift) % n], n as f64);
