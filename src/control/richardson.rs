@@ -7,6 +7,7 @@ use crate::method::probes::{DENSE_PROBES, DENSE_SLACK};
 use crate::scalar::Real;
 use crate::scalar::fast_log::Log;
 
+/// Above this order, the gain of halving would let a jump through: see `trusted_gain`.
 const HIGHEST_TRUSTED_ORDER: u32 = 6;
 
 /// Control by comparing one step with two half steps, for any one-step method.

@@ -15,6 +15,7 @@ use crate::linalg::entry::Entry;
 use crate::scalar::Real;
 use crate::scalar::lanes::dispatch::widest;
 
+/// The columns of a block and of a panel: few enough for the registers, and for the first cache.
 const BLOCK: usize = 4;
 pub const PANEL: usize = 8;
 

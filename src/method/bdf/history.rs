@@ -12,6 +12,7 @@ use crate::method::stepper::{Interval, Step};
 use crate::problem::system::{Form, FormOf, Shape, Vector};
 use crate::scalar::{Lanes, Real};
 
+/// The formula of order 6 is stable in too narrow a sector to be of use.
 pub const HIGHEST_ORDER: usize = 5;
 /// φ₁ to φₖ₊₂: the last two estimate the errors of this order and of the next.
 const TERMS: usize = HIGHEST_ORDER + 2;

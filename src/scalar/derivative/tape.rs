@@ -7,6 +7,7 @@ use core::sync::atomic::{AtomicU32, Ordering};
 use super::taped::{Taped, TapedParts};
 use crate::scalar::{Lanes, Real};
 
+/// The points that one tape follows together: the start of a step and its seven stages.
 pub const LANES: usize = 8;
 /// One number for each point.
 pub type Row<R> = [R; LANES];

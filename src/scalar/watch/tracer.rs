@@ -4,6 +4,7 @@ use crate::scalar::Real;
 use crate::scalar::carrier::{Carrier, own_operators};
 use crate::scalar::sealed::ScalarParts;
 
+/// More inputs in a pass mean fewer passes, but larger numbers on the stack.
 const WORDS: usize = 4;
 
 /// A set of input numbers below [`CAPACITY`](Self::CAPACITY).
