@@ -45,6 +45,15 @@ where
         missed
     }
 
+    /// The share of the last step before a missed part that has been missed too. A tail may fall slowly.
+    pub(super) fn flank(&mut self, interval: &Interval<R>, [from, to]: [R; 2]) -> R {
+        let mut flank = (to - from) * R::from_f32(FLANK);
+        while flank * R::TWO < from && self.was_missed(interval, [from - flank * R::TWO, from]) {
+            flank *= R::TWO;
+        }
+        flank
+    }
+
     /// Fails once the rounding of the state and the time has blurred a layer beyond the tolerance. The error
     /// test does not see that: it takes ever shorter steps, whose errors add up.
     pub(super) fn check_blur(

@@ -25,7 +25,7 @@ const STAND_OFF: f32 = 16.0;
 /// So many steps in a row that are cut within this share of their length are sliding.
 const MOST_CUTS: u16 = 200;
 const EARLY: f32 = 1e-3;
-/// A step is cut so many widths before a layer, where the tail of a sigmoid is negligible.
+/// A step is cut at least so many widths before a layer, where an exponential tail is negligible.
 pub(super) const FLANK: f32 = 8.0;
 /// Besides one for each component, so many jumps may come at once.
 const MOST_CROSSINGS: usize = 100;
@@ -253,8 +253,10 @@ where
             let end = if cut { (beyond + reach).min(R::ONE) } else { R::ONE };
             self.cut_step(&interval, [(before - reach).max(R::ZERO), end])
         } else if let Some([from, to]) = steepest.filter(|&part| self.was_missed(&interval, part)) {
-            self.clock.size = Some((to - from) * interval.size.abs() * R::from_f32(0.25));
-            self.cut_step(&interval, [(from - (to - from) * R::from_f32(FLANK)).max(R::ZERO); 2])
+            let flank = self.flank(&interval, [from, to]);
+            self.clock.size = Some(flank * interval.size.abs() * R::from_f32(0.25 / FLANK));
+            self.switches.get_mut().into_iter().for_each(|it| it.suspect(interval.end));
+            self.cut_step(&interval, [(from - flank).max(R::ZERO); 2])
         } else {
             self.switches.get_mut().into_iter().for_each(|switches| switches.cuts = 0);
             self.check_blur(&interval, suspect && cut)
