@@ -239,6 +239,9 @@ where
         let worth_resolving = X::Events::ON || failure == Failure::Pole;
         let at_floor = length <= self.clock.shortest() * R::from_f32(1.1)
             && !(worth_resolving && self.clock.resolve_finely());
+        if const { !FormOf::<R, P::Shape>::IS_ODE } && at_floor && self.leap(length, failure) {
+            return Ok(());
+        }
         if at_floor || failure == Failure::OutOfSlots {
             return Err(self.failure(Cause::StepTooSmall(failure), size, Some(rejection)));
         }

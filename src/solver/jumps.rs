@@ -42,6 +42,8 @@ const INSIST_AFTER: u8 = 2;
 /// The jumps that the solver knows of.
 #[derive(Clone, Copy)]
 pub struct Jumps<R> {
+    /// The time of the latest [leap](Solver::leap), or NaN. No other follows until one has got beyond it.
+    pub leap: R,
     /// The times on either side of one that lies ahead; NaN if there is none.
     ahead: [R; 2],
     /// The time at which one was crossed, and that which the model is to see for it; or NaN.
@@ -81,6 +83,7 @@ impl<R: Real> Retry<R> {
 
 impl<R: Real> Jumps<R> {
     pub const NONE: Self = Self {
+        leap: R::NAN,
         ahead: [R::NAN; 2],
         behind: [R::NAN; 2],
         hop: Hop::None,

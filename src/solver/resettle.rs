@@ -6,6 +6,7 @@
 
 use super::{ExtrasFor, Solver, Status};
 use crate::control::{Norm, StepControl};
+use crate::error::Failure;
 use crate::iteration::Iteration;
 use crate::linalg::size::Size;
 use crate::method::Method;
@@ -15,6 +16,8 @@ use crate::scalar::Real;
 
 /// An offset of fewer tolerances than this fails no error test, whatever the weight of the start.
 const LEAST_OFFSET: f32 = 0.03;
+/// The length of a leap, as a share of the problem's time scale: an offset of a tolerance is slight in it.
+const LEAP_STRIDE: f32 = 1e-3;
 
 impl<R, P, M, I, C, X> Solver<P, M, I, C, X>
 where
@@ -42,6 +45,22 @@ where
             self.status = Status::Stepping;
         }
         restarted
+    }
+
+    /// At a higher index a step must remove the offset from the constraints, however short it is. So
+    /// once the steps have shrunk to this `length`, only a longer one can help. Returns whether to try that.
+    #[cold]
+    pub(super) fn leap(&mut self, length: R, failure: Failure) -> bool {
+        let (tolerance, time) = (&self.problem.context.tolerance, self.time());
+        let longer = length * R::from_f32(LEAP_STRIDE) / tolerance.stride(length);
+        let due = tolerance.highest_index() > 1
+            && failure != Failure::Pole
+            && longer > length
+            && (self.jumps.leap.is_nan() || (time - self.jumps.leap).abs() > longer);
+        if due {
+            (self.jumps.leap, self.clock.size) = (time, Some(longer));
+        }
+        due
     }
 
     /// Whether the consistent point is noticeably far away, and yet on the same branch: then the
