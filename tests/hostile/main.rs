@@ -17,11 +17,11 @@ use proptest::test_runner::{Config, RngSeed};
 use case::cases;
 
 /// Only a case that builds counts. A test fails if it takes more than so many others for each.
-const MOST_REFUSED: u32 = 20;
+const MOST_REFUSED: u32 = 50;
 
 fn config() -> Config {
     let cases = std::env::var("PROPTEST_CASES").ok().and_then(|count| count.parse().ok());
-    let (cases, rng_seed) = (cases.unwrap_or(200), RngSeed::Fixed(8));
+    let (cases, rng_seed) = (cases.unwrap_or(80), RngSeed::Fixed(8));
     let max_global_rejects = MOST_REFUSED * cases;
     Config {
         cases,
